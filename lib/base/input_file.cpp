@@ -1,0 +1,69 @@
+#include "base/input_file.hpp"
+
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+
+InputFile::InputFile(const std::string& path) : name_(path == "-" ? "standard input" : path) {
+    if (path == "-" && isatty(STDIN_FILENO) != 0) {
+        fail<UsageError>("standard input is a terminal; pipe the data in, or give a file name");
+    }
+    struct stat status {};
+    if (path != "-" && stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode)) {
+        fail("cannot read {}: it is a folder; name a file", name_);
+    }
+    descriptor_ = path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    if (descriptor_ < 0)
+        fail("cannot read {}: {}; check the name and its permissions", name_, errno_text(errno));
+    if (S_ISREG(status.st_mode)) size_bytes_ = status.st_size;
+}
+
+InputFile::InputFile(std::string name, std::string contents)
+    : name_(std::move(name)), ahead_(std::move(contents)) {}
+
+InputFile::InputFile(InputFile&& other) noexcept
+    : name_(std::move(other.name_)),
+      descriptor_(std::exchange(other.descriptor_, -1)),
+      size_bytes_(other.size_bytes_),
+      ahead_(std::move(other.ahead_)),
+      ahead_used_(other.ahead_used_) {}
+
+InputFile::~InputFile() {
+    if (descriptor_ >= 0) close(descriptor_);
+}
+
+std::size_t InputFile::read_descriptor(std::span<std::byte> buffer) {
+    std::size_t done = 0;
+    while (descriptor_ >= 0 && done < buffer.size()) {
+        const ssize_t count = ::read(descriptor_, buffer.data() + done, buffer.size() - done);
+        if (count == 0) break;
+        if (count < 0 && errno != EINTR) fail("cannot read {}: {}", name_, errno_text(errno));
+        if (count > 0) done += count;
+    }
+    return done;
+}
+
+std::size_t InputFile::read(std::span<std::byte> buffer) {
+    const std::size_t held = std::min(buffer.size(), ahead_.size() - ahead_used_);
+    if (held > 0) std::memcpy(buffer.data(), ahead_.data() + ahead_used_, held);
+    ahead_used_ += held;
+    return held + read_descriptor(buffer.subspan(held));
+}
+
+std::string_view InputFile::peek(std::size_t count) {
+    const std::size_t held = ahead_.size();
+    if (held < ahead_used_ + count) {
+        ahead_.resize(ahead_used_ + count);
+        ahead_.resize(held + read_descriptor(std::as_writable_bytes(std::span(ahead_).subspan(held))));
+    }
+    return std::string_view(ahead_).substr(ahead_used_, count);
+}
+
+}  // namespace paneldrive

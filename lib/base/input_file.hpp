@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace paneldrive {
+
+/// Bytes from a file, from standard input ("-") or from memory, with a look ahead that works on pipes.
+class InputFile {
+public:
+    explicit InputFile(const std::string& path);
+    InputFile(std::string name, std::string contents);
+    InputFile(InputFile&& other) noexcept;
+    InputFile(const InputFile&) = delete;
+    InputFile& operator=(const InputFile&) = delete;
+    InputFile& operator=(InputFile&&) = delete;
+    ~InputFile();
+
+    /// Fills `buffer` unless the input ends first. Returns the number of bytes.
+    std::size_t read(std::span<std::byte> buffer);
+    /// The next `count` bytes, or all that are left, without using them up.
+    std::string_view peek(std::size_t count);
+
+    /// What messages call it.
+    [[nodiscard]] const std::string& name() const { return name_; }
+    /// Known for regular files.
+    [[nodiscard]] std::optional<std::int64_t> size_bytes() const { return size_bytes_; }
+
+private:
+    std::size_t read_descriptor(std::span<std::byte> buffer);
+
+    std::string name_;
+    int descriptor_ = -1;
+    std::optional<std::int64_t> size_bytes_;
+    std::string ahead_;
+    std::size_t ahead_used_ = 0;
+};
+
+}  // namespace paneldrive

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace paneldrive {
+
+/// Receives one sentence for the user. The library itself prints nothing.
+using Say = std::function<void(const std::string&)>;
+
+struct Messages {
+    Say notice = [](const std::string&) {};   ///< what was decided on the user's behalf
+    Say warning = [](const std::string&) {};  ///< the result may not be what the user wants
+};
+
+}  // namespace paneldrive

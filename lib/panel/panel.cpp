@@ -1,0 +1,70 @@
+#include "panel/panel.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+
+const StartRule& Mode::start_rule(Direction direction) const {
+    const auto& rule = start_rules.at(index_of(direction));
+    if (!rule) {
+        fail<UsageError>("this panel has no {} scan; leave the option out, or mirror the picture itself",
+                         direction_spelling.name(direction));
+    }
+    return *rule;
+}
+
+const Mode& Panel::mode(std::string_view mode_name) const {
+    return modes[choose_word(name + " mode", mode_name, names_of(modes))];
+}
+
+const Window* Panel::window(Interval interval) const {
+    const auto found = windows.find(interval);
+    return found == windows.end() ? nullptr : &found->second;
+}
+
+Words Panel::analog_pins() const {
+    Words pins = video_pins;
+    if (psig) pins.push_back(psig->pin);
+    return pins;
+}
+
+Words Panel::signal_pins() const {
+    Words pins = analog_pins();
+    std::ranges::copy_if(logic_pins, std::back_inserter(pins),
+                         [](const auto& logic) { return !logic.empty(); });
+    return pins;
+}
+
+std::optional<Role> Panel::role_of(std::string_view pin_name) const {
+    for (std::size_t role = 0; role < role_count; ++role) {
+        if (!pin_name.empty() && same_word(logic_pins.at(role), pin_name)) return static_cast<Role>(role);
+    }
+    return std::nullopt;
+}
+
+std::optional<std::size_t> Panel::analog_index(std::string_view pin_name) const {
+    const Words pins = analog_pins();
+    for (std::size_t i = 0; i < pins.size(); ++i) {
+        if (same_word(pins[i], pin_name)) return i;
+    }
+    return std::nullopt;
+}
+
+std::vector<Assumption> Panel::assumed_in(const std::string& mode_name) const {
+    std::vector<Assumption> result = assumed;
+    std::erase_if(result, [&](const Assumption& each) {
+        return each.key.starts_with("modes.") && !each.key.starts_with("modes." + mode_name + ".");
+    });
+    return result;
+}
+
+double Panel::headroom_volts() const {
+    // To the microvolt, so that 10.2 - 6.0 is 4.2.
+    return std::round(std::min(centre.typical_volts - min_volts, max_volts - centre.typical_volts) * 1e6) /
+           1e6;
+}
+
+}  // namespace paneldrive

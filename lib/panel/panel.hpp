@@ -1,0 +1,236 @@
+// What a datasheet says about a panel. docs/panel-file.md explains each value.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/builtin.hpp"
+#include "base/words.hpp"
+
+namespace paneldrive {
+
+enum class Colour { red, green, blue };
+inline constexpr std::array all_colours{Colour::red, Colour::green, Colour::blue};
+constexpr Spelling<Colour, 3> colour_spelling{"colour", {"red", "green", "blue"}};
+
+template <typename Enum>
+constexpr std::size_t index_of(Enum value) {
+    return static_cast<std::size_t>(value);
+}
+
+/// What a logic pin does. The order is that of the default logic word, less the pins a panel lacks.
+enum class Role { hst, hck1, hck2, vst, vck, rgt, enable, precharge, field, dwn, mode1, mode2, mode3 };
+constexpr std::size_t role_count = 13;
+constexpr std::size_t most_analog_pins = 13;
+
+/// The levels of all logic pins, one bit for each Role.
+using LogicWord = std::uint16_t;
+constexpr LogicWord bit_of(Role role) {
+    return static_cast<LogicWord>(1U << index_of(role));
+}
+
+/// The times that a datasheet limits. "Edge" is the VCK edge that starts the line; a pulse "starts" when
+/// it becomes active, and the enable pulse is the time for which the gates are off.
+enum class Interval {
+    hck_skew,
+    hst_setup,
+    hst_hold,
+    vst_setup,
+    vst_hold,
+    enable_width,
+    enable_start_to_edge,
+    edge_to_enable_end,
+    precharge_width,
+    precharge_start_to_edge,
+    edge_to_precharge_end,
+    precharge_end_to_hst,
+    field_width,
+    field_end_to_vst,
+    field_end_to_precharge_end,
+    enable_start_to_field_end,
+    field_end_to_enable_end,
+};
+constexpr Spelling<Interval, 17> interval_spelling{
+    "window",
+    {"hck_skew", "hst_setup", "hst_hold", "vst_setup", "vst_hold", "enable_width", "enable_start_to_edge",
+     "edge_to_enable_end", "precharge_width", "precharge_start_to_edge", "edge_to_precharge_end",
+     "precharge_end_to_hst", "field_width", "field_end_to_vst", "field_end_to_precharge_end",
+     "enable_start_to_field_end", "field_end_to_enable_end"}};
+
+struct Window {
+    std::string symbol;
+    double min_ns = 0;
+    double typical_ns = 0;
+    double max_ns = std::numeric_limits<double>::infinity();
+};
+
+struct VoltRange {
+    double min_volts = 0;
+    double typical_volts = 0;
+    double max_volts = 0;
+};
+
+/// How a shift register is started in one direction.
+struct StartRule {
+    bool pulse_high = true;
+    bool first_edge_rising = true;
+    std::string key;  ///< the table of the panel file that says so
+};
+
+enum class Direction { right, left, down, up };
+constexpr Spelling<Direction, 4> direction_spelling{"direction", {"right", "left", "down", "up"}};
+
+struct Scan {
+    Direction horizontal = Direction::right;
+    Direction vertical = Direction::down;
+
+    [[nodiscard]] bool left() const { return horizontal == Direction::left; }
+    [[nodiscard]] bool up() const { return vertical == Direction::up; }
+};
+
+struct Mode {
+    std::string name;
+    double line_rate_hz = 0;
+    std::array<int, 2> field_lines{};  ///< of even and odd fields
+    int dots = 0;
+    int rows = 0;
+    int groups = 0;
+    double aspect = 1;         ///< width over height of the active area
+    int frame_lines = 0;       ///< picture lines in a frame of a television standard; 0 for a computer mode
+    int drop_one_line_in = 0;  ///< in pulse elimination; 0 for none
+    std::vector<bool> mode_pins;
+    std::array<std::optional<StartRule>, 4> start_rules;  ///< by Direction; empty where the panel cannot
+
+    [[nodiscard]] double field_seconds() const {
+        return (field_lines[0] + field_lines[1]) / (2 * line_rate_hz);
+    }
+    [[nodiscard]] const StartRule& start_rule(Direction direction) const;
+};
+
+struct Psig {
+    std::string pin;
+    VoltRange amplitude;
+    double lead_ns = 0;     ///< it is switched this long before the precharge pulse
+    double settle_ns = 0;   ///< it must be there this long after the pulse starts
+    bool opposite = false;  ///< to the polarity of the coming row
+};
+
+/// The long pulse that blackens the frame or the 16:9 bands once a field.
+struct FieldPulse {
+    bool wide_only = false;
+    bool on_precharge_pin = false;
+    VoltRange amplitude;  ///< on PSIG, or on the video pins of a panel without it
+};
+
+struct Wide {
+    int rows = 0;
+    int drop_one_line_in = 0;
+};
+
+/// V90, V50 and V10 of each colour at one temperature.
+using VtPoints = std::array<std::array<double, 3>, 3>;
+
+struct Chromaticity {
+    double x = 0;
+    double y = 0;
+};
+using Primaries = std::array<Chromaticity, 3>;
+
+/// The amplitudes of the datasheet's own measurements.
+struct Measurements {
+    std::optional<double> white_raster_volts;
+    double monoscope_dark_volts = 0;
+    double monoscope_light_volts = 0;
+    double retention_grey_volts = 0;
+    double crosstalk_window_volts = 0;
+    double crosstalk_surround_volts = 0;
+};
+
+struct ConnectorPin {
+    int number = 0;
+    std::string name;
+    std::string note;
+    std::optional<double> dc_volts;
+};
+
+struct Assumption {
+    std::string key;
+    std::string value;
+    std::string reason;
+};
+
+struct Panel {
+    std::string name;
+    std::string title;
+    DataFile file;
+    Words overrides;  ///< "key=value", as applied on top of `file`
+
+    std::vector<ConnectorPin> pinout;
+    Words video_pins;  ///< red, green and blue on a colour panel; else the dots of a group from the left
+    std::array<std::string, role_count> logic_pins;  ///< "" for a role that the panel lacks
+    double logic_high_volts = 0;
+
+    bool colour = false;
+    std::vector<int> place_in_group;  ///< of each video pin's dot, from the left
+    double row_shift_dots = 0;        ///< between even and odd rows
+    bool odd_rows_right = true;
+    double offset_dots = 0;
+
+    double hck_hz = 0;
+    double hck_tolerance = 0;
+    double raster_tolerance = 0;  ///< how far a line or a field may be from the mode's before `check` objects
+    int group_lead = 0;
+    int row_lead = 0;
+    double video_delay_ns = 0;
+    bool enable_pulse_high = false;
+    bool precharge_pulse_high = true;
+    bool field_pulse_high = true;
+    bool pulse_elimination = false;
+    std::map<Interval, Window> windows;
+
+    VoltRange centre;
+    double min_volts = 0;
+    double max_volts = 0;
+    double least_amplitude_volts = 0;
+    double white_volts = 0;
+    double black_volts = 0;
+    double dc_limit_volts = 0;
+    std::optional<Psig> psig;
+    std::optional<FieldPulse> field_pulse;
+    std::optional<Wide> wide;
+
+    std::array<double, 2> contrast{};  ///< at 25 and 60 C
+    std::array<VtPoints, 2> vt_volts{};
+    double vt_shoulder = 0;
+    std::optional<Primaries> primaries;
+    Measurements measurements;
+
+    std::vector<Mode> modes;
+    std::vector<Assumption> assumed;
+
+    /// Throws UsageError for an unknown name.
+    [[nodiscard]] const Mode& mode(std::string_view mode_name) const;
+    [[nodiscard]] const Window* window(Interval interval) const;
+    [[nodiscard]] const std::string& pin(Role role) const { return logic_pins.at(index_of(role)); }
+    [[nodiscard]] bool has(Role role) const { return !pin(role).empty(); }
+    [[nodiscard]] int dots_per_group() const { return static_cast<int>(video_pins.size()); }
+    /// The video pins, then PSIG. A pin's place in this list is its analog index everywhere.
+    [[nodiscard]] Words analog_pins() const;
+    /// The analog pins, then the logic pins.
+    [[nodiscard]] Words signal_pins() const;
+    [[nodiscard]] std::optional<Role> role_of(std::string_view pin_name) const;
+    [[nodiscard]] std::optional<std::size_t> analog_index(std::string_view pin_name) const;
+    /// The largest amplitude that stays inside the pins' range on both sides of the centre.
+    [[nodiscard]] double headroom_volts() const;
+    /// The assumed values, less those of the other modes.
+    [[nodiscard]] std::vector<Assumption> assumed_in(const std::string& mode_name) const;
+    /// Whether the physical row is shifted to the right.
+    [[nodiscard]] bool shifted_right(int row) const { return (row % 2 != 0) == odd_rows_right; }
+};
+
+}  // namespace paneldrive

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "panel/panel.hpp"
+
+namespace paneldrive {
+
+struct VtPoint {
+    double amplitude_volts = 0;
+    double transmittance = 0;  ///< 1 at white
+};
+
+/// Amplitude against transmittance for one colour: smooth, strictly monotone and through every point.
+///
+/// A liquid crystal's curve is S-shaped, so it is nearly straight against the logit of transmittance.
+/// The interpolation is a monotone cubic on that axis; `shoulder` keeps the logit finite at 0 and 1.
+class VtCurve {
+public:
+    /// `points` run from white to black, with rising amplitude and falling transmittance.
+    VtCurve(std::vector<VtPoint> points, double shoulder);
+
+    [[nodiscard]] double amplitude_at_transmittance(double transmittance) const;
+    /// `light` is linear, 0 at black and 1 at white.
+    [[nodiscard]] double amplitude_at_light(double light) const;
+    [[nodiscard]] double light_at_amplitude(double amplitude_volts) const;
+    [[nodiscard]] const std::vector<VtPoint>& points() const { return points_; }
+
+private:
+    [[nodiscard]] double axis(double transmittance) const;
+
+    std::vector<VtPoint> points_;
+    double shoulder_;
+    std::vector<double> knots_;  ///< rising from white to black
+    std::vector<double> slopes_;
+};
+
+/// By Colour.
+using VtCurves = std::array<VtCurve, 3>;
+
+/// The datasheet's curves, linear in temperature through those at 25 and 60 C.
+VtCurves datasheet_curves(const Panel& panel, double temperature_c);
+
+}  // namespace paneldrive

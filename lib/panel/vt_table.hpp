@@ -1,0 +1,13 @@
+#pragma once
+
+#include "base/input_file.hpp"
+#include "base/messages.hpp"
+#include "panel/vt_curve.hpp"
+
+namespace paneldrive {
+
+/// Curves from a measured table: a column of amplitudes, then one of transmittance or three for R, G
+/// and B, in any unit. Only the part between the panel's white and black amplitudes is used.
+VtCurves read_vt_table(InputFile file, const Panel& panel, const Messages& messages);
+
+}  // namespace paneldrive
