@@ -1,0 +1,11 @@
+#pragma once
+
+#include "timing/plan.hpp"
+#include "timing/sample_window.hpp"
+
+namespace paneldrive {
+
+/// Lays out both fields of a plan whose line is solved. Throws Unsolvable.
+void solve_fields(const Panel& panel, const Mode& mode, const SampledWindows& windows, Plan& plan);
+
+}  // namespace paneldrive

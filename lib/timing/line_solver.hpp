@@ -1,0 +1,11 @@
+#pragma once
+
+#include "timing/plan.hpp"
+#include "timing/sample_window.hpp"
+
+namespace paneldrive {
+
+/// Throws Unsolvable.
+LinePlan solve_line(const Panel& panel, const Mode& mode, const Drive& drive, const SampledWindows& windows);
+
+}  // namespace paneldrive
