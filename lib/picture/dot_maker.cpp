@@ -1,0 +1,100 @@
+#include "picture/dot_maker.hpp"
+
+#include <algorithm>
+
+#include "source/transfer.hpp"
+
+namespace paneldrive {
+namespace {
+
+double amplitude_of(const Paint& paint, std::optional<Colour> colour, const VtCurve& curve,
+                    const Transfer& gamma) {
+    if (paint.unit == Paint::Unit::volts) return paint.rgb.at(index_of(colour.value_or(Colour::green)));
+    const auto light = [&](std::size_t i) {
+        return paint.unit == Paint::Unit::code ? light_of_code(gamma, paint.rgb.at(i)) : paint.rgb.at(i);
+    };
+    return curve.amplitude_at_light(colour ? light(index_of(*colour))
+                                           : luma_weights[0] * light(0) + luma_weights[1] * light(1) +
+                                                 luma_weights[2] * light(2));
+}
+
+}  // namespace
+
+DotMaker::DotMaker(const DotRecipe& recipe) : recipe_(&recipe) {
+    for (std::size_t plane = 0; plane < recipe.grid.planes.size(); ++plane) {
+        auto& table = amplitude_tables_.emplace_back(kernels::table_steps + 2);
+        for (std::size_t i = 0; i < table.size(); ++i) {
+            const double root = static_cast<double>(i) / kernels::table_steps;
+            table[i] = static_cast<float>(recipe.curve(plane).amplitude_at_light(root * root));
+        }
+    }
+}
+
+const Placement& DotMaker::placement_for(const Picture& picture) {
+    constexpr std::size_t most_kept = 4;  // a frame and its two fields, and one to spare
+    const PictureShape shape{picture.x, picture.y, picture.aspect, picture.square_pixels};
+    const auto found = std::ranges::find(placements_, shape, &Placement::shape);
+    if (found != placements_.end()) return *found;
+    if (placements_.size() == most_kept) placements_.pop_front();
+    return placements_.emplace_back(place_picture(recipe_->grid, shape, recipe_->fit));
+}
+
+void DotMaker::blacken_bands(DotField& dots) const {
+    const DotGrid& grid = recipe_->grid;
+    for (int row = 0; row < grid.rows; ++row) {
+        if (row >= grid.first_picture_row && row < grid.first_picture_row + grid.picture_rows) continue;
+        for (std::size_t plane = 0; plane < grid.planes.size(); ++plane)
+            std::ranges::fill(dots.row(row, plane), static_cast<float>(recipe_->black_volts));
+    }
+}
+
+void DotMaker::resample(const Picture& picture, DotField& dots) {
+    const DotGrid& grid = recipe_->grid;
+    const Placement& placement = placement_for(picture);
+    light_rows_.start(picture, light_recipe(picture, grid, recipe_->rendering), placement.down.taps);
+    std::vector<const float*> rows(placement.down.taps);
+    std::vector<float> line(picture.x.count + kernels::slack);
+    std::vector<float> points(grid.points + kernels::slack);
+    blacken_bands(dots);
+    for (int picture_row = 0; picture_row < grid.picture_rows; ++picture_row) {
+        const int row = grid.first_picture_row + picture_row;
+        auto weights = placement.down.weights_of(picture_row);
+        if (std::ranges::all_of(weights, [](float weight) { return weight == 0; })) weights = {};
+        for (std::size_t tap = 0; tap < weights.size(); ++tap)
+            rows[tap] = light_rows_.row(placement.down.starts[picture_row] + static_cast<int>(tap));
+        for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
+            for (std::size_t tap = 0; plane > 0 && tap < weights.size(); ++tap)
+                rows[tap] += light_rows_.plane_stride();
+            const Filter& across = placement.across[plane].at(row % 2);
+            kernels::weigh_rows(rows.data(), weights, picture.x.count, line.data());
+            kernels::filter_row(line.data(), across.starts, across.weights.data(), across.taps,
+                                points.data());
+            kernels::look_up(points.data(), amplitude_tables_[plane].data(), grid.points, points.data());
+            std::copy_n(points.begin(), grid.points, dots.row(row, plane).begin());
+        }
+    }
+}
+
+void DotMaker::draw(const Drawing& drawing, DotField& dots) const {
+    const DotGrid& grid = recipe_->grid;
+    const Transfer gamma = recipe_->rendering.gamma.value_or(Transfer{});
+    blacken_bands(dots);
+    for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
+        Paint last = grey_paint(0, Paint::Unit::volts);
+        double last_volts = 0;
+        for (int row = grid.first_picture_row; row < grid.first_picture_row + grid.picture_rows; ++row) {
+            for (int point = 0; point < grid.points; ++point) {
+                const double x = grid.x_dots(row, plane, point);
+                const int dot = grid.dots_per_pixel == 1 ? static_cast<int>(x) : grid.dot_of(plane, point);
+                const Paint paint = grid.is_masked(x) ? grey_paint(recipe_->black_volts, Paint::Unit::volts)
+                                                      : drawing({x, row - grid.first_picture_row, dot});
+                if (paint != last)
+                    last_volts = amplitude_of(paint, grid.planes[plane].colour, recipe_->curve(plane), gamma);
+                last = paint;
+                dots.row(row, plane)[point] = static_cast<float>(last_volts);
+            }
+        }
+    }
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace paneldrive {
+
+/// For each output, a run of `taps` weights on consecutive source samples.
+struct Filter {
+    std::size_t taps = 0;
+    std::vector<std::int32_t> starts;
+    std::vector<float> weights;  ///< all zero for an output that is black
+
+    [[nodiscard]] std::span<const float> weights_of(std::size_t output) const {
+        return {&weights[output * taps], taps};
+    }
+};
+
+/// One output of a filter, in units of source samples.
+struct Tap {
+    double centre = 0;
+    bool lit = true;
+};
+
+/// `pitch` is the distance between outputs. Reducing uses a three-lobed windowed sinc, widened to that
+/// pitch. Enlarging uses Catmull-Rom, which rings less. Both pass samples through unchanged at 1:1, and
+/// beyond its ends the source repeats its last sample. `taps` is a multiple of `tap_multiple`.
+Filter design_filter(std::span<const Tap> outputs, double pitch, int source_count, std::size_t tap_multiple);
+
+}  // namespace paneldrive

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "picture/kernels.hpp"
+
+namespace paneldrive {
+
+/// The most recently used rows of a picture in linear light. Each is worked out when it is first asked for.
+class LightRows {
+public:
+    /// Any `kept` consecutive rows stay valid together. `picture` must outlive the calls to row().
+    void start(const Picture& picture, const kernels::LightRecipe& recipe, std::size_t kept);
+    /// The first plane of the row. The others follow at plane_stride() floats each.
+    const float* row(int y);
+    [[nodiscard]] std::size_t plane_stride() const { return stride_; }
+
+private:
+    void read_chroma(const Plane& plane, int y, float* out);
+
+    const Picture* picture_ = nullptr;
+    kernels::LightRecipe recipe_;
+    std::size_t stride_ = 0;
+    std::vector<int> row_in_slot_;
+    std::vector<float> memory_;
+    float* codes_ = nullptr;   ///< four components
+    float* chroma_ = nullptr;  ///< one, before it is upsampled
+    float* light_ = nullptr;
+};
+
+}  // namespace paneldrive

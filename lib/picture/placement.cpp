@@ -1,0 +1,85 @@
+#include "picture/placement.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "picture/kernels.hpp"
+#include "source/mode_choice.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// Where the whole picture lies along one side of the area, which runs from 0 to 1.
+struct Extent {
+    double start = 0;
+    double size = 1;
+};
+
+Extent centred_extent(double size) {
+    return {(1 - size) / 2, size};
+}
+
+std::array<Extent, 2> fit_picture(const DotGrid& grid, const PictureShape& shape, Fit fit) {
+    if (fit == Fit::contain && grid.dots_per_pixel == 1 && shape.square_pixels &&
+        fits_pixel_for_pixel(shape.x.frame_count, shape.y.frame_count, grid.dots, grid.picture_rows)) {
+        const auto exact = [](int count, int room) {
+            return Extent{std::floor((room - count) / 2.0) / room, static_cast<double>(count) / room};
+        };
+        return {exact(shape.x.frame_count, grid.dots), exact(shape.y.frame_count, grid.picture_rows)};
+    }
+    constexpr double unnoticed = 1.03;
+    const double wider = shape.aspect / grid.aspect;
+    if (fit == Fit::stretch || std::max(wider, 1 / wider) <= unnoticed) return {};
+    if ((wider > 1) == (fit == Fit::contain)) return {Extent{}, centred_extent(1 / wider)};
+    return {centred_extent(wider), Extent{}};
+}
+
+/// `positions` and `pitch` are on the area. Beyond a picture that fills it, the edge goes on.
+Filter filter_along(const std::vector<Tap>& positions, double pitch, Extent extent, const Axis& axis,
+                    std::size_t tap_multiple) {
+    // A sliver thinner than one output would need a filter without end, and would fall between the dots.
+    if (extent.size < pitch) extent = centred_extent(pitch);
+    std::vector<Tap> outputs;
+    for (const Tap& position : positions) {
+        const double part = (position.centre - extent.start) / extent.size;
+        outputs.push_back(
+            {(part - axis.first) / axis.step, position.lit && (extent.size >= 1 || (part >= 0 && part < 1))});
+    }
+    return design_filter(outputs, pitch / extent.size / std::abs(axis.step), axis.count, tap_multiple);
+}
+
+}  // namespace
+
+Placement place_picture(const DotGrid& grid, const PictureShape& shape, Fit fit) {
+    auto [across, down] = fit_picture(grid, shape, fit);
+    Axis lines = shape.y;
+    const bool eliminating = !grid.source_lines.empty();
+    if (eliminating && lines.count >= grid.raster_lines && lines.count <= grid.raster_lines + 4) {
+        // A field of the standard goes line for line, whichever field it is.
+        const int above = (lines.count - grid.raster_lines) / 2;
+        lines.step = std::copysign(1.0 / grid.raster_lines, lines.step);
+        lines.first = (lines.step > 0 ? 0 : 1) + (0.5 - above) * lines.step;
+        across = down = {};
+    }
+    const int line_count = eliminating ? grid.raster_lines : grid.picture_rows;
+    std::vector<Tap> positions(grid.picture_rows);
+    for (int row = 0; row < grid.picture_rows; ++row)
+        positions[row] = {((eliminating ? grid.source_lines[row] : row) + 0.5) / line_count};
+    Placement placement{shape, filter_along(positions, 1.0 / line_count, down, lines, 1)};
+
+    for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
+        auto& filters = placement.across.emplace_back();
+        for (const int row : {0, 1}) {
+            positions.assign(std::size_t{4} * ((grid.points + 3) / 4), {0, false});
+            for (int point = 0; point < grid.points; ++point) {
+                const double x = grid.x_dots(row, plane, point);
+                positions[point] = {x / grid.dots, !grid.is_masked(x)};
+            }
+            filters.at(row) = filter_along(positions, static_cast<double>(grid.dots_per_pixel) / grid.dots,
+                                           across, shape.x, kernels::tap_block);
+        }
+    }
+    return placement;
+}
+
+}  // namespace paneldrive
