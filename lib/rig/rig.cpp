@@ -1,0 +1,59 @@
+#include "rig/rig.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/limits.hpp"
+
+namespace paneldrive {
+
+bool Instrument::allows(std::int64_t rate_hz) const {
+    // A divided clock is typed to the nearest hertz or so.
+    const bool listed = rates_hz.empty() || std::ranges::any_of(rates_hz, [&](std::int64_t rate) {
+                            return std::abs(rate - rate_hz) <= 1;
+                        });
+    return listed && rate_hz >= least_rate_hz && rate_hz <= most_rate_hz;
+}
+
+bool Rig::allows(std::int64_t rate_hz) const {
+    return std::ranges::all_of(instruments,
+                               [&](const Instrument& instrument) { return instrument.allows(rate_hz); });
+}
+
+std::vector<std::int64_t> Rig::rates_hz() const {
+    constexpr std::int64_t step_hz = 100'000;
+    const auto listing = std::ranges::find_if(
+        instruments, [](const Instrument& instrument) { return !instrument.rates_hz.empty(); });
+    std::vector<std::int64_t> rates;
+    if (listing != instruments.end()) rates = listing->rates_hz;
+    for (std::int64_t rate = step_hz; listing == instruments.end() && rate <= limits::sample_rate_hz;
+         rate += step_hz)
+        rates.push_back(rate);
+    std::erase_if(rates, [&](std::int64_t rate) { return !allows(rate); });
+    std::ranges::sort(rates);
+    return rates;
+}
+
+std::int64_t Rig::length_step() const {
+    constexpr std::int64_t beyond_any = std::int64_t{1} << 31;
+    std::int64_t step = 1;
+    for (const Instrument& instrument : instruments)
+        step = std::min(std::lcm(step, instrument.length_step), beyond_any);
+    return step;
+}
+
+double Rig::most_skew_ns() const {
+    double most = 0;
+    const auto include = [&](const auto& pins) {
+        for (const auto& pin : pins) most = std::max(most, std::abs(pin.skew_ns));
+    };
+    for (const Instrument& instrument : instruments) {
+        include(instrument.logic);
+        include(instrument.channels);
+        for (const RigChannel& channel : instrument.channels) include(channel.logic);
+    }
+    return most;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,67 @@
+// What stands between a stream and the panel. docs/rigs.md explains each value.
+#pragma once
+
+#include <optional>
+
+#include "base/builtin.hpp"
+#include "stream/layout.hpp"
+
+namespace paneldrive {
+
+constexpr int rig_format_version = 1;
+
+struct RigLine {
+    std::string pin;  ///< "" takes the next logic pin that nothing else has
+    int bit = 0;
+    bool invert = false;
+    double skew_ns = 0;  ///< how late the rig delivers this pin
+    std::string place;   ///< "file:line"
+};
+
+struct RigChannel {
+    std::string pin;                     ///< "" takes the next analog pin that nothing else has
+    double gain = 1;                     ///< pin volts = gain * DAC volts + offset
+    std::optional<double> offset_volts;  ///< by default, what puts the DAC's mid-scale at VVC
+    double skew_ns = 0;
+    int logic_bits = 0;  ///< at the top of the word
+    std::vector<RigLine> logic;
+    std::string place;
+};
+
+struct Instrument {
+    std::string name;
+    std::string format = "raw";
+    SampleType type = SampleType::s16;
+    int dac_bits = 16;
+    bool left_justified = true;
+    std::array<double, 2> range_volts{};  ///< at the lowest code, and one step past the highest
+    std::vector<RigChannel> channels;
+    SampleType logic_type = SampleType::u16;
+    std::vector<RigLine> logic;
+    std::vector<std::int64_t> rates_hz;  ///< empty for any from least_rate_hz to most_rate_hz
+    std::int64_t least_rate_hz = 0;
+    std::int64_t most_rate_hz = 0;
+    std::optional<std::int64_t> memory_samples;
+    std::int64_t length_step = 1;
+
+    [[nodiscard]] bool allows(std::int64_t rate_hz) const;
+};
+
+struct Rig {
+    std::string name;
+    std::string title;
+    bool tried_on_hardware = false;
+    std::vector<Instrument> instruments;
+
+    [[nodiscard]] bool allows(std::int64_t rate_hz) const;
+    /// Rising. Where every instrument takes any rate in a range, a rate for every 100 kHz of it.
+    [[nodiscard]] std::vector<std::int64_t> rates_hz() const;
+    [[nodiscard]] std::int64_t length_step() const;
+    [[nodiscard]] double most_skew_ns() const;
+};
+
+/// A preset by name, or a rig file.
+Rig load_rig(const std::string& name_or_path);
+Rig parse_rig(const DataFile& file);
+
+}  // namespace paneldrive

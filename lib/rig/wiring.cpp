@@ -1,0 +1,177 @@
+#include "rig/wiring.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+class Wirer {
+public:
+    Wirer(const Panel& panel, const RigLoad& load, const Messages& messages)
+        : panel_(panel),
+          wanted_(select_pins(panel, load.pins)),
+          free_(wanted_),
+          rate_hz_(load.rate_hz),
+          picture_volts_(load.picture_volts),
+          messages_(messages) {}
+
+    /// Spells the pins that the file names as the panel does, and keeps them from the open outputs.
+    void claim_named(Instrument& instrument) {
+        for (RigLine& line : instrument.logic) claim(line.pin, false, line.place);
+        for (RigChannel& channel : instrument.channels) {
+            claim(channel.pin, true, channel.place);
+            for (RigLine& line : channel.logic) claim(line.pin, false, line.place);
+        }
+    }
+
+    WiredInstrument wire(const Instrument& instrument) {
+        WiredInstrument wired{instrument};
+        for (const RigChannel& channel : instrument.channels) wire_channel(channel, wired);
+        wired.layout.logic_type = instrument.logic_type;
+        wired.layout.logic = wire_lines(instrument.logic);
+        return wired;
+    }
+
+    [[nodiscard]] const Words& undriven() const { return free_; }
+
+    void report() const {
+        for (const auto& [amplifier, pins] : amplifiers_)
+            messages_.notice(fmt::format("{}: pin volts = {}", join(pins), amplifier));
+        if (unsafe_idle_.empty()) return;
+        messages_.warning(
+            fmt::format("with a DAC at code 0, {} would be far from VVC, which leaves DC on the glass; power "
+                        "the panel only while the stream plays",
+                        join(unsafe_idle_)));
+    }
+
+private:
+    void claim(std::string& pin, bool analog, const std::string& place) {
+        if (pin.empty()) return;
+        Words known = panel_.signal_pins();
+        std::erase_if(
+            known, [&](const std::string& name) { return panel_.analog_index(name).has_value() != analog; });
+        pin = to_upper(pin);
+        if (std::ranges::count(known, pin) == 0)
+            fail("{}: {}", place,
+                 unknown_word(panel_.name + (analog ? " analog pin" : " logic pin"), pin, known));
+        std::erase(free_, pin);
+    }
+
+    /// "" for an output that stays idle.
+    std::string pin_for(const std::string& named, bool analog) {
+        if (!named.empty()) return std::ranges::count(wanted_, named) > 0 ? named : "";
+        const auto next = std::ranges::find_if(
+            free_, [&](const std::string& pin) { return panel_.analog_index(pin).has_value() == analog; });
+        if (next == free_.end()) return "";
+        std::string pin = *next;
+        free_.erase(next);
+        return pin;
+    }
+
+    std::int64_t advance_for(double skew_ns, const std::string& pin) const {
+        const double sample_ns = 1e9 / static_cast<double>(rate_hz_);
+        const std::int64_t samples = std::llround(skew_ns / sample_ns);
+        const double left_ns = skew_ns - static_cast<double>(samples) * sample_ns;
+        if (std::abs(left_ns) >= 1) {
+            messages_.notice(
+                fmt::format("{}: {:.0f} ns of its skew of {:g} ns is finer than a sample and stays; check "
+                            "does not see it",
+                            pin, left_ns, skew_ns));
+        }
+        return samples;
+    }
+
+    std::vector<LogicLine> wire_lines(const std::vector<RigLine>& lines) {
+        std::vector<LogicLine> wired;
+        for (const RigLine& line : lines) {
+            const std::string pin = pin_for(line.pin, false);
+            if (!pin.empty()) wired.push_back({pin, line.bit, line.invert, advance_for(line.skew_ns, pin)});
+        }
+        std::ranges::sort(wired, {}, &LogicLine::bit);
+        return wired;
+    }
+
+    [[nodiscard]] double largest_amplitude(const std::string& pin) const {
+        const bool is_psig = panel_.psig && panel_.psig->pin == pin;
+        const double pulse =
+            panel_.field_pulse && (is_psig || !panel_.psig) ? panel_.field_pulse->amplitude.typical_volts : 0;
+        return std::max(pulse, is_psig ? panel_.psig->amplitude.typical_volts : picture_volts_);
+    }
+
+    void wire_channel(const RigChannel& from, WiredInstrument& wired) {
+        const Instrument& instrument = wired.instrument;
+        const auto [low, high] = instrument.range_volts;
+        const double centre = panel_.centre.typical_volts;
+        const double offset = from.offset_volts.value_or(centre - from.gain * (low + high) / 2);
+        AnalogChannel channel{pin_for(from.pin, true), instrument.type, from.gain, offset,
+                              bits_of(instrument.type) - from.logic_bits};
+        const int bits = std::min(instrument.dac_bits, channel.code_bits);
+        const double step = from.gain * (high - low) / std::exp2(bits);
+        if (instrument.type != SampleType::f32) {
+            channel.code_step = instrument.left_justified ? 1 << (channel.code_bits - bits) : 1;
+            channel.volts_per_code = step / channel.code_step;
+            channel.volts_at_zero =
+                offset + from.gain * (is_unsigned(instrument.type) ? low : (low + high) / 2);
+        }
+        channel.logic = wire_lines(from.logic);
+        if (!channel.pin.empty()) {
+            channel.advance_samples = advance_for(from.skew_ns, channel.pin);
+            const auto [least, most] =
+                std::minmax({offset + from.gain * low, offset + from.gain * high - step});
+            const double amplitude = largest_amplitude(channel.pin);
+            if (least > centre - amplitude + 1e-9 || most < centre + amplitude - 1e-9) {
+                fail(
+                    "{}: {} needs {:g} to {:g} V, but this output reaches {:.4g} to {:.4g} V; change the "
+                    "amplifier's gain or offset",
+                    from.place, channel.pin, centre - amplitude, centre + amplitude, least, most);
+            }
+            amplifiers_[fmt::format("{:g} x DAC volts {} {:.4g}", from.gain, offset < 0 ? '-' : '+',
+                                    std::abs(offset))]
+                .push_back(channel.pin);
+            if (std::abs(channel.volts_at_zero - centre) > panel_.white_volts)
+                unsafe_idle_.push_back(channel.pin);
+        }
+        wired.layout.analog.push_back(channel);
+        wired.step_volts.push_back(std::abs(step));
+    }
+
+    const Panel& panel_;
+    Words wanted_;
+    Words free_;
+    std::int64_t rate_hz_;
+    double picture_volts_;
+    const Messages& messages_;
+    std::map<std::string, Words> amplifiers_;
+    Words unsafe_idle_;
+};
+
+}  // namespace
+
+std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
+                                      const Messages& messages) {
+    Wirer wirer(panel, load, messages);
+    std::vector<Instrument> instruments = rig.instruments;
+    for (Instrument& instrument : instruments) wirer.claim_named(instrument);
+    std::vector<WiredInstrument> result;
+    for (const Instrument& instrument : instruments) {
+        WiredInstrument wired = wirer.wire(instrument);
+        const bool any_analog = std::ranges::any_of(
+            wired.layout.analog, [](const AnalogChannel& channel) { return !channel.pin.empty(); });
+        if (any_analog || !wired.layout.all_logic().empty()) result.push_back(std::move(wired));
+    }
+    if (!wirer.undriven().empty()) {
+        const std::string text =
+            fmt::format("the rig {} has no output for {}", rig.name, join(wirer.undriven()));
+        if (!load.pins.empty() || result.empty())
+            fail("{}; choose other --pins, or add an instrument to a copy of the rig", text);
+        messages.warning(text + "; wire those to a fixed level or drive them from another instrument");
+    }
+    wirer.report();
+    return result;
+}
+
+}  // namespace paneldrive

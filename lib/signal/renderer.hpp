@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "picture/dot_grid.hpp"
+#include "signal/line_templates.hpp"
+#include "stream/quantiser.hpp"
+
+namespace paneldrive {
+
+/// Makes the records of one stream: it copies each line's template and writes the row's dots into it.
+class Renderer {
+public:
+    /// `first_plane` is the plane of `grid` that feeds this panel's first video pin.
+    Renderer(const Panel& panel, const Mode& mode, const Plan& plan, const Layout& layout,
+             const DotGrid& grid, std::size_t first_plane);
+
+    /// `records` must have room for `count` lines.
+    void render(const DotField& dots, std::size_t parity, std::size_t first_line, std::size_t count,
+                std::byte* records);
+
+    [[nodiscard]] std::size_t lines(std::size_t parity) const { return lines_.at(parity).size(); }
+    [[nodiscard]] std::size_t line_bytes() const { return line_bytes_; }
+
+private:
+    struct VideoChannel {
+        Quantiser quantiser;
+        std::size_t plane = 0;
+        std::size_t word_bytes = 0;
+        bool shares_word = false;    ///< with logic pins
+        std::size_t first_byte = 0;  ///< in an early line, of the first word that shows the picture
+        std::vector<std::uint16_t> point_of_sample;  ///< from there on; one past the last point is black
+    };
+
+    template <typename Word>
+    void write_row(const VideoChannel& channel, std::byte* first) const;
+
+    LineTemplates templates_;
+    std::array<std::vector<Line>, 2> lines_;
+    std::size_t record_bytes_;
+    std::size_t line_bytes_;
+    std::size_t late_bytes_;
+    double black_volts_;
+    std::vector<VideoChannel> channels_;
+    std::vector<std::uint32_t> words_;
+};
+
+/// For how many samples Phase::strobe shows each group.
+std::int64_t strobe_samples(const LinePlan& line);
+
+}  // namespace paneldrive

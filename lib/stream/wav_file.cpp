@@ -1,0 +1,157 @@
+#include "stream/wav_file.hpp"
+
+#include <unistd.h>
+
+#include <array>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr std::uint32_t unknown_wav_size = 0xFFFFFFFF;
+constexpr std::uint32_t wav_integer = 1;
+constexpr std::uint32_t wav_float = 3;
+
+std::int64_t frame_bytes(const WavShape& shape) {
+    return shape.channels * static_cast<std::int64_t>(bytes_of(shape.type));
+}
+
+std::string streamed_header(const WavShape& shape) {
+    std::string header;
+    const auto put = [&](std::int64_t value, int bytes) {
+        for (int i = 0; i < bytes; ++i) header += static_cast<char>(value >> (8 * i));
+    };
+    const bool is_float = shape.type == SampleType::f32;
+    header += "RIFF";
+    put(unknown_wav_size, 4);
+    header += "WAVEfmt ";
+    put(is_float ? 18 : 16, 4);
+    put(is_float ? wav_float : wav_integer, 2);
+    put(shape.channels, 2);
+    put(shape.rate_hz, 4);
+    put(shape.rate_hz * frame_bytes(shape), 4);
+    put(frame_bytes(shape), 2);
+    put(bits_of(shape.type), 2);
+    if (is_float) put(0, 2);
+    header += "data";
+    put(unknown_wav_size, 4);
+    return header;
+}
+
+}  // namespace
+
+WavOutput::WavOutput(OutputSet& outputs, const std::string& path, WavShape shape,
+                     std::int64_t expected_frames, std::int64_t limit_bytes)
+    : outputs_(&outputs), file_(&outputs.add(path)), shape_(shape), limit_bytes_(limit_bytes) {
+    if (file_->is_file()) start(expected_frames > limit_bytes / frame_bytes(shape));
+}
+
+void WavOutput::start(bool rf64) {
+    rf64_ = rf64;
+    SF_INFO info{};
+    info.samplerate = static_cast<int>(shape_.rate_hz);
+    info.channels = shape_.channels;
+    info.format =
+        (rf64 ? SF_FORMAT_RF64 : SF_FORMAT_WAV) | (shape_.type == SampleType::f32  ? SF_FORMAT_FLOAT
+                                                   : shape_.type == SampleType::u8 ? SF_FORMAT_PCM_U8
+                                                                                   : SF_FORMAT_PCM_16);
+    sound_.reset(sf_open_fd(dup(file_->descriptor()), SFM_WRITE, &info, SF_TRUE));
+    if (!sound_)
+        fail("cannot write {} as WAV: {}; libsndfile 1.2 or later is needed for these rates", file_->name(),
+             sf_strerror(nullptr));
+    // The PEAK chunk holds the time of day. Only plain WAV has one by default, and asking RF64 to drop it
+    // adds it.
+    if (!rf64) sf_command(sound_.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+    data_start_ = lseek(file_->descriptor(), 0, SEEK_CUR);
+}
+
+void WavOutput::append(std::span<const std::byte> frames) {
+    errno = 0;
+    if (sf_write_raw(sound_.get(), frames.data(), std::ssize(frames)) != std::ssize(frames))
+        file_->refuse(errno != 0 ? errno : EIO);
+}
+
+/// For an input that was longer than it said.
+void WavOutput::move_to_rf64() {
+    sound_.reset();
+    const OutputFile& plain = *file_;
+    const std::int64_t from = data_start_;
+    file_ = &outputs_->replace(*file_);
+    start(true);
+    std::vector<std::byte> frames(frame_bytes(shape_) << 16);
+    for (std::int64_t done = 0; done < data_bytes_; done += std::ssize(frames)) {
+        frames.resize(std::min(std::ssize(frames), data_bytes_ - done));
+        if (pread(plain.descriptor(), frames.data(), frames.size(), from + done) != std::ssize(frames))
+            plain.refuse(EIO);
+        append(frames);
+    }
+    if (ftruncate(plain.descriptor(), 0) != 0) plain.refuse(errno);
+}
+
+void WavOutput::write(std::span<const std::byte> frames) {
+    if (file_->is_file()) {
+        if (!rf64_ && data_bytes_ + std::ssize(frames) > limit_bytes_) move_to_rf64();
+        append(frames);
+    } else {
+        if (data_bytes_ == 0) file_->write(streamed_header(shape_));
+        file_->write(frames);
+    }
+    data_bytes_ += std::ssize(frames);
+}
+
+void WavOutput::finish() {
+    if (sound_ && sf_close(sound_.release()) != 0) file_->refuse(errno != 0 ? errno : EIO);
+}
+
+WavInput::WavInput(InputFile file) : file_(std::move(file)) {
+    // libsndfile would stop a WAV of unknown length at 4 GiB.
+    if (!file_.size_bytes() || file_.peek(8) == "RIFF\xFF\xFF\xFF\xFF") {
+        read_streamed_header();
+        return;
+    }
+    SF_INFO info{};
+    sound_.reset(sf_open(file_.name().c_str(), SFM_READ, &info));
+    if (!sound_) fail("{} cannot be read as WAV: {}", file_.name(), sf_strerror(nullptr));
+    const int encoding = info.format & SF_FORMAT_SUBMASK;
+    if (encoding != SF_FORMAT_PCM_16 && encoding != SF_FORMAT_PCM_U8 && encoding != SF_FORMAT_FLOAT) {
+        fail("{} does not hold s16, u8 or f32 samples; was it converted on the way?", file_.name());
+    }
+    shape_ = {info.channels,
+              encoding == SF_FORMAT_FLOAT    ? SampleType::f32
+              : encoding == SF_FORMAT_PCM_U8 ? SampleType::u8
+                                             : SampleType::s16,
+              info.samplerate};
+}
+
+void WavInput::read_streamed_header() {
+    constexpr std::uint32_t largest_chunk_bytes = 1U << 20U;
+    std::vector<std::byte> bytes(12);
+    file_.read(bytes);
+    while (true) {
+        const std::string name(file_.peek(4));
+        bytes.assign(8, std::byte{0});
+        if (file_.read(bytes) < bytes.size()) break;
+        if (name == "data" && shape_.channels > 0) return;
+        const std::uint32_t size = load_word(&bytes[4], 4);
+        if (size > largest_chunk_bytes) break;
+        bytes.assign(size + size % 2, std::byte{0});
+        file_.read(bytes);
+        if (name != "fmt " || size < 16) continue;
+        const std::uint32_t bits = load_word(&bytes[14], 2);
+        if (bits != 8 && bits != 16 && bits != 32) break;
+        shape_ = {static_cast<int>(load_word(&bytes[2], 2)),
+                  bits == 32  ? SampleType::f32
+                  : bits == 8 ? SampleType::u8
+                              : SampleType::s16,
+                  load_word(&bytes[4], 4)};
+    }
+    fail("{} has no WAV header for s16, u8 or f32 samples; name its format with -f", file_.name());
+}
+
+std::size_t WavInput::read(std::span<std::byte> frames) {
+    return sound_ ? static_cast<std::size_t>(sf_read_raw(sound_.get(), frames.data(), std::ssize(frames)))
+                  : file_.read(frames);
+}
+
+}  // namespace paneldrive
