@@ -1,0 +1,179 @@
+#include "glass/checker.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "base/error.hpp"
+#include "base/quantity.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// Leaves out the pins whose pulses a capture is too slow to catch every time.
+CheckSetting without_blurred_pins(CheckSetting setting, Words& notes) {
+    Bench& bench = setting.bench;
+    const Panel& panel = *bench.panel;
+    const double resolution_ns = bench.ns_in(bench.clock.resolution_ticks);
+    const auto width_ns = [&](Interval interval) {
+        return panel.window(interval) != nullptr ? panel.window(interval)->min_ns
+                                                 : 1e9 / bench.mode->line_rate_hz;
+    };
+    const double half_period_ns = 0.5e9 / panel.hck_hz;
+    Words blurred;
+    using enum Role;
+    for (const auto& [role, ns] : {std::pair(hst, half_period_ns),
+                                   {hck1, half_period_ns},
+                                   {hck2, half_period_ns},
+                                   {enable, width_ns(Interval::enable_width)},
+                                   {precharge, width_ns(Interval::precharge_width)},
+                                   {field, width_ns(Interval::field_width)},
+                                   {vck, 1e9 / bench.mode->line_rate_hz}}) {
+        if (resolution_ns < 0.85 * ns || !bench.pins.has(role)) continue;
+        bench.pins.logic &= static_cast<LogicWord>(~bit_of(role));
+        blurred.push_back(panel.pin(role));
+    }
+    if (!blurred.empty())
+        notes.push_back(fmt::format("{}: a resolution of {} is too coarse to follow them; capture faster",
+                                    join(blurred), format_time(resolution_ns / 1e9)));
+    return setting;
+}
+
+std::vector<GlassObserver*> present(std::vector<GlassObserver*> observers) {
+    std::erase(observers, nullptr);
+    return observers;
+}
+
+void explain_gaps(Report& report) {
+    std::map<std::string, Words> unjudged;
+    for (const Finding& finding : report.findings) {
+        const Verdict verdict = finding.verdict();
+        const std::string reason =
+            verdict == Verdict::coarse ? "not proved wrong, but finer than the capture can show"
+            : !finding.needs.empty()   ? "absent pins"
+            : verdict == Verdict::unjudged && !finding.optional ? "no whole instance of it is there"
+                                                                : "";
+        if (reason.empty()) continue;
+        Words& listed = unjudged[reason];
+        for (const std::string& name : reason == "absent pins" ? finding.needs : Words{finding.symbol}) {
+            if (std::ranges::count(listed, name) == 0) listed.push_back(name);
+        }
+    }
+    for (const auto& [reason, names] : unjudged) {
+        report.notes.push_back(reason == "absent pins" ? "whatever needs " + join(names)
+                                                       : join(names) + ": " + reason);
+    }
+}
+
+}  // namespace
+
+std::ptrdiff_t Report::count(Verdict verdict) const {
+    return std::ranges::count(findings, verdict, &Finding::verdict);
+}
+
+Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
+    : setting_(without_blurred_pins(setting, notes_)),
+      findings_(setting_.bench),
+      clocks_(setting_.bench, findings_),
+      pulses_(setting_.bench, findings_),
+      raster_(setting_.bench, findings_),
+      levels_(setting_.bench, setting.tolerance, findings_),
+      polarity_(setting_.bench, setting.tolerance, setting.still, findings_),
+      glass_(setting_.bench, present({&clocks_, &pulses_, &raster_, &levels_, &polarity_, extra})) {
+    polarity_.watch(glass_);
+}
+
+void Checker::feed(const PinBlock& block) {
+    const Bench& bench = setting_.bench;
+    const int head_lines =
+        std::ranges::max(bench.mode->field_lines) - bench.mode->rows + bench.panel->row_lead + 8;
+    if (setting_.loops &&
+        static_cast<double>(block.first_tick) < std::min(head_lines, 128) * bench.line_ticks())
+        head_.push_back(block);
+    judge(block);
+}
+
+void Checker::judge(const PinBlock& block) {
+    const LogicWord visible = setting_.bench.pins.logic;
+    const PinBlock* seen = &block;
+    PinBlock masked;
+    if (!notes_.empty()) {
+        masked = block;
+        for (LogicWord& word : masked.logic) word &= visible;
+        seen = &masked;
+    }
+    now_ = seen->tick(seen->size() - 1);
+    clocks_.feed(*seen);
+    levels_.feed(*seen);
+    glass_.feed(*seen);
+    pulses_.advance(now_, false);
+    raster_.advance(now_);
+    place_violations();
+}
+
+void Checker::place_violations() {
+    for (Finding& finding : findings_.rows) {
+        if (finding.first && !finding.first->place)
+            finding.first->place = raster_.locate(finding.first->tick);
+    }
+}
+
+/// Plays the start again after the end, so that every judge sees the joint.
+void Checker::judge_seam(Tick length, std::int64_t fields) {
+    for (PinBlock& block : head_) {
+        block.first_tick += length;
+        judge(block);
+    }
+    pulses_.advance(now_, true);
+    place_violations();
+    Words broken;
+    for (Finding& finding : findings_.rows) {
+        if (!finding.first || static_cast<double>(length - finding.first->tick) > setting_.bench.line_ticks())
+            continue;
+        broken.push_back(finding.symbol);
+        if (finding.first->tick <= length) continue;
+        finding.first->tick -= length;
+        if (finding.first->place && finding.first->place->field >= fields)
+            finding.first->place->field -= fields;
+    }
+    const Bench& bench = setting_.bench;
+    Finding& seam = findings_.add({"seam", "the start can follow the end"});
+    const auto expected = setting_.expected_samples.value_or(length);
+    seam.require(expected == length, length,
+                 [&] { return fmt::format("{} samples, but its description says {}", length, expected); });
+    seam.require(!bench.sees_rows() || (fields > 0 && fields % 2 == 0), length,
+                 [&] { return fmt::format("{} fields; an even number keeps DC off the glass", fields); });
+    seam.require(polarity_.seam_fault().empty(), length, [&] { return polarity_.seam_fault(); });
+    seam.require(broken.empty(), length, [&] { return "it breaks " + join(broken); });
+    if (!bench.sees_rows() && !seam.first)
+        seam = {.symbol = seam.symbol, .what = seam.what, .needs = {bench.panel->pin(Role::vst)}};
+    if (seam.first) seam.first->place = raster_.locate(length - 1);
+}
+
+Report Checker::finish(bool cut_short) {
+    const Tick length = now_ + 1;
+    Report report{{}, notes_, raster_.fields(), static_cast<double>(length) / setting_.bench.clock.tick_hz};
+    polarity_.finish(now_);
+    if (setting_.loops && !cut_short) {
+        judge_seam(length, report.fields);
+    } else {
+        pulses_.advance(now_, true);
+        place_violations();
+        report.notes.emplace_back(cut_short ? "the rest of the input, and the loop seam: stopped early"
+                                            : "the loop seam: a capture has none");
+        const auto first = raster_.locate(0);
+        if (setting_.bench.sees_rows() &&
+            (!first || first->line < -setting_.bench.mode->field_lines[0] + setting_.bench.mode->rows)) {
+            report.notes.emplace_back("the rows before the first VST: only their pulses were judged");
+        }
+    }
+    report.findings.assign(findings_.rows.begin(), findings_.rows.end());
+    for (Finding& finding : report.findings) {
+        if (finding.first)
+            finding.first->time_s = static_cast<double>(finding.first->tick) / setting_.bench.clock.tick_hz;
+    }
+    explain_gaps(report);
+    return report;
+}
+
+}  // namespace paneldrive

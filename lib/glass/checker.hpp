@@ -1,0 +1,58 @@
+#pragma once
+
+#include "glass/clock_judge.hpp"
+#include "glass/polarity_judge.hpp"
+#include "glass/pulse_judge.hpp"
+#include "glass/raster_judge.hpp"
+
+namespace paneldrive {
+
+struct CheckSetting {
+    Bench bench;
+    VoltTolerance tolerance;
+    bool loops = false;  ///< a stream, whose seam is judged; else a capture
+    bool still = false;
+    std::optional<std::int64_t> expected_samples;
+};
+
+struct Report {
+    std::vector<Finding> findings;
+    Words notes;  ///< what could not be judged, and why
+    std::int64_t fields = 0;
+    double seconds = 0;
+
+    [[nodiscard]] std::ptrdiff_t count(Verdict verdict) const;
+};
+
+/// Runs the glass and all its judges over a stream or a capture, in constant memory.
+class Checker {
+public:
+    /// `extra` also watches the glass, if it is given.
+    explicit Checker(const CheckSetting& setting, GlassObserver* extra = nullptr);
+
+    void feed(const PinBlock& block);
+    /// If the input was `cut_short` on purpose, its seam is not judged.
+    Report finish(bool cut_short = false);
+    void on_interval(std::function<void(const MeasuredInterval&)> callback) {
+        findings_.on_interval = std::move(callback);
+    }
+
+private:
+    void judge(const PinBlock& block);
+    void judge_seam(Tick length, std::int64_t fields);
+    void place_violations();
+
+    Words notes_;
+    CheckSetting setting_;
+    Findings findings_;
+    ClockJudge clocks_;
+    PulseJudge pulses_;
+    RasterJudge raster_;
+    LevelJudge levels_;
+    PolarityJudge polarity_;
+    Glass glass_;
+    std::vector<PinBlock> head_;  ///< up to the first rows, to be played again after the end
+    Tick now_ = -1;
+};
+
+}  // namespace paneldrive

@@ -1,0 +1,84 @@
+#include "glass/clock_judge.hpp"
+
+namespace paneldrive {
+
+ClockJudge::ClockJudge(const Bench& bench, Findings& findings) : bench_(bench), findings_(&findings) {
+    using enum Role;
+    const Panel& panel = *bench.panel;
+    const double slowest_hz = panel.hck_hz * (1 - panel.hck_tolerance);
+    const double fastest_hz = panel.hck_hz * (1 + panel.hck_tolerance);
+    frequency_ =
+        &findings.add({"fHCK", "HCK over a row", "MHz", slowest_hz / 1e6, fastest_hz / 1e6}, {hst, hck1});
+    frequency_->tolerance = fastest_hz / 1e6 * bench.ns_in(bench.clock.resolution_ticks) /
+                            (0.5e9 / fastest_hz * bench.mode->groups);
+    half_period_ = &findings.add_time("HCK duty", "each half period of a row", 0.5e9 / fastest_hz,
+                                      0.5e9 / slowest_hz, {hst, hck1});
+    glitch_ = &findings.add_time("HCK glitch", "shortest half period anywhere", 0.5e9 / fastest_hz,
+                                 Finding::unlimited, {hck1});
+    skew_ = findings.add_window(Interval::hck_skew, {hck1, hck2});
+    horizontal_ = {findings.add_window(Interval::hst_setup, {hst, hck1}),
+                   findings.add_window(Interval::hst_hold, {hst, hck1}),
+                   &findings.add({"HCK phase", "direction of edge 0"}, {hst, hck1})};
+    vertical_ = {findings.add_window(Interval::vst_setup, {vst, vck}),
+                 findings.add_window(Interval::vst_hold, {vst, vck}),
+                 &findings.add({"VCK phase", "direction of edge 0"}, {vst, vck})};
+}
+
+// Only a new extreme can be a first violation, so only those are measured.
+void ClockJudge::feed(const PinBlock& block) {
+    constexpr auto both = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(Role::hck2));
+    const LogicWord timed = bit_of(bench_.pins.has(Role::hck1) ? Role::hck1 : Role::hck2);
+    const bool paired = (bench_.pins.logic & both) == both;
+    LogicWord clocks = clocks_.value_or(block.logic[0] & both);
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto changed = static_cast<LogicWord>((block.logic[i] & both) ^ clocks);
+        if (changed == 0) continue;
+        clocks ^= changed;
+        const Tick now = block.tick(i);
+        if ((changed & timed) != 0) {
+            if (last_edge_ && now - *last_edge_ < shortest_) {
+                shortest_ = now - *last_edge_;
+                glitch_->measure(bench_.ns_in(static_cast<double>(shortest_)), now);
+            }
+            last_edge_ = now;
+        }
+        if (const Tick skew = now - equal_since_.value_or(now); paired && skew > widest_skew_) {
+            widest_skew_ = skew;
+            skew_->measure(bench_.ns_in(static_cast<double>(skew)), now - skew);
+        }
+        if (clocks == 0 || clocks == both) {
+            equal_since_ = now;
+        } else {
+            equal_since_.reset();
+        }
+    }
+    clocks_ = clocks;
+}
+
+void ClockJudge::on_start_pulse(Role role, const StartPulse& pulse) {
+    const StartRows& rows = role == Role::hst ? horizontal_ : vertical_;
+    findings_->measure(rows.setup, pulse.start, pulse.edge_0);
+    findings_->measure(rows.hold, pulse.edge_1, pulse.end);
+    const auto fits = [&](Tick edges_later_by) {
+        const auto inside = [&](const Finding& row, Tick ticks) {
+            const double ns = bench_.ns_in(static_cast<double>(ticks));
+            return ns >= row.min - row.tolerance && ns <= row.max + row.tolerance;
+        };
+        return inside(*rows.setup, pulse.edge_0 + edges_later_by - pulse.start) &&
+               inside(*rows.hold, pulse.end - pulse.edge_1 - edges_later_by);
+    };
+    const Tick half = pulse.edge_1 - pulse.edge_0;
+    rows.phase->require(fits(0) || !(fits(half) || fits(-half)), pulse.edge_0,
+                        [] { return "the pulse encloses the other half period"; });
+}
+
+void ClockJudge::on_scan(const RowScan& scan) {
+    if (scan.groups < bench_.mode->groups || scan.end == scan.start) return;
+    const int half_periods = bench_.panel->group_lead + scan.groups - 1;
+    frequency_->measure(half_periods * 0.5e3 / bench_.ns_in(static_cast<double>(scan.end - scan.start)),
+                        scan.start);
+    half_period_->measure(bench_.ns_in(static_cast<double>(scan.shortest_half_period)), scan.start);
+    half_period_->measure(bench_.ns_in(static_cast<double>(scan.longest_half_period)), scan.start);
+}
+
+}  // namespace paneldrive

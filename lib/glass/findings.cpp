@@ -1,0 +1,93 @@
+#include "glass/findings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr double arithmetic_slack = 1e-6;
+
+std::string describe_window(const Panel& panel, Interval interval) {
+    const std::string& enable = panel.pin(Role::enable);
+    const std::string& precharge = panel.pin(Role::precharge);
+    const std::string field = panel.has(Role::field) ? panel.pin(Role::field) : precharge + " (V)";
+    const char* const enable_start = panel.enable_pulse_high ? "rise" : "fall";
+    const char* const enable_end = panel.enable_pulse_high ? "fall" : "rise";
+    using enum Interval;
+    switch (interval) {
+        case hck_skew: return "HCK1 to HCK2 skew";
+        case hst_setup: return "HST set-up";
+        case hst_hold: return "HST hold";
+        case vst_setup: return "VST set-up";
+        case vst_hold: return "VST hold";
+        case enable_width: return enable + " width";
+        case enable_start_to_edge: return fmt::format("{} {} to VCK", enable, enable_start);
+        case edge_to_enable_end: return fmt::format("VCK to {} {}", enable, enable_end);
+        case precharge_width: return precharge + " width";
+        case precharge_start_to_edge: return precharge + " start to VCK";
+        case edge_to_precharge_end: return fmt::format("VCK to {} end", precharge);
+        case precharge_end_to_hst: return precharge + " end to HST";
+        case field_width: return field + " width";
+        case field_end_to_vst: return field + " end to VST";
+        case field_end_to_precharge_end: return fmt::format("{} end to {} end", field, precharge);
+        case enable_start_to_field_end: return fmt::format("{} {} to {} end", enable, enable_start, field);
+        case field_end_to_enable_end: return fmt::format("{} end to {} {}", field, enable, enable_end);
+    }
+    return "";
+}
+
+}  // namespace
+
+bool Finding::measure(double value, Tick at) {
+    lowest = std::min(lowest, value);
+    highest = std::max(highest, value);
+    const bool inside =
+        value >= min - tolerance - arithmetic_slack && value <= max + tolerance + arithmetic_slack;
+    require(inside, at, [&] { return fmt::format("{:.7g} {}", value, unit); });
+    return inside;
+}
+
+Verdict Finding::verdict() const {
+    if (first) return Verdict::fail;
+    if (count == 0) return Verdict::unjudged;
+    if (unit.empty()) return Verdict::pass;
+    if (std::isinf(min) && std::isinf(max)) return Verdict::figure;
+    return from_capture && (margin() < -arithmetic_slack || tolerance >= max - min) ? Verdict::coarse
+                                                                                    : Verdict::pass;
+}
+
+Finding& Findings::add(Finding finding, std::initializer_list<Role> roles) {
+    for (const Role role : roles) {
+        const bool twin_serves =
+            role == Role::hck1 && bench_.pins.has(Role::hck2) && std::ranges::count(roles, Role::hck2) == 0;
+        if (!bench_.pins.has(role) && !twin_serves) finding.needs.push_back(bench_.panel->pin(role));
+    }
+    finding.from_capture = bench_.clock.resolution_ticks > 0;
+    return rows.emplace_back(std::move(finding));
+}
+
+Finding& Findings::add_time(std::string symbol, std::string what, double min_ns, double max_ns,
+                            std::initializer_list<Role> roles) {
+    return add({std::move(symbol), std::move(what), "ns", min_ns, max_ns,
+                bench_.ns_in(bench_.clock.resolution_ticks)},
+               roles);
+}
+
+Finding* Findings::add_window(Interval interval, std::initializer_list<Role> roles) {
+    const Window* window = bench_.panel->window(interval);
+    if (window == nullptr || std::ranges::any_of(roles, [&](Role role) { return !bench_.panel->has(role); }))
+        return nullptr;
+    return &add_time(window->symbol, describe_window(*bench_.panel, interval), window->min_ns, window->max_ns,
+                     roles);
+}
+
+void Findings::measure(Finding* row, Tick from, Tick to) const {
+    if (row == nullptr) return;
+    const bool inside = row->measure(bench_.ns_in(static_cast<double>(to - from)), std::max(from, to));
+    if (on_interval) on_interval({row->symbol, from, to, inside});
+}
+
+}  // namespace paneldrive

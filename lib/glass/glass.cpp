@@ -1,0 +1,159 @@
+#include "glass/glass.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace paneldrive {
+
+LogicWord Bench::pulsing(LogicWord word) const {
+    const int idle_high = (panel->enable_pulse_high ? 0 : bit_of(Role::enable)) |
+                          (panel->precharge_pulse_high ? 0 : bit_of(Role::precharge)) |
+                          (panel->field_pulse_high ? 0 : bit_of(Role::field));
+    return static_cast<LogicWord>((word ^ idle_high) & pins.logic &
+                                  (bit_of(Role::enable) | bit_of(Role::precharge) | bit_of(Role::field)));
+}
+
+Glass::Glass(const Bench& bench, std::vector<GlassObserver*> observers)
+    : bench_(bench),
+      observers_(std::move(observers)),
+      clock_bit_(bit_of(bench.pins.has(Role::hck1) ? Role::hck1 : Role::hck2)),
+      columns_(bench.mode->groups * bench.panel->video_pins.size()),
+      dots_(bench.mode->rows * columns_.size()) {
+    for (std::size_t pin = 0; pin < bench.panel->video_pins.size(); ++pin) {
+        if (bench.pins.has_analog(pin)) video_pins_.push_back(pin);
+    }
+}
+
+double Glass::dot_x(int row, int group, std::size_t pin) const {
+    const Panel& panel = *bench_.panel;
+    const int size = panel.dots_per_group();
+    return size * group + panel.place_in_group[pin] + 0.5 +
+           (bench_.mode->dots - size * bench_.mode->groups) / 2.0 + panel.offset_dots +
+           (panel.shifted_right(row) ? 0.5 : -0.5) * panel.row_shift_dots;
+}
+
+void Glass::set_directions(LogicWord word) {
+    using enum Direction;
+    const auto direction = [&](Role pin, Direction given, Direction normal, Direction reversed) {
+        const Direction wanted = !bench_.pins.has(pin)       ? given
+                                 : (word & bit_of(pin)) != 0 ? normal
+                                                             : reversed;
+        return bench_.mode->start_rules.at(index_of(wanted)) ? wanted : normal;
+    };
+    scan_direction_ = {direction(Role::rgt, bench_.scan.horizontal, right, left),
+                       direction(Role::dwn, bench_.scan.vertical, down, up)};
+    const StartRule& across = bench_.mode->start_rule(scan_direction_.horizontal);
+    const StartRule& downwards = bench_.mode->start_rule(scan_direction_.vertical);
+    const auto earliest = [&](Interval setup) {
+        return bench_.ticks_in(bench_.panel->windows.at(setup).min_ns) - bench_.clock.resolution_ticks;
+    };
+    horizontal_.configure(across.first_edge_rising == (clock_bit_ == bit_of(Role::hck1)),
+                          earliest(Interval::hst_setup));
+    vertical_.configure(downwards.first_edge_rising, earliest(Interval::vst_setup));
+    starts_high_ = static_cast<LogicWord>((across.pulse_high ? bit_of(Role::hst) : 0) |
+                                          (downwards.pulse_high ? bit_of(Role::vst) : 0));
+}
+
+void Glass::feed(const PinBlock& block) {
+    constexpr auto clocks = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(Role::hck2));
+    if (!std::exchange(started_, true)) {
+        word_ = block.logic[0];
+        set_directions(word_);
+        gates_open_ = bench_.pulsing(word_) == 0;
+        for (GlassObserver* observer : observers_) observer->on_pins(block.tick(0), word_, 0);
+    }
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto changed = static_cast<LogicWord>(block.logic[i] ^ word_);
+        if (changed == 0) continue;
+        word_ = block.logic[i];
+        if ((changed & clock_bit_) != 0) {
+            const Tick now = block.tick(i);
+            if (horizontal_.clock(now, (word_ & clock_bit_) != 0)) start_scan(now);
+            if (scanning_) sample_group(block, i, now);
+            if (horizontal_.edge() == 1) report_pulse(Role::hst, horizontal_);
+        }
+        if ((changed & ~clocks) != 0) change_pins(block, i, changed);
+    }
+}
+
+void Glass::change_pins(const PinBlock& block, std::size_t i, LogicWord changed) {
+    const Tick now = block.tick(i);
+    const auto has_changed = [&](Role role) { return (changed & bit_of(role)) != 0; };
+    const auto is_starting = [&](Role role) { return ((word_ ^ starts_high_) & bit_of(role)) == 0; };
+    if (has_changed(Role::rgt) || has_changed(Role::dwn)) set_directions(word_);
+    gates_open_ = bench_.pulsing(word_) == 0;
+    for (GlassObserver* observer : observers_) observer->on_pins(now, word_, changed);
+    if (has_changed(Role::hst)) {
+        if (horizontal_.set_pulse(now, is_starting(Role::hst))) {
+            start_scan(horizontal_.token_tick());
+            sample_group(block, i, horizontal_.token_tick());
+        }
+        report_pulse(Role::hst, horizontal_);
+    }
+    if (has_changed(Role::vck)) step_row(now, vertical_.clock(now, (word_ & bit_of(Role::vck)) != 0));
+    if (has_changed(Role::vst) && vertical_.set_pulse(now, is_starting(Role::vst)))
+        step_row(vertical_.token_tick(), true);
+    report_pulse(Role::vst, vertical_);
+}
+
+void Glass::report_pulse(Role role, ShiftRegister& scanner) {
+    const auto pulse = scanner.take_pulse();
+    if (!pulse) return;
+    for (GlassObserver* observer : observers_) observer->on_start_pulse(role, *pulse);
+}
+
+void Glass::step_row(Tick now, bool took_token) {
+    const std::int64_t row = vertical_.edge() - bench_.panel->row_lead;
+    if (row_ == bench_.mode->rows - 1) finish_picture();
+    row_ = vertical_.edge() >= 0 && row >= 0 && row < bench_.mode->rows ? static_cast<int>(row) : -1;
+    if (took_token) picture_reported_ = false;
+    for (GlassObserver* observer : observers_) {
+        if (took_token) observer->on_field_start(now);
+        observer->on_vck(now, vertical_.edge(), row_);
+    }
+}
+
+void Glass::finish_picture() {
+    if (std::exchange(picture_reported_, true)) return;
+    for (GlassObserver* observer : observers_) observer->on_picture();
+}
+
+void Glass::start_scan(Tick edge_0) {
+    if (scanning_) finish_scan();
+    scanning_ = true;
+    scan_ = {edge_0, edge_0, row_, 0, 0, INT64_MAX, 0, columns_};
+}
+
+void Glass::sample_group(const PinBlock& block, std::size_t i, Tick now) {
+    if (horizontal_.edge() > 0) {
+        scan_.shortest_half_period = std::min(scan_.shortest_half_period, now - scan_.end);
+        scan_.longest_half_period = std::max(scan_.longest_half_period, now - scan_.end);
+    }
+    scan_.end = now;
+    if (horizontal_.edge() < bench_.panel->group_lead) return;
+    float* group = &columns_[scan_.groups * bench_.panel->video_pins.size()];
+    const auto centre = static_cast<float>(bench_.panel->centre.typical_volts);
+    for (const std::size_t pin : video_pins_) group[pin] = block.volts[pin][i] - centre;
+    if (gates_open_ && row_ >= 0 && row_ == scan_.row) ++scan_.groups_written;
+    if (++scan_.groups == bench_.mode->groups) finish_scan();
+}
+
+/// A row takes what the columns hold if its gates were open at any time: all of it, stale or not.
+void Glass::finish_scan() {
+    scanning_ = false;
+    const int groups = bench_.mode->groups;
+    const int size = bench_.panel->dots_per_group();
+    if (scan_.groups_written > 0) {
+        float* row =
+            &dots_[(scan_direction_.up() ? bench_.mode->rows - 1 - scan_.row : scan_.row) * columns_.size()];
+        std::ranges::copy(columns_, row);
+        for (int group = 0; scan_direction_.left() && group < groups; ++group) {
+            std::copy_n(columns_.begin() + std::ptrdiff_t{group} * size, size,
+                        row + std::ptrdiff_t{groups - 1 - group} * size);
+        }
+    }
+    for (GlassObserver* observer : observers_) observer->on_scan(scan_);
+    if (scan_.row == bench_.mode->rows - 1 && scan_.groups_written > 0) finish_picture();
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,119 @@
+#include "glass/polarity_judge.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+
+PolarityJudge::PolarityJudge(const Bench& bench, const VoltTolerance& tolerance, bool still,
+                             Findings& findings)
+    : bench_(bench), pins_(bench.panel->video_pins.size()), still_(still), signs_(bench.mode->rows * pins_) {
+    using enum Role;
+    const Panel& panel = *bench.panel;
+    Words absent;
+    for (std::size_t pin = 0; pin < pins_; ++pin) {
+        const Words needs = bench.pins.has_analog(pin) ? Words{} : Words{panel.video_pins[pin]};
+        polarity_.push_back(&findings.add(
+            {.symbol = "polarity", .what = panel.video_pins[pin] + " by row and by field", .needs = needs},
+            {hst, hck1, vst, vck}));
+        absent.insert(absent.end(), needs.begin(), needs.end());
+    }
+    sees_video_ = absent.size() < pins_ && bench.sees_scans();
+    const auto add = [&](const char* symbol, const char* what, double min, double max) {
+        return &findings.add({symbol, what, "V", min, max, tolerance.level_volts, false, absent},
+                             {hst, hck1, vst, vck});
+    };
+    centre_ = add("VVC", "centre of black in blanking", panel.centre.min_volts, panel.centre.max_volts);
+    if (panel.least_amplitude_volts > 0)
+        whitest_ =
+            add("VsigL", "amplitude of the whitest dot", panel.least_amplitude_volts, Finding::unlimited);
+    dc_ = add("DC", "worst mean of any dot", -Finding::unlimited,
+              still ? panel.dc_limit_volts : Finding::unlimited);
+}
+
+/// Blanking is at one amplitude in both polarities, so two lines of it show the centre.
+void PolarityJudge::judge_centre(const RowScan& scan) {
+    const auto middle = scan.volts.subspan(scan.groups / 2 * pins_, pins_);
+    for (std::size_t pin = 0; pin < blanking_volts_.size(); ++pin) {
+        if (blanking_volts_[pin] * middle[pin] >= 0) continue;
+        centre_->measure(bench_.panel->centre.typical_volts + (blanking_volts_[pin] + middle[pin]) / 2,
+                         scan.start);
+    }
+    blanking_volts_.assign(middle.begin(), middle.end());
+}
+
+void PolarityJudge::judge_pin(const RowScan& scan, std::size_t pin) {
+    // Nearer to VVC than the centre's own tolerance, a voltage has no polarity to speak of.
+    const double clear_volts = bench_.panel->centre.max_volts - bench_.panel->centre.typical_volts + 0.05;
+    float lowest = scan.volts[pin];
+    float highest = lowest;
+    for (std::size_t at = pin; at < scan.groups * pins_; at += pins_) {
+        lowest = std::min(lowest, scan.volts[at]);
+        highest = std::max(highest, scan.volts[at]);
+    }
+    const bool positive = highest > clear_volts;
+    const bool negative = lowest < -clear_volts;
+    const std::int8_t sign = positive == negative ? 0 : positive ? 1 : -1;
+    std::int8_t& before = signs_[scan.row * pins_ + pin];
+    Finding& row = *polarity_[pin];
+    row.require(!(positive && negative), scan.start,
+                [&] { return fmt::format("both polarities in row {}", scan.row); });
+    row.require(sign == 0 || scan.row != last_row_ + 1 || sign != signs_[last_row_ * pins_ + pin], scan.start,
+                [&] { return fmt::format("row {} has the polarity of the row before", scan.row); });
+    row.require(sign == 0 || scan.row == last_row_ || sign != before, scan.start,
+                [&] { return fmt::format("row {} keeps its polarity from the field before", scan.row); });
+    before = sign;
+    if (whitest_ != nullptr && !(positive && negative))
+        whitest_->measure(std::max({0.0F, lowest, -highest}), scan.start);
+}
+
+void PolarityJudge::on_scan(const RowScan& scan) {
+    if (finished_ || scan.groups == 0) return;
+    now_ = scan.start;
+    if (scan.row < 0 && last_row_ >= 0 && scan.groups == bench_.mode->groups) judge_centre(scan);
+    if (scan.groups_written == 0) return;
+    blanking_volts_.clear();
+    // Without the enable pin, a dropped line cannot be told from a second write; the first one counts.
+    if (scan.row == last_row_ && !bench_.pins.has(Role::enable)) return;
+    for (std::size_t pin = 0; pin < pins_; ++pin) {
+        if (bench_.pins.has_analog(pin)) judge_pin(scan, pin);
+    }
+    last_row_ = scan.row;
+}
+
+void PolarityJudge::on_picture() {
+    if (finished_ || !sees_video_) return;
+    const std::span<const float> dots = glass_->dots();
+    if (pictures_ == 0) first_signs_ = signs_;
+    if (pictures_++ % 2 == 0) {
+        first_of_pair_.assign(dots.begin(), dots.end());
+        return;
+    }
+    dc_sums_.resize(dots.size());
+    for (std::size_t i = 0; i < dots.size(); ++i) dc_sums_[i] += first_of_pair_[i] + dots[i];
+    if (!still_) return;
+    float worst = 0;
+    for (std::size_t i = 0; i < dots.size(); ++i)
+        worst = std::max(worst, std::abs(first_of_pair_[i] + dots[i]));
+    dc_->measure(worst / 2, now_);
+}
+
+void PolarityJudge::finish(Tick now) {
+    finished_ = true;
+    if (still_ || dc_sums_.empty()) return;
+    const double worst = std::abs(std::ranges::max(dc_sums_, {}, [](double sum) { return std::abs(sum); }));
+    dc_->measure(worst / static_cast<double>(pictures_ - pictures_ % 2), now);
+}
+
+std::string PolarityJudge::seam_fault() const {
+    for (std::size_t i = 0; i < first_signs_.size(); ++i) {
+        if (first_signs_[i] == 0 || first_signs_[i] != signs_[i]) continue;
+        return fmt::format("{} keeps its polarity on row {} from the last field to the first",
+                           bench_.panel->video_pins[i % pins_], i / pins_);
+    }
+    return "";
+}
+
+}  // namespace paneldrive

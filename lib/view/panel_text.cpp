@@ -1,0 +1,173 @@
+#include "view/panel_text.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "base/quantity.hpp"
+#include "stream/layout.hpp"
+#include "timing/solver.hpp"
+
+namespace paneldrive {
+namespace {
+
+struct SolvedMode {
+    const Mode* mode = nullptr;
+    Plan plan;
+
+    [[nodiscard]] double hck_hz() const {
+        return static_cast<double>(plan.rate_hz) / static_cast<double>(2 * plan.line.half_period);
+    }
+    [[nodiscard]] double line_rate_hz() const {
+        return static_cast<double>(plan.rate_hz) / static_cast<double>(plan.line.samples);
+    }
+};
+
+std::vector<SolvedMode> solved_modes(const PanelQuery& query) {
+    std::vector<SolvedMode> solved;
+    for (const Mode& mode : query.panel->modes) {
+        if (query.mode != nullptr && query.mode != &mode) continue;
+        solved.push_back(
+            {&mode, solve_plan(*query.panel, mode, {},
+                               query.rate_hz ? *query.rate_hz : default_rate_hz(*query.panel, mode, {}))});
+    }
+    return solved;
+}
+
+std::vector<Assumption> assumptions_of(const PanelQuery& query) {
+    return query.mode != nullptr ? query.panel->assumed_in(query.mode->name) : query.panel->assumed;
+}
+
+std::string pin_kind(const Panel& panel, const ConnectorPin& pin) {
+    return pin.dc_volts                   ? "dc"
+           : panel.analog_index(pin.name) ? "analog"
+           : panel.role_of(pin.name)      ? "logic"
+                                          : "other";
+}
+
+Words functions_of(const Panel& panel) {
+    Words functions;
+    if (panel.modes.front().start_rules.at(index_of(Direction::left)))
+        functions.emplace_back("--scan-h left");
+    if (panel.modes.front().start_rules.at(index_of(Direction::up))) functions.emplace_back("--scan-v up");
+    if (panel.wide) functions.emplace_back("--wide");
+    if (panel.pulse_elimination) functions.emplace_back("--vertical drop");
+    if (!panel.colour) functions.emplace_back("--color");
+    return functions;
+}
+
+std::string levels_text(const Panel& panel) {
+    std::vector<Words> rows{
+        {"Logic", fmt::format("0 and {:g} V", panel.logic_high_volts)},
+        {"Centre, VVC", fmt::format("{:g} V", panel.centre.typical_volts)},
+        {"Analog range", fmt::format("{:g} to {:g} V", panel.min_volts, panel.max_volts)},
+        {"White, black", fmt::format("VVC +-{:g} V, VVC +-{:g} V", panel.white_volts, panel.black_volts)}};
+    if (panel.psig)
+        rows.push_back({panel.psig->pin, fmt::format("VVC +-{:g} V", panel.psig->amplitude.typical_volts)});
+    for (const Colour colour : all_colours) {
+        rows.push_back({"V90, V50, V10 " + colour_spelling.name(colour),
+                        fmt::format("{:g} V at 25 C; {:g} V at 60 C",
+                                    fmt::join(panel.vt_volts[0].at(index_of(colour)), ", "),
+                                    fmt::join(panel.vt_volts[1].at(index_of(colour)), ", "))});
+    }
+    return align_columns(rows, "  ");
+}
+
+}  // namespace
+
+std::string panel_text(const PanelQuery& query) {
+    const Panel& panel = *query.panel;
+    std::vector<Words> pins;
+    std::vector<Words> supplies;
+    for (const ConnectorPin& pin : panel.pinout) {
+        const std::string kind = pin_kind(panel, pin);
+        pins.push_back({std::to_string(pin.number), pin.name, kind == "other" ? "" : kind,
+                        pin.dc_volts ? "see below" : pin.note});
+        if (pin.dc_volts) supplies.push_back({pin.name, fmt::format("{:g} V", *pin.dc_volts), pin.note});
+    }
+    std::vector<Words> modes{
+        {"mode", "dots", "lines", "line rate", "sample rate", "samples a line", "HCK", "raw stream"}};
+    for (const SolvedMode& solved : solved_modes(query)) {
+        const auto [even, odd] = solved.mode->field_lines;
+        modes.push_back({solved.mode->name, fmt::format("{} x {}", solved.mode->dots, solved.mode->rows),
+                         even == odd ? std::to_string(even) : fmt::format("{}, {}", even, odd),
+                         fmt::format("{:.2f} Hz", solved.line_rate_hz()), format_rate(solved.plan.rate_hz),
+                         std::to_string(solved.plan.line.samples),
+                         fmt::format("{:.3f} MHz", solved.hck_hz() / 1e6),
+                         format_bytes(static_cast<double>(
+                             solved.plan.rate_hz * plain_layout(panel, SampleType::s16, {}).record_bytes())) +
+                             "/s"});
+    }
+    std::vector<Words> windows{{"window", "symbol", "min", "max"}};
+    for (const auto& [interval, window] : panel.windows) {
+        windows.push_back({interval_spelling.name(interval), window.symbol,
+                           fmt::format("{:.10g}", window.min_ns),
+                           std::isinf(window.max_ns) ? "-" : fmt::format("{:.10g}", window.max_ns)});
+    }
+    std::vector<Words> assumed;
+    for (const Assumption& assumption : assumptions_of(query))
+        assumed.push_back({assumption.key, assumption.value, assumption.reason});
+    return fmt::format(
+        "{}: {}\nFunctions: {}\n\nPins\n{}\nDC pins: not in the stream, so you supply "
+        "them\n{}\nLevels\n{}\nModes\n{}\nTiming windows, in ns\n{}\n"
+        "Assumed values: not confirmed on a physical panel. --set overrides them, and `paneldrive bringup` "
+        "helps to settle them\n{}",
+        panel.name, panel.title, join(functions_of(panel)), align_columns(pins, "  "),
+        align_columns(supplies, "  "), levels_text(panel), align_columns(modes, "  "),
+        align_columns(windows, "  "), assumed.empty() ? "  none\n" : align_columns(assumed, "  "));
+}
+
+std::string panel_json(const PanelQuery& query) {
+    using Json = nlohmann::ordered_json;
+    const Panel& panel = *query.panel;
+    Json root{{"format_version", 1},
+              {"name", panel.name},
+              {"title", panel.title},
+              {"functions", functions_of(panel)},
+              {"logic_high_volts", panel.logic_high_volts},
+              {"centre_volts", panel.centre.typical_volts},
+              {"min_volts", panel.min_volts},
+              {"max_volts", panel.max_volts},
+              {"white_volts", panel.white_volts},
+              {"black_volts", panel.black_volts},
+              {"psig_volts", panel.psig ? Json(panel.psig->amplitude.typical_volts) : Json()},
+              {"dc_volts", Json::object()},
+              {"assumed", Json::array()}};
+    for (const ConnectorPin& pin : panel.pinout) {
+        root["pins"].push_back(
+            {{"number", pin.number}, {"name", pin.name}, {"kind", pin_kind(panel, pin)}, {"note", pin.note}});
+        if (pin.dc_volts) root["dc_volts"][pin.name] = *pin.dc_volts;
+    }
+    for (const Colour colour : all_colours) {
+        root["v90_v50_v10_volts"]["at_25c"][colour_spelling.name(colour)] =
+            panel.vt_volts[0].at(index_of(colour));
+        root["v90_v50_v10_volts"]["at_60c"][colour_spelling.name(colour)] =
+            panel.vt_volts[1].at(index_of(colour));
+    }
+    for (const SolvedMode& solved : solved_modes(query)) {
+        root["modes"].push_back({{"name", solved.mode->name},
+                                 {"dots", solved.mode->dots},
+                                 {"rows", solved.mode->rows},
+                                 {"groups", solved.mode->groups},
+                                 {"field_lines", solved.mode->field_lines},
+                                 {"sample_rate_hz", solved.plan.rate_hz},
+                                 {"samples_per_line", solved.plan.line.samples},
+                                 {"line_rate_hz", solved.line_rate_hz()},
+                                 {"hck_hz", solved.hck_hz()},
+                                 {"field_seconds", solved.plan.field_seconds()}});
+    }
+    for (const auto& [interval, window] : panel.windows) {
+        root["windows"].push_back({{"name", interval_spelling.name(interval)},
+                                   {"symbol", window.symbol},
+                                   {"min_ns", window.min_ns},
+                                   {"max_ns", window.max_ns}});
+    }
+    for (const Assumption& assumption : assumptions_of(query)) {
+        root["assumed"].push_back(
+            {{"key", assumption.key}, {"value", assumption.value}, {"reason", assumption.reason}});
+    }
+    return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace paneldrive

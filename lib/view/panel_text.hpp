@@ -1,0 +1,17 @@
+#pragma once
+
+#include "panel/panel.hpp"
+
+namespace paneldrive {
+
+struct PanelQuery {
+    const Panel* panel = nullptr;
+    const Mode* mode = nullptr;           ///< null for all
+    std::optional<std::int64_t> rate_hz;  ///< empty for each mode's default
+};
+
+/// A panel's pinout, supplies, levels, modes with their solved timing, windows and assumed values.
+std::string panel_text(const PanelQuery& query);
+std::string panel_json(const PanelQuery& query);
+
+}  // namespace paneldrive

@@ -1,0 +1,175 @@
+#include "view/picture_writer.hpp"
+
+#include <unistd.h>
+
+#include <filesystem>
+
+#include "source/ffmpeg.hpp"
+#include "source/ffmpeg_log.hpp"
+
+namespace paneldrive {
+
+class PictureWriter::Encoder {
+public:
+    Encoder(OutputSet& outputs, const std::string& path, int width, int height, double frames_per_second) {
+        capture_ffmpeg_log();
+        const std::string sample_name =
+            "preview" + (path == "-" ? ".png" : std::filesystem::path(path).extension().string());
+        const AVOutputFormat* format = av_guess_format(nullptr, sample_name.c_str(), nullptr);
+        is_movie_ = format != nullptr && std::string_view(format->name) != "image2";
+        const bool usable = format != nullptr && (!is_movie_ || (format->flags & AVFMT_NOFILE) == 0);
+        const AVCodec* codec = usable
+                                   ? avcodec_find_encoder(av_guess_codec(format, nullptr, sample_name.c_str(),
+                                                                         nullptr, AVMEDIA_TYPE_VIDEO))
+                                   : nullptr;
+        if (codec == nullptr)
+            fail<UsageError>(
+                "cannot tell a picture or movie format from '{}'; end the name with .png, .mp4 or .mkv",
+                path);
+        file_ = &outputs.add(path);
+        open_codec(*codec, width, height, frames_per_second,
+                   is_movie_ && (format->flags & AVFMT_GLOBALHEADER) != 0);
+        if (is_movie_) open_container(*format);
+    }
+
+    [[nodiscard]] bool is_movie() const { return is_movie_; }
+
+    void write(const Image& image) {
+        auto frame = av::new_frame(codec_->pix_fmt, image.width, image.height);
+        const std::array<const std::uint8_t*, 4> planes{image.rgb.data()};
+        const std::array<int, 4> strides{3 * image.width};
+        sws_scale(scaler_.get(), planes.data(), strides.data(), 0, image.height, frame->data,
+                  frame->linesize);
+        frame->pts = frames_++;
+        frame->quality = codec_->global_quality;
+        encode(frame.get());
+    }
+
+    void finish() {
+        encode(nullptr);
+        if (container_) check(av_write_trailer(container_.get()));
+    }
+
+private:
+    struct FreeContainer {
+        void operator()(AVFormatContext* context) const { avformat_free_context(context); }
+    };
+
+    void check(int result) const {
+        if (write_error_ != 0) file_->refuse(write_error_);
+        if (result >= 0) return;
+        const std::string complaint = take_ffmpeg_complaint();
+        fail("cannot encode {}: {}; try .png, .mp4 or .mkv", file_->name(),
+             complaint.empty() ? av::error_text(result) : complaint);
+    }
+
+    void open_codec(const AVCodec& codec, int width, int height, double frames_per_second,
+                    bool global_header) {
+        codec_ = av::own(avcodec_alloc_context3(&codec));
+        codec_->width = width;
+        codec_->height = height;
+        codec_->sample_aspect_ratio = {1, 1};
+        codec_->framerate = av_d2q(frames_per_second, 60'000);
+        codec_->time_base = av_inv_q(codec_->framerate);
+        const AVPixelFormat* formats = av::pixel_formats_of(codec);
+        codec_->pix_fmt = formats == nullptr ? AV_PIX_FMT_YUV420P
+                          : is_movie_
+                              ? formats[0]
+                              : avcodec_find_best_pix_fmt_of_list(formats, AV_PIX_FMT_RGB24, 0, nullptr);
+        if ((av_pix_fmt_desc_get(codec_->pix_fmt)->flags & AV_PIX_FMT_FLAG_RGB) == 0) {
+            codec_->colorspace = AVCOL_SPC_SMPTE170M;  // what swscale makes
+            codec_->color_range = codec.id == AV_CODEC_ID_MJPEG ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
+        }
+        if (codec.priv_class != nullptr && av_opt_set(codec_->priv_data, "crf", "16", 0) >= 0) {
+            if (codec.id == AV_CODEC_ID_H264) av_opt_set(codec_->priv_data, "preset", "veryfast", 0);
+            codec_->bit_rate = 0;
+        } else {
+            codec_->flags |= AV_CODEC_FLAG_QSCALE;
+            codec_->global_quality = 2 * FF_QP2LAMBDA;
+        }
+        if (global_header) codec_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
+        codec_->thread_count = is_movie_ ? 0 : 1;
+        take_ffmpeg_complaint();
+        check(avcodec_open2(codec_.get(), &codec, nullptr));
+        scaler_ = av::own(sws_getContext(width, height, AV_PIX_FMT_RGB24, width, height, codec_->pix_fmt,
+                                         SWS_BICUBIC | SWS_ACCURATE_RND, nullptr, nullptr, nullptr));
+    }
+
+    static int write_bytes(void* opaque, av::WriteBuffer bytes, int size) {
+        auto& self = *static_cast<Encoder*>(opaque);
+        for (int done = 0; done < size;) {
+            const ssize_t count = ::write(self.file_->descriptor(), bytes + done, size - done);
+            if (count < 0 && errno != EINTR) return AVERROR(self.write_error_ = errno);
+            done += static_cast<int>(std::max<ssize_t>(count, 0));
+        }
+        return size;
+    }
+
+    static std::int64_t seek(void* opaque, std::int64_t offset, int whence) {
+        return whence == AVSEEK_SIZE
+                   ? -1
+                   : lseek(static_cast<Encoder*>(opaque)->file_->descriptor(), offset, whence);
+    }
+
+    void open_container(const AVOutputFormat& format) {
+        constexpr int buffer_bytes = 1 << 16;
+        AVFormatContext* context = nullptr;
+        check(avformat_alloc_output_context2(&context, &format, nullptr, nullptr));
+        container_.reset(context);
+        io_ = av::own(avio_alloc_context(static_cast<std::uint8_t*>(av_malloc(buffer_bytes)), buffer_bytes, 1,
+                                         this, nullptr, write_bytes, file_->is_file() ? seek : nullptr));
+        context->pb = io_.get();
+        AVStream* stream = avformat_new_stream(context, nullptr);
+        if (stream == nullptr) throw std::bad_alloc();
+        check(avcodec_parameters_from_context(stream->codecpar, codec_.get()));
+        stream->time_base = codec_->time_base;
+        stream->avg_frame_rate = codec_->framerate;
+        check(avformat_write_header(context, nullptr));
+    }
+
+    void encode(const AVFrame* frame) {
+        check(avcodec_send_frame(codec_.get(), frame));
+        const auto packet = av::own(av_packet_alloc());
+        while (true) {
+            const int result = avcodec_receive_packet(codec_.get(), packet.get());
+            if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) return;
+            check(result);
+            if (container_) {
+                packet->duration = 1;
+                av_packet_rescale_ts(packet.get(), codec_->time_base, container_->streams[0]->time_base);
+                check(av_interleaved_write_frame(container_.get(), packet.get()));
+            } else {
+                file_->write(std::as_bytes(std::span(packet->data, packet->size)));
+            }
+        }
+    }
+
+    OutputFile* file_ = nullptr;
+    bool is_movie_ = false;
+    int write_error_ = 0;
+    std::int64_t frames_ = 0;
+    av::Owned<AVCodecContext> codec_;
+    av::Owned<SwsContext> scaler_;
+    av::Owned<AVIOContext> io_;
+    std::unique_ptr<AVFormatContext, FreeContainer> container_;
+};
+
+PictureWriter::PictureWriter(OutputSet& outputs, const std::string& path, int width, int height,
+                             double frames_per_second)
+    : encoder_(std::make_unique<Encoder>(outputs, path, width, height, frames_per_second)) {}
+
+PictureWriter::~PictureWriter() = default;
+
+bool PictureWriter::is_movie() const {
+    return encoder_->is_movie();
+}
+
+void PictureWriter::write(const Image& image) {
+    encoder_->write(image);
+}
+
+void PictureWriter::finish() {
+    encoder_->finish();
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,120 @@
+#include "view/report_text.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "base/quantity.hpp"
+
+namespace paneldrive {
+namespace {
+
+std::string figure(double value, const std::string& unit) {
+    if (!std::isfinite(value)) return "-";
+    if (std::abs(value) < 1e-5) value = 0;
+    return fmt::format("{:.{}f}", value, unit != "ns" ? 3 : std::abs(value) < 1000 ? 1 : 0);
+}
+
+std::string place_text(const Violation& violation) {
+    const std::string time = fmt::format("at {:.6f} ms", violation.time_s * 1e3);
+    return violation.place
+               ? fmt::format("field {}, line {}, {}", violation.place->field, violation.place->line, time)
+               : time;
+}
+
+std::string violation_text(const Violation& violation) {
+    return violation.detail + "; " + place_text(violation);
+}
+
+Words table_row(const Finding& finding) {
+    const Verdict verdict = finding.verdict();
+    const std::string low = figure(finding.lowest, finding.unit);
+    const std::string high = figure(finding.highest, finding.unit);
+    const std::string result = finding.first                  ? "FAIL: " + violation_text(*finding.first)
+                               : verdict == Verdict::pass     ? "ok"
+                               : verdict != Verdict::unjudged ? verdict_spelling.name(verdict)
+                               : finding.optional && finding.needs.empty() ? "not in use"
+                                                                           : "not judged";
+    if (finding.unit.empty()) return {finding.symbol, finding.what, "", "", "", "", "", result};
+    return {finding.symbol,
+            finding.what,
+            figure(finding.min, finding.unit),
+            figure(finding.max, finding.unit),
+            low == high ? low : low + " to " + high,
+            finding.count > 0 ? figure(finding.margin(), finding.unit) : "-",
+            finding.unit,
+            result};
+}
+
+}  // namespace
+
+std::string describe_violation(const Finding& finding) {
+    return fmt::format("{} ({}): {}", finding.symbol, finding.what,
+                       finding.first ? violation_text(*finding.first) : "none");
+}
+
+std::string report_table(const ReportHeading& heading, const Report& report) {
+    std::string text = fmt::format("{}: {} {}, {} fields in {}", heading.name, heading.panel, heading.mode,
+                                   report.fields, format_time(report.seconds));
+    if (heading.sample_rate_hz > 0) text += " at " + format_rate(std::llround(heading.sample_rate_hz));
+    if (heading.resolution_ns > 0)
+        text += fmt::format(", a capture good to {}", format_time(heading.resolution_ns / 1e9));
+    if (!heading.overrides.empty()) text += "\nwith " + join(heading.overrides);
+    std::vector<Words> rows{{"symbol", "what", "min", "max", "measured", "margin", "unit", "result"}};
+    for (const Finding& finding : report.findings) rows.push_back(table_row(finding));
+    text += "\n\n" + align_columns(rows) + "\n";
+    for (const std::string& note : report.notes) text += "Not judged: " + note + ".\n";
+    const auto failed = report.count(Verdict::fail);
+    if (failed > 0)
+        return text + fmt::format("FAIL: {} of {} checks {} violated.\n", failed, report.findings.size(),
+                                  failed == 1 ? "is" : "are");
+    text += fmt::format("PASS: no violation in the {} checks that could be made.",
+                        report.count(Verdict::pass) + report.count(Verdict::coarse));
+    if (heading.assumed_values > 0)
+        text += " The model shares the panel file's assumed values; `paneldrive info` lists them.";
+    return text + "\n";
+}
+
+std::string report_json(const ReportHeading& heading, const Report& report) {
+    using Json = nlohmann::ordered_json;
+    const auto positive = [](double value) { return value > 0 ? Json(value) : Json(); };
+    Json checks = Json::array();
+    for (const Finding& finding : report.findings) {
+        // An infinite number is written as null.
+        Json entry{{"symbol", finding.symbol},
+                   {"what", finding.what},
+                   {"result", verdict_spelling.name(finding.verdict())},
+                   {"unit", finding.unit},
+                   {"min", finding.min},
+                   {"max", finding.max},
+                   {"measured_min", finding.lowest},
+                   {"measured_max", finding.highest},
+                   {"margin", finding.margin()},
+                   {"absent_pins", finding.needs},
+                   {"first_violation", nullptr}};
+        if (finding.first) {
+            const auto& place = finding.first->place;
+            entry["first_violation"] = {{"detail", finding.first->detail},
+                                        {"field", place ? Json(place->field) : Json()},
+                                        {"line", place ? Json(place->line) : Json()},
+                                        {"time_s", finding.first->time_s}};
+        }
+        checks.push_back(entry);
+    }
+    const Json root{{"format_version", 1},
+                    {"ok", report.count(Verdict::fail) == 0},
+                    {"violations", report.count(Verdict::fail)},
+                    {"stream", heading.name},
+                    {"panel", heading.panel},
+                    {"mode", heading.mode},
+                    {"set", heading.overrides},
+                    {"sample_rate_hz", positive(heading.sample_rate_hz)},
+                    {"resolution_ns", positive(heading.resolution_ns)},
+                    {"fields", report.fields},
+                    {"seconds", report.seconds},
+                    {"checks", checks},
+                    {"not_judged", report.notes}};
+    return root.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace paneldrive
