@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.25)
+project(paneldrive VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "Drives analog polysilicon LCD panels without their timing chips")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+option(BUILD_TESTING "Build the tests" ON)
+option(PANELDRIVE_WERROR "Treat warnings as errors" OFF)
+option(PANELDRIVE_FUZZ "Build the libFuzzer targets; needs clang" OFF)
+set(PANELDRIVE_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
+                    -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough -Wcast-qual
+                    -Wno-missing-field-initializers $<$<BOOL:${PANELDRIVE_WERROR}>:-Werror>)
+if(PANELDRIVE_SANITIZE)
+    add_compile_options(-fsanitize=${PANELDRIVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    add_link_options(-fsanitize=${PANELDRIVE_SANITIZE})
+endif()
+
+include(GNUInstallDirs)
+add_subdirectory(lib)
+add_subdirectory(cli)
+if(BUILD_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

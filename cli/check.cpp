@@ -1,0 +1,48 @@
+#include "base/error.hpp"
+#include "console.hpp"
+#include "options.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+struct CheckArguments {
+    std::string stream;
+    ReadOptions read;
+    bool json = false;
+    bool quiet = false;
+};
+
+int run_check(const CheckArguments& arguments) {
+    const CheckResult result = check(arguments.stream, arguments.read, console_callbacks(arguments.quiet));
+    try {
+        if (arguments.json || !arguments.quiet) print(arguments.json ? result.json : result.table);
+    } catch (const PipeClosed&) {
+        return result.ok() ? 0 : 1;  // the verdict stands, whoever stops reading
+    }
+    for (const std::string& violation : arguments.quiet ? result.violations : Words{}) say_error(violation);
+    return result.ok() ? 0 : 1;
+}
+
+}  // namespace
+
+Command check_command() {
+    const auto arguments = std::make_shared<CheckArguments>();
+    return {
+        "check",
+        "Judge a stream or a capture against the datasheet, through a model of the glass.",
+        "STREAM [-p PANEL -m MODE] [OPTIONS]",
+        {{"What to check",
+          {stream_argument(arguments->stream),
+           flag_option("--json", "Print the report as JSON.", arguments->json),
+           flag_option("-q,--quiet", "Leave out the table, and name only the violations.",
+                       arguments->quiet)}},
+         read_group(arguments->read)},
+        {{"A stream, with its description beside it", "paneldrive check clip.raw"},
+         {"Straight from a pipe",
+          "paneldrive convert clip.mp4 -p acx302ak -m ntsc -o - | paneldrive check - -p acx302ak -m ntsc"},
+         {"Your own driver, from a logic analyzer",
+          "paneldrive check capture.sr -p acx302ak -m ntsc --map HST=D0,HCK1=D1,VST=D3,VCK=D4"}},
+        [arguments] { return run_check(*arguments); }};
+}
+
+}  // namespace paneldrive::cli

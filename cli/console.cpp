@@ -1,0 +1,135 @@
+#include "console.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <csignal>
+#include <cstdio>
+#include <mutex>
+
+#include "base/error.hpp"
+#include "base/output_file.hpp"
+#include "base/quantity.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+struct Console {
+    std::mutex mutex;
+    bool shows_progress = false;
+    Clock::time_point started = Clock::now();
+    Clock::time_point shown = started;
+    std::atomic<bool> interrupted = false;
+};
+
+Console& console() {
+    static Console state;
+    return state;
+}
+
+void write_error(std::string_view text, bool is_progress) noexcept {
+    const std::lock_guard lock(console().mutex);
+    if (console().shows_progress) (void)std::fputs("\r\033[K", stderr);
+    console().shows_progress = is_progress;
+    (void)std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+void say(std::string_view kind, std::string text) {
+    std::ranges::replace_if(
+        text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+    write_error(fmt::format("paneldrive: {}{}\n", kind, text), false);
+}
+
+void show_progress(std::int64_t done, std::int64_t expected, const std::string& unit) {
+    const Clock::time_point now = Clock::now();
+    if (now - console().shown < std::chrono::milliseconds(100)) return;
+    console().shown = now;
+    write_error(expected >= done && expected > 0
+                    ? fmt::format("{} of {} {} ({} %)", done, expected, unit, 100 * done / expected)
+                    : fmt::format("{} {}", done, unit),
+                true);
+}
+
+double seconds_so_far() {
+    return std::chrono::duration<double>(Clock::now() - console().started).count();
+}
+
+}  // namespace
+
+void print(std::string_view data) {
+    clear_progress();
+    OutputFile("-").write(data);
+}
+
+void print_error_text(std::string_view text) noexcept {
+    write_error(text, false);
+}
+
+void say_error(const std::string& text) noexcept {
+    try {
+        say("error: ", text);
+    } catch (...) {
+        write_error("paneldrive: error: out of memory\n", false);
+    }
+}
+
+void clear_progress() noexcept {
+    write_error("", false);
+}
+
+Callbacks console_callbacks(bool quiet, const std::string& unit) {
+    console();
+    struct sigaction action {};
+    action.sa_handler = [](int) { console().interrupted = true; };
+    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    sigaction(SIGINT, &action, nullptr);
+
+    Callbacks callbacks;
+    callbacks.notice = [quiet](const std::string& text) {
+        if (!quiet) say("", text);
+    };
+    callbacks.warning = [](const std::string& text) { say("warning: ", text); };
+    callbacks.should_stop = [] { return console().interrupted.load(); };
+    if (!quiet && isatty(STDERR_FILENO) != 0)
+        callbacks.progress = [unit](std::int64_t done, std::int64_t expected) {
+            show_progress(done, expected, unit);
+        };
+    return callbacks;
+}
+
+std::string summary_line(const Summary& summary) {
+    Words outputs = summary.outputs;
+    std::ranges::replace(outputs, std::string("-"), std::string("standard output"));
+    return fmt::format(
+        "{}wrote {} fields ({}, {}) to {}", summary.stopped ? "stopped; " : "", summary.fields,
+        format_time(static_cast<double>(summary.samples) / static_cast<double>(summary.sample_rate_hz)),
+        format_bytes(static_cast<double>(summary.bytes)), join(outputs));
+}
+
+int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Callbacks& callbacks) {
+    std::size_t made = 0;
+    double bytes = 0;
+    Words failed;
+    for (const BatchItem& item : items) {
+        if (item.summary) bytes += static_cast<double>(item.summary->bytes);
+        made += item.summary ? 1 : 0;
+        if (!item.error.empty()) failed.push_back(item.name);
+    }
+    const std::string text = fmt::format("made {} of {} ({}) in {}, in {:.1f} s", made, items.size(),
+                                         format_bytes(bytes), folder, seconds_so_far());
+    if (made == items.size()) {
+        callbacks.notice(text);
+        return 0;
+    }
+    constexpr std::size_t most_named = 10;
+    say_error(text + (failed.empty()               ? "; stopped early"
+                      : failed.size() > most_named ? fmt::format("; {} failed", failed.size())
+                                                   : "; failed: " + join(failed)));
+    return 1;
+}
+
+}  // namespace paneldrive::cli

@@ -1,0 +1,25 @@
+// Data goes to standard output, and all else to standard error.
+#pragma once
+
+#include <string>
+
+#include "job/batch.hpp"
+
+namespace paneldrive::cli {
+
+/// Throws if it cannot be written.
+void print(std::string_view data);
+void print_error_text(std::string_view text) noexcept;
+void say_error(const std::string& text) noexcept;
+void clear_progress() noexcept;
+
+/// Notices and progress, unless `quiet`, and warnings. Progress counts `unit`s and shows on a terminal only.
+/// From this call on, the first Ctrl-C only asks the job to stop.
+Callbacks console_callbacks(bool quiet, const std::string& unit = "fields");
+
+/// The one line that ends a stream.
+std::string summary_line(const Summary& summary);
+/// Says how a batch went, and returns the exit status.
+int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Callbacks& callbacks);
+
+}  // namespace paneldrive::cli

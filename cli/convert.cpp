@@ -1,0 +1,62 @@
+#include "console.hpp"
+#include "options.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+int run_convert(const StreamArguments& arguments) {
+    const Callbacks callbacks = console_callbacks(arguments.quiet);
+    if (arguments.names.size() == 1 && !is_folder_for_streams(arguments.options)) {
+        callbacks.notice(summary_line(convert(arguments.names[0], arguments.options, callbacks)));
+        return 0;
+    }
+    // One at a time, because each uses all the cores.
+    std::vector<BatchItem> items = plan_conversions(arguments.names, arguments.options);
+    run_batch(items, 1, callbacks, [&](const BatchItem& item) {
+        item.summary ? callbacks.notice(summary_line(*item.summary)) : say_error(item.error);
+    });
+    return report_batch(items, arguments.options.output, callbacks);
+}
+
+}  // namespace
+
+Command convert_command() {
+    const auto arguments = std::make_shared<StreamArguments>();
+    StreamOptions& options = arguments->options;
+    const Option inputs = required(list_option("inputs", "INPUT...",
+                                               "Videos, pictures, a numbered sequence such as img%04d.png, "
+                                               "or - for standard input. Several go into a folder.",
+                                               arguments->names, false));
+    const OptionGroup picture{
+        "Input and picture",
+        {text_option("--fit", "HOW", "contain (default), cover or stretch.", options.fit,
+                     fit_spelling.words()),
+         text_option("--field-order", "ORDER",
+                     "auto (default), tff, bff or progressive, to mend a wrong flag.", options.field_order,
+                     {"auto", "tff", "bff", "progressive"}),
+         text_option("--deinterlace", "HOW",
+                     "field (default on delta panels) or bwdif (default on the lcx026ale).",
+                     options.deinterlace, {"field", "bwdif"}),
+         flag_option("--match-primaries", "Map the source's primaries to the panel's stated chromaticities.",
+                     options.match_primaries),
+         text_option("--input-format", "NAME",
+                     "Force an FFmpeg format or capture device, such as rawvideo or v4l2.",
+                     options.input_format, {"rawvideo", "v4l2", "yuv4mpegpipe", "image2pipe"}),
+         list_option("--input-option", "KEY=VALUE",
+                     "An option of that format, such as video_size=640x480, pixel_format=rgb24 or "
+                     "framerate=30. May be repeated.",
+                     options.input_options, false)}};
+    return {"convert",
+            "Convert a video or a picture into a sample stream for every pin.",
+            "INPUT... -p PANEL [-m MODE] -o OUT [OPTIONS]",
+            {panel_group(*arguments, {inputs}, false), output_group(*arguments, true),
+             length_group(*arguments, true), picture, tone_group(*arguments), drive_group(*arguments, true),
+             run_group(*arguments)},
+            {{"A video, at the panel's lowest rate", "paneldrive convert clip.mp4 -p acx302ak -o clip.raw"},
+             {"Four fields of it for PulseView, at 50 MS/s",
+              "paneldrive convert clip.mp4 -p lcx026ale --fields 4 --rate 50M -o clip.sr"},
+             {"For ever, into a player", "paneldrive convert clip.mp4 -p acx306ak --loop -o - | player"}},
+            [arguments] { return run_convert(*arguments); }};
+}
+
+}  // namespace paneldrive::cli

@@ -1,0 +1,63 @@
+#include "base/error.hpp"
+#include "console.hpp"
+#include "options.hpp"
+#include "panel/panel_file.hpp"
+#include "view/panel_text.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+struct InfoArguments {
+    std::string panel;
+    std::string mode;
+    std::string rig;
+    std::optional<std::int64_t> rate_hz;
+    Words set;
+    bool json = false;
+    bool toml = false;
+};
+
+int run_info(const InfoArguments& arguments) {
+    if (arguments.panel.empty() == arguments.rig.empty())
+        fail<UsageError>("name either a panel with -p ({}) or a rig with --rig", join(builtin_panel_names()));
+    if (!arguments.rig.empty()) {
+        const DataFile file = find_data_file("rig", arguments.rig, builtin_rig_files());
+        parse_rig(file);
+        if (arguments.json) fail<UsageError>("a rig is printed as its TOML file; leave out --json");
+        print(file.text);
+        return 0;
+    }
+    if (arguments.toml && (arguments.json || !arguments.set.empty()))
+        fail<UsageError>("--toml prints the file as it is; leave out --json and --set");
+    const Panel panel = load_panel(arguments.panel, arguments.set);
+    const PanelQuery query{&panel, arguments.mode.empty() ? nullptr : &panel.mode(arguments.mode),
+                           arguments.rate_hz};
+    print(arguments.toml ? panel.file.text : arguments.json ? panel_json(query) : panel_text(query));
+    return 0;
+}
+
+}  // namespace
+
+Command info_command() {
+    const auto arguments = std::make_shared<InfoArguments>();
+    return {
+        "info",
+        "Print a panel's pinout, supplies, timing and assumed values.",
+        "-p PANEL [-m MODE] [OPTIONS]",
+        {{"What to print",
+          {text_option("-p,--panel", "PANEL", "A built-in panel or a panel file.", arguments->panel,
+                       builtin_panel_names()),
+           text_option("-m,--mode", "MODE", "Only this mode.", arguments->mode),
+           rate_option("Solve the timing at this rate. Default: the lowest that works.", arguments->rate_hz),
+           set_option(arguments->set),
+           text_option("--rig", "RIG", "Print a rig's file instead, to copy and edit.", arguments->rig,
+                       names_of(builtin_rig_files()))}},
+         {"Output",
+          {flag_option("--json", "Print JSON.", arguments->json),
+           flag_option("--toml", "Print the panel's file, to copy and edit.", arguments->toml)}}},
+        {{"What to wire and supply", "paneldrive info -p acx302ak"},
+         {"Start a panel file of your own", "paneldrive info -p acx302ak --toml > my-panel.toml"}},
+        [arguments] { return run_info(*arguments); }};
+}
+
+}  // namespace paneldrive::cli

@@ -1,0 +1,252 @@
+#include "options.hpp"
+
+#include <charconv>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+#include "base/quantity.hpp"
+#include "panel/panel_file.hpp"
+#include "stream/formats.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+std::int64_t parse_count(const std::string& option, const std::string& text, std::int64_t least,
+                         std::int64_t most) {
+    std::int64_t count = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+    if (error != std::errc{} || end != text.data() + text.size() || count < least || count > most) {
+        fail<UsageError>("{} '{}' must be a whole number from {} to {}", option, excerpt(text), least, most);
+    }
+    return count;
+}
+
+Words mode_names() {
+    return {"ntsc", "pal", "svga", "vga", "pc98"};
+}
+
+Option pins_option(std::string help, Words& target) {
+    return list_option("--pins", "PIN,...", std::move(help), target, true);
+}
+
+Option type_option(std::string help, std::string& target) {
+    return text_option("--type", "TYPE", std::move(help), target, sample_type_spelling.words());
+}
+
+}  // namespace
+
+Option text_option(std::string names, std::string value, std::string help, std::string& target,
+                   Words choices) {
+    const auto take = [&target, name = split(names, ',').back()](const std::string& text) {
+        if (text.empty()) fail<UsageError>("{} is empty; give it a value", name);
+        target = text;
+    };
+    return {std::move(names), std::move(value), std::move(help), take, std::move(choices)};
+}
+
+Option flag_option(std::string names, std::string help, bool& target) {
+    return {std::move(names), "", std::move(help), [&target](const std::string&) { target = true; }};
+}
+
+Option list_option(std::string names, std::string value, std::string help, Words& target, bool commas) {
+    Option option{std::move(names), std::move(value), std::move(help),
+                  [&target, commas](const std::string& text) {
+                      for (std::string& item : commas ? split(text, ',') : Words{text})
+                          target.push_back(std::move(item));
+                  }};
+    option.repeats = true;
+    return option;
+}
+
+Option count_option(const std::string& name, std::string help, std::int64_t least, std::int64_t most,
+                    std::function<void(std::int64_t)> take) {
+    return {name, "N", std::move(help), [=, take = std::move(take)](const std::string& text) {
+                take(parse_count(name, text, least, most));
+            }};
+}
+
+Option rate_option(std::string help, std::optional<std::int64_t>& target) {
+    return {"--rate", "RATE", std::move(help),
+            [&target](const std::string& text) { target = parse_rate_hz(text); }};
+}
+
+Option set_option(Words& target) {
+    return list_option("--set", "KEY=VALUE",
+                       "Override one value of the panel file, such as scan.group_lead=3. May be repeated.",
+                       target, false);
+}
+
+Option overwrite_option(bool& target) {
+    return flag_option("-y,--overwrite", "Replace an output that exists.", target);
+}
+
+Option quiet_option(bool& target) {
+    return flag_option("-q,--quiet", "Say only warnings and errors.", target);
+}
+
+Option required(Option option) {
+    option.required = true;
+    return option;
+}
+
+OptionGroup panel_group(StreamArguments& arguments, std::vector<Option> first, bool several) {
+    StreamOptions& options = arguments.options;
+    const std::string more = several ? " A list with commas, or all, makes a batch." : "";
+    first.push_back(
+        required(text_option("-p,--panel", "PANEL", join(builtin_panel_names()) + ", or a panel file." + more,
+                             options.panel, builtin_panel_names())));
+    first.push_back(
+        text_option("-m,--mode", "MODE",
+                    "A mode of the panel. Default: the one that suits the video, or else the first." + more,
+                    options.mode, mode_names()));
+    return {"What to make", std::move(first)};
+}
+
+OptionGroup output_group(StreamArguments& arguments, bool pipes) {
+    StreamOptions& options = arguments.options;
+    OptionGroup group{
+        "Output",
+        {required(text_option("-o,--output", pipes ? "OUT" : "DIR",
+                              pipes ? "A file, a folder, or - for standard output." : "A folder.",
+                              options.output)),
+         text_option("-f,--format", "FORMAT",
+                     join(names_of(all_formats())) + ". Default: from the extension, or else raw.",
+                     options.format, names_of(all_formats())),
+         overwrite_option(options.overwrite),
+         type_option("Of the analog codes: s16 (default), u16, s8, u8 or f32.", options.type),
+         pins_option("Only these pins, in this order.", options.pins),
+         rate_option("The sample rate, as 50M, 33.333333MHz, 1e8 or 125MS/s. Default: the lowest that works.",
+                     options.rate_hz),
+         text_option("--rig", "RIG", "An instrument preset (paneldrive list rigs) or a rig file.",
+                     options.rig, names_of(builtin_rig_files())),
+         text_option("--instrument", "NAME", "Write only this instrument's part of the rig.",
+                     options.instrument)}};
+    if (pipes)
+        group.options.push_back(text_option("--description", "FILE",
+                                            "With a pipe, write the stream's description here first.",
+                                            options.description));
+    return group;
+}
+
+OptionGroup length_group(StreamArguments& arguments, bool from_input) {
+    StreamOptions& options = arguments.options;
+    Option loop{"--loop", "N", "Play N times; without N, for ever, on a pipe only.",
+                [&options](const std::string& text) {
+                    options.loops = text.empty()
+                                        ? std::nullopt
+                                        : std::optional(parse_count("--loop", text, 1, limits::fields));
+                }};
+    loop.value_optional = true;
+    return {
+        "Length",
+        {{"--start", "TIME",
+          from_input ? "Start this far into the video: 1.5, 40ms or 1:02:03." : "Has no effect on a pattern.",
+          [&options](const std::string& text) { options.start_s = parse_seconds("--start", text); }},
+         {"--duration", "TIME",
+          from_input ? "Stop after this long. Default: the whole video, or two fields of a picture."
+                     : "The length, which the steps of a sequence share. Default: the pattern's own.",
+          [&options](const std::string& text) { options.duration_s = parse_seconds("--duration", text); }},
+         count_option("--fields", "The same in fields, made even.", 1, limits::fields,
+                      [&options](std::int64_t count) { options.fields = count; }),
+         loop,
+         flag_option(
+             "--live",
+             "Write at the panel's own pace, and hold the last picture when the input stalls or ends.",
+             options.live)}};
+}
+
+OptionGroup tone_group(StreamArguments& arguments) {
+    StreamOptions& options = arguments.options;
+    const auto take_temperature = [&options](const std::string& text) {
+        const auto value = split_quantity(text);
+        if (!value ||
+            !(value->unit.empty() || same_word(value->unit, "c") || same_word(value->unit, "\u00b0c"))) {
+            fail<UsageError>("--temperature '{}' must be in degrees Celsius, such as 40", excerpt(text));
+        }
+        options.temperature_c = value->value;
+    };
+    return {
+        "Tone and colour",
+        {text_option("--gamma", "GAMMA",
+                     "Of the source: srgb or an exponent. Default: srgb for pictures, patterns and RGB "
+                     "video, else 2.4.",
+                     options.gamma, {"srgb", "2.2", "2.4"}),
+         text_option(
+             "--color", "COLOR",
+             "What a monochrome panel shows: luma (default), red, green, blue, or rgb for three streams.",
+             options.color, {"luma", "red", "green", "blue", "rgb"}),
+         {"--temperature", "CELSIUS", "Of the panel, for its V-T curve. Default: 25.", take_temperature},
+         text_option("--vt", "FILE", "A measured V-T table in place of the datasheet's curve.", options.vt)}};
+}
+
+OptionGroup drive_group(StreamArguments& arguments, bool with_phase) {
+    StreamOptions& options = arguments.options;
+    const auto take_delay = [&options](const std::string& text) {
+        options.video_delay_ns = parse_quantity(text, Dimension::seconds, 1e-9);
+        if (!options.video_delay_ns)
+            fail<UsageError>("--video-delay '{}' is not a time; write it as 40ns or -0.1us", excerpt(text));
+    };
+    OptionGroup group{
+        "Drive",
+        {text_option("--scan-h", "DIRECTION",
+                     "right (default) or left, which mirrors the picture. With --color rgb, one or three.",
+                     options.scan_h, {"right", "left"}),
+         text_option("--scan-v", "DIRECTION", "down (default) or up, likewise.", options.scan_v,
+                     {"down", "up"}),
+         flag_option("--wide", "Use the panel's 16:9 function.", options.wide),
+         {"--video-delay", "TIME",
+          "Move the video pins later against HCK, as 40ns. A bare number is nanoseconds.", take_delay},
+         set_option(options.set)}};
+    if (!with_phase) return group;
+    group.options.push_back(text_option("--vertical", "HOW",
+                                        "resample (default), or drop for the datasheet's pulse elimination.",
+                                        options.vertical, {"resample", "drop"}));
+    group.options.push_back(
+        text_option("--phase", "HOW",
+                    "hold (default) for sample-and-hold, or delay for dot-rate video through delay lines.",
+                    options.phase, {"hold", "delay"}));
+    return group;
+}
+
+OptionGroup run_group(StreamArguments& arguments) {
+    return {
+        "Running",
+        {count_option(
+             "--threads", "Default: all cores. The output is the same for any number.", 0, limits::threads,
+             [&arguments](std::int64_t count) { arguments.options.threads = static_cast<int>(count); }),
+         quiet_option(arguments.quiet)}};
+}
+
+OptionGroup read_group(ReadOptions& options) {
+    return {
+        "For a capture, or a stream without its description",
+        {text_option("-p,--panel", "PANEL",
+                     "The panel to model, in place of the description's and its --set values.", options.panel,
+                     builtin_panel_names()),
+         text_option("-m,--mode", "MODE", "Its mode.", options.mode, mode_names()), set_option(options.set),
+         text_option("-f,--format", "FORMAT",
+                     "Of the input. Default: from its description, extension or content.", options.format,
+                     names_of(all_formats())),
+         text_option("--description", "FILE", "The description, if it is not beside the stream.",
+                     options.description),
+         list_option("--map", "PIN=CHANNEL,...",
+                     "Which channel of a capture is which pin, as HST=D0,HCK1=D1. !D0 inverts.", options.map,
+                     true),
+         rate_option("The sample rate, where the input does not say it.", options.rate_hz),
+         type_option("As the stream was made. Default: s16.", options.type),
+         pins_option("As the stream was made. Default: all.", options.pins),
+         text_option("--scan-h", "DIRECTION", "right or left, where the RGT pin is absent.", options.scan_h,
+                     {"right", "left"}),
+         text_option("--scan-v", "DIRECTION", "down or up, where the DWN pin is absent.", options.scan_v,
+                     {"down", "up"}),
+         flag_option("--capture", "Take any input as a capture: judge no seam, and allow a sample of error.",
+                     options.capture)}};
+}
+
+Option stream_argument(std::string& target) {
+    return required(text_option("stream", "STREAM",
+                                "A stream in any format, a capture (.sr, VCD, CSV), or - for standard input.",
+                                target));
+}
+
+}  // namespace paneldrive::cli

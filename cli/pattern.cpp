@@ -1,0 +1,67 @@
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "base/quantity.hpp"
+#include "console.hpp"
+#include "options.hpp"
+#include "source/patterns.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+int run_pattern(const StreamArguments& arguments) {
+    StreamOptions options = arguments.options;
+    const std::vector<PatternChoice> choices = choose_patterns(arguments.names, options);
+    if (choices.size() == 1 && !is_folder_for_streams(options)) {
+        const Callbacks callbacks = console_callbacks(arguments.quiet);
+        options.panel = choices[0].panel;
+        options.mode = choices[0].mode;
+        callbacks.notice(summary_line(pattern(choices[0].pattern, options, callbacks)));
+        return 0;
+    }
+    const Callbacks callbacks = console_callbacks(arguments.quiet, "streams");
+    std::vector<BatchItem> items = plan_patterns(choices, options);
+    callbacks.notice(fmt::format("making {} streams in {}", items.size(), options.output));
+    Words said;
+    run_batch(items, thread_count(options.threads), callbacks, [&](const BatchItem& item) {
+        constexpr std::size_t most_said = 10;
+        if (item.summary || said.size() == most_said || std::ranges::count(said, item.error) > 0) return;
+        say_error(said.emplace_back(item.error));
+    });
+    write_pattern_index(items, options);
+    return report_batch(items, options.output, callbacks);
+}
+
+}  // namespace
+
+Command pattern_command() {
+    const auto arguments = std::make_shared<StreamArguments>();
+    Option names = required(list_option("names", "NAME...",
+                                        "Patterns (paneldrive list patterns), or all for all but the long "
+                                        "sequences. Several go into a folder, with an index.",
+                                        arguments->names, false));
+    names.choices = names_of(all_patterns());
+    names.choices.emplace_back("all");
+    OptionGroup tone = tone_group(*arguments);
+    tone.options.push_back({"--amplitude", "VOLTS", "Of the pattern grey, either side of VVC. Default: V50.",
+                            [&options = arguments->options](const std::string& text) {
+                                options.amplitude_volts = parse_quantity(text, Dimension::volts);
+                                if (!options.amplitude_volts)
+                                    fail<UsageError>(
+                                        "--amplitude '{}' is not a voltage; write it as 1.9 or 1900mV",
+                                        excerpt(text));
+                            }});
+    return {"pattern",
+            "Write test patterns that are exact to the dot: one, or a batch.",
+            "NAME... -p PANEL [-m MODE] -o OUT [OPTIONS]",
+            {panel_group(*arguments, {names}, true), output_group(*arguments, true),
+             length_group(*arguments, false), tone, drive_group(*arguments, true), run_group(*arguments)},
+            {{"Colour bars", "paneldrive pattern bars -p acx302ak -o bars.raw"},
+             {"Every pattern for every panel and mode",
+              "paneldrive pattern all -p all -m all -f raw -o patterns"},
+             {"One level of a V-T measurement, for ever",
+              "paneldrive pattern grey --amplitude 1.9 -p lcx027akb --loop -o - | player"}},
+            [arguments] { return run_pattern(*arguments); }};
+}
+
+}  // namespace paneldrive::cli

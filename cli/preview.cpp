@@ -1,0 +1,85 @@
+#include "job/preview.hpp"
+
+#include <charconv>
+
+#include "base/error.hpp"
+#include "base/limits.hpp"
+#include "console.hpp"
+#include "options.hpp"
+
+namespace paneldrive::cli {
+namespace {
+
+struct PreviewArguments {
+    std::string stream;
+    ReadOptions read;
+    PreviewOptions options;
+    bool quiet = false;
+};
+
+Region parse_region(const std::string& text) {
+    const Words parts = split(text, ',');
+    std::array<int, 4> numbers{};
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+        const std::string& part = parts[std::min(i, parts.size() - 1)];
+        const auto parsed = std::from_chars(part.data(), part.data() + part.size(), numbers.at(i));
+        if (parts.size() != numbers.size() || parsed.ec != std::errc{} ||
+            parsed.ptr != part.data() + part.size()) {
+            fail<UsageError>("--region '{}' must be LEFT,TOP,DOTS,ROWS, such as 0,0,90,30", excerpt(text));
+        }
+    }
+    return {numbers[0], numbers[1], numbers[2], numbers[3]};
+}
+
+int run_preview(const PreviewArguments& arguments) {
+    const Callbacks callbacks = console_callbacks(arguments.quiet);
+    const PreviewSummary summary = preview(arguments.stream, arguments.read, arguments.options, callbacks);
+    const std::string fields = summary.fields == 1 ? fmt::format("field {}", arguments.options.first_field)
+                                                   : fmt::format("{} fields", summary.fields);
+    callbacks.notice(fmt::format("wrote {} at {}x{} to {}", fields, summary.width, summary.height,
+                                 arguments.options.output));
+    return 0;
+}
+
+}  // namespace
+
+Command preview_command() {
+    constexpr int usual_magnification = 6;
+    const auto arguments = std::make_shared<PreviewArguments>();
+    PreviewOptions& options = arguments->options;
+    Option magnify =
+        count_option("--magnify", "Draw each dot in its place and colour, N pixels wide; 6 without N.", 1, 64,
+                     [&options](std::int64_t n) { options.magnify = static_cast<int>(n); });
+    magnify.value_optional = true;
+    magnify.take = [take = magnify.take](const std::string& text) {
+        take(text.empty() ? std::to_string(usual_magnification) : text);
+    };
+    return {"preview",
+            "Write what the glass would show, as a picture or a movie.",
+            "STREAM -o PICTURE|MOVIE [OPTIONS]",
+            {{"What to show",
+              {stream_argument(arguments->stream),
+               count_option("--field", "The field of a picture, or the first of a movie, from 0.", 0,
+                            limits::fields, [&options](std::int64_t n) { options.first_field = n; }),
+               count_option("--fields", "The length of a movie. Default: all.", 1, limits::fields,
+                            [&options](std::int64_t n) { options.fields = n; }),
+               magnify,
+               {"--region", "LEFT,TOP,DOTS,ROWS", "Only this part of the glass.",
+                [&options](const std::string& text) { options.region = parse_region(text); }},
+               text_option("--gamma", "GAMMA",
+                           "Of your screen: srgb or an exponent. Default: what the source was made for.",
+                           options.gamma, {"srgb", "2.2", "2.4"})}},
+             {"Output",
+              {required(text_option("-o,--output", "FILE",
+                                    "A picture (.png) or a movie (.mp4, .mkv), by its extension; - is a PNG.",
+                                    options.output)),
+               overwrite_option(options.overwrite), quiet_option(arguments->quiet)}},
+             read_group(arguments->read)},
+            {{"The first field", "paneldrive preview clip.raw -o clip.png"},
+             {"All of it, as a movie", "paneldrive preview clip.raw -o glass.mp4"},
+             {"The dots of the top left corner",
+              "paneldrive preview clip.raw --magnify 12 --region 0,0,90,24 -o dots.png"}},
+            [arguments] { return run_preview(*arguments); }};
+}
+
+}  // namespace paneldrive::cli

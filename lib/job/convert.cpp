@@ -1,0 +1,67 @@
+#include <atomic>
+#include <cmath>
+#include <filesystem>
+
+#include "base/error.hpp"
+#include "job/player.hpp"
+#include "job/video_script.hpp"
+#include "source/mode_choice.hpp"
+
+namespace paneldrive {
+namespace {
+
+std::string describe_source(const SourceFacts& facts) {
+    if (facts.still) return fmt::format("a {}x{} picture", facts.width, facts.height);
+    return fmt::format("{}x{}{} at {:.4g} frames a second", facts.width, facts.height,
+                       facts.interlaced ? " interlaced" : "", facts.frames_per_second);
+}
+
+}  // namespace
+
+Summary convert(const std::string& input, const StreamOptions& options, const Callbacks& callbacks) {
+    const Messages messages = messages_of(callbacks);
+    Request request = read_request(options, messages);
+    request.input_files.push_back(input);
+    const Panel& panel = request.panel;
+
+    std::atomic<bool> finished = false;
+    const Deinterlace usual = panel.colour ? Deinterlace::field : Deinterlace::bwdif;
+    const SourceOptions source_options{
+        input,
+        options.input_format,
+        options.input_options,
+        parse_or_first(field_order_spelling, options.field_order),
+        options.deinterlace.empty() ? usual : deinterlace_spelling.parse(options.deinterlace),
+        request.threads,
+        options.live,
+        [&] { return finished || (callbacks.should_stop && callbacks.should_stop()); }};
+    auto source = std::make_shared<VideoSource>(source_options, messages);
+    const SourceFacts facts = source->facts();
+    const Mode& mode = options.mode.empty() ? choose_mode(panel, facts) : panel.mode(options.mode);
+    if (facts.transfer.is_hdr() && request.rendering.gamma)
+        messages.warning("--gamma does not apply to HDR video");
+    const Design design = make_design(
+        request, mode, {std::filesystem::path(input).filename().string(), facts.transfer, facts.still},
+        messages);
+
+    const double field_seconds = design.plan().field_seconds();
+    Cut cut{field_seconds, std::llround(options.start_s / field_seconds), request.fields(field_seconds)};
+    Programme programme;
+    if (facts.still) {
+        programme.fields = cut.fields.value_or(2);
+    } else if (facts.seconds) {
+        programme.fields = fields_in_cut(cut, *facts.seconds);
+    }
+    if (options.live) cut.fields.reset();  // there it bounds the output, not the input
+    programme.script = video_script(std::move(source), source_options, cut);
+    if (options.mode.empty()) programme.mode_reason = fmt::format(" (chosen for {})", describe_source(facts));
+    programme.abandon = [&] { finished = true; };
+    Summary summary = play(request, design, programme, callbacks);
+    if (cut.fields && !summary.stopped && summary.fields < *cut.fields) {
+        messages.notice(fmt::format("the video ends after {} of the {} fields; --loop repeats it",
+                                    summary.fields, *cut.fields));
+    }
+    return summary;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "job/request.hpp"
+
+namespace paneldrive {
+
+/// A stream that is drawn on the dot grid: one drawing, or steps that share its length equally.
+struct Drawn {
+    std::string name;
+    std::function<Drawing(const Canvas&, int step)> draw;
+    int steps = 1;
+    int fields_per_step = 2;
+};
+
+/// In the request's mode, or the panel's first.
+Summary play_drawn(const Request& request, const Drawn& drawn, const Callbacks& callbacks);
+const Mode& mode_or_first(const Request& request);
+
+}  // namespace paneldrive

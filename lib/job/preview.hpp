@@ -1,0 +1,28 @@
+#pragma once
+
+#include "paneldrive/paneldrive.hpp"
+#include "view/glass_painter.hpp"
+
+namespace paneldrive {
+
+struct PreviewOptions {
+    std::string output;
+    bool overwrite = false;
+    std::int64_t first_field = 0;
+    std::optional<std::int64_t> fields;  ///< of a movie
+    int magnify = 0;
+    std::optional<Region> region;
+    std::string gamma;  ///< of the screen; by default what the stream's source was meant for
+};
+
+struct PreviewSummary {
+    int width = 0;
+    int height = 0;
+    std::int64_t fields = 0;
+};
+
+/// Writes what the glass shows, as a picture or a movie.
+PreviewSummary preview(const std::string& stream, const ReadOptions& read, const PreviewOptions& options,
+                       const Callbacks& callbacks);
+
+}  // namespace paneldrive
