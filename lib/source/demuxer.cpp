@@ -216,6 +216,9 @@ void Demuxer::refuse(const std::string& reason) const {
     if (complaint.find("moov atom") != std::string::npos) {
         fail("{} is an MP4 or MOV without its index, so it was cut short; copy or download it again", name_);
     }
+    if (complaint.find("partial file") != std::string::npos) {
+        fail("{} was cut short before its first whole picture; copy or download it again", name_);
+    }
     if (complaint.find("whitelist") != std::string::npos) {
         fail("{} points to a network address, and only local files are read; download the video first",
              name_);

@@ -1,6 +1,7 @@
 #include "source/video_source.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "source/bwdif.hpp"
 #include "source/decoder.hpp"
@@ -29,9 +30,11 @@ public:
         facts_.still = ended_ && frames_.size() == 1 && !facts_.interlaced;
         facts_.is_pipe = decoder_.demuxer().is_pipe();
         facts_.transfer = look.transfer;
-        // Measured, because declared rates can be absurd.
+        // Measured, because a declared rate can be absurd; but one that agrees is the more exact.
         const double span_s = frames_.size() > 1 ? frames_.back().start_s : frames_.back().duration_s;
         facts_.frames_per_second = static_cast<double>(std::max<std::size_t>(frames_.size() - 1, 1)) / span_s;
+        const AVRational declared = decoder_.demuxer().stream().avg_frame_rate;
+        if (declared.den > 0 && std::abs(av_q2d(declared) / facts_.frames_per_second - 1) < 0.01) facts_.frames_per_second = av_q2d(declared);
         facts_.seconds = ended_ ? frames_.back().start_s + frames_.back().duration_s
                                 : decoder_.demuxer().declared_seconds();
     }
