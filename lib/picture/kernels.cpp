@@ -1,5 +1,6 @@
 #include "picture/kernels.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
@@ -240,14 +241,29 @@ void convolve_row(const float* in, std::span<const std::int32_t> starts, const f
     }
 }
 
+// One plain load fetches both ends of a step, in a third of the time of two vector gathers.
 void table_row(const float* light, const float* table, std::size_t count, float* out) {
-    for (std::size_t i = 0; i < count; i += hn::Lanes(Floats())) {
-        const Vector position = hn::Mul(hn::Sqrt(clamp_unit(load(light + i))), all(table_steps));
-        const auto index = hn::ConvertTo(Ints(), position);
-        const Vector below = hn::GatherIndex(Floats(), table, index);
-        const Vector rise = hn::Sub(hn::GatherIndex(Floats(), table + 1, index), below);
-        hn::StoreU(hn::MulAdd(hn::Sub(position, hn::ConvertTo(Floats(), index)), rise, below), Floats(),
-                   out + i);
+    constexpr std::size_t batch = 256;
+    HWY_ALIGN std::array<std::int32_t, batch> steps;
+    HWY_ALIGN std::array<float, batch> parts;
+    HWY_ALIGN std::array<float, 2 * batch> ends;
+    const std::size_t lanes = hn::Lanes(Floats());
+    for (std::size_t done = 0; done < count; done += batch) {
+        const std::size_t size = std::min(batch, (count - done + lanes - 1) / lanes * lanes);
+        for (std::size_t i = 0; i < size; i += lanes) {
+            const Vector position = hn::Mul(hn::Sqrt(clamp_unit(load(light + done + i))), all(table_steps));
+            const auto step = hn::ConvertTo(Ints(), position);
+            hn::StoreU(step, Ints(), &steps[i]);
+            hn::StoreU(hn::Sub(position, hn::ConvertTo(Floats(), step)), Floats(), &parts[i]);
+        }
+#pragma GCC unroll 8
+        for (std::size_t i = 0; i < size; ++i) std::memcpy(&ends[2 * i], table + steps[i], 2 * sizeof(float));
+        for (std::size_t i = 0; i < size; i += lanes) {
+            Vector below = all(0);
+            Vector above = all(0);
+            hn::LoadInterleaved2(Floats(), &ends[2 * i], below, above);
+            hn::StoreU(hn::MulAdd(load(&parts[i]), hn::Sub(above, below), below), Floats(), out + done + i);
+        }
     }
 }
 

@@ -26,6 +26,7 @@ std::vector<BitTrack> bit_tracks(const Panel& panel, const Mode& mode, const Pla
     const auto add = [&](std::size_t channel, SampleType type, const Track& track, std::int64_t advance,
                          const auto& to_bits) {
         BitTrack& bits = result.emplace_back(BitTrack{layout.offset_bytes(channel), bytes_of(type)});
+        bits.steps.reserve(track.size());
         for (const Step& step : delayed(track, -advance, plan.pair_samples()))
             bits.steps.emplace_back(step.at, to_bits(step.level));
     };

@@ -11,8 +11,10 @@ using Pulses = std::vector<SampleSpan>;
 /// Pulses that touch or overlap become one.
 Track track_of(Pulses pulses, bool high) {
     const double active = high ? 1 : 0;
-    std::ranges::sort(pulses, {}, &SampleSpan::start);
+    if (!std::ranges::is_sorted(pulses, {}, &SampleSpan::start))
+        std::ranges::sort(pulses, {}, &SampleSpan::start);
     Track track{{0, 1 - active}};
+    track.reserve(2 * pulses.size() + 1);
     for (const SampleSpan& pulse : pulses) {
         if (track.size() > 1 && pulse.start <= track.back().at) {
             track.back().at = std::max(track.back().at, pulse.end);

@@ -34,7 +34,8 @@ public:
         const double span_s = frames_.size() > 1 ? frames_.back().start_s : frames_.back().duration_s;
         facts_.frames_per_second = static_cast<double>(std::max<std::size_t>(frames_.size() - 1, 1)) / span_s;
         const AVRational declared = decoder_.demuxer().stream().avg_frame_rate;
-        if (declared.den > 0 && std::abs(av_q2d(declared) / facts_.frames_per_second - 1) < 0.01) facts_.frames_per_second = av_q2d(declared);
+        if (declared.den > 0 && std::abs(av_q2d(declared) / facts_.frames_per_second - 1) < 0.01)
+            facts_.frames_per_second = av_q2d(declared);
         facts_.seconds = ended_ ? frames_.back().start_s + frames_.back().duration_s
                                 : decoder_.demuxer().declared_seconds();
     }
