@@ -23,6 +23,10 @@ if(PANELDRIVE_SANITIZE)
     add_link_options(-fsanitize=${PANELDRIVE_SANITIZE})
 endif()
 
+if(PANELDRIVE_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 include(GNUInstallDirs)
 add_subdirectory(lib)
 add_subdirectory(cli)
@@ -30,3 +34,19 @@ if(BUILD_TESTING)
     enable_testing()
     add_subdirectory(tests)
 endif()
+
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs samples TYPE DOC USE_SOURCE_PERMISSIONS)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The paneldrive maintainers")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Turns video and test patterns into a sample stream for every pin of four Sony
+panels, and checks streams and captures against their datasheets.")
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+# Loaded at run time, for capture devices only.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libavdevice${paneldrive_avformat_major}")
+include(CPack)

@@ -2,7 +2,8 @@ find_package(CLI11 2 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS "*.cpp")
 add_executable(paneldrive_cli ${sources})
-set_target_properties(paneldrive_cli PROPERTIES OUTPUT_NAME paneldrive RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+set_target_properties(paneldrive_cli PROPERTIES UNITY_BUILD_BATCH_SIZE 0 OUTPUT_NAME paneldrive
+                      RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 target_link_libraries(paneldrive_cli PRIVATE paneldrive_core CLI11::CLI11)
 install(TARGETS paneldrive_cli)
 

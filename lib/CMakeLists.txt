@@ -25,3 +25,24 @@ target_include_directories(paneldrive_core PUBLIC . include)
 target_compile_definitions(paneldrive_core PUBLIC PANELDRIVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(paneldrive_core PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::ffmpeg PkgConfig::others
                       Threads::Threads ${CMAKE_DL_LIBS})
+
+string(REGEX MATCH "^[0-9]+" avformat_major "${ffmpeg_libavformat_VERSION}")
+set(paneldrive_avformat_major ${avformat_major} PARENT_SCOPE)
+
+# What other programs link: only the functions of paneldrive/paneldrive.hpp, and none of our dependencies.
+file(CONFIGURE OUTPUT shared_files.cpp CONTENT "// A library needs a source; all of this one is in paneldrive_core.\n")
+add_library(paneldrive SHARED "${CMAKE_CURRENT_BINARY_DIR}/shared_files.cpp")
+add_library(paneldrive::paneldrive ALIAS paneldrive)
+target_link_libraries(paneldrive PRIVATE "$<BUILD_INTERFACE:$<LINK_LIBRARY:WHOLE_ARCHIVE,paneldrive_core>>")
+target_include_directories(paneldrive PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+target_compile_features(paneldrive PUBLIC cxx_std_17)
+# The option records grow, so a minor release keeps the source interface but not the binary one.
+set_target_properties(paneldrive PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/paneldrive")
+write_basic_package_version_file(paneldriveConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS paneldrive EXPORT paneldriveConfig INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+install(EXPORT paneldriveConfig NAMESPACE paneldrive:: DESTINATION "${package_dir}")
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/paneldriveConfigVersion.cmake" DESTINATION "${package_dir}")
+install(DIRECTORY include/paneldrive TYPE INCLUDE)

@@ -177,13 +177,10 @@ void Setting::require_version(int newest) const {
     }
 }
 
-void Setting::collect_leaves(std::vector<Setting*>& leaves) {
+void Setting::collect_values(std::vector<Setting*>& values) {
     for (Setting& child : children_) {
-        if (child.kind_ == Kind::table) {
-            child.collect_leaves(leaves);
-        } else if (child.key_.find('.') == std::string::npos) {
-            leaves.push_back(&child);
-        }
+        if (child.key_.find('.') == std::string::npos) values.push_back(&child);
+        if (child.kind_ == Kind::table) child.collect_values(values);
     }
 }
 

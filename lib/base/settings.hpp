@@ -61,7 +61,7 @@ private:
     friend struct SettingBuilder;
     enum class Kind { table, list, number, text };
 
-    void collect_leaves(std::vector<Setting*>& leaves);
+    void collect_values(std::vector<Setting*>& values);
 
     Kind kind_ = Kind::table;
     std::string key_;

@@ -176,19 +176,19 @@ std::string Setting::override_value(const std::string& assignment) {
     const std::string key = to_lower(trim(assignment.substr(0, equals)));
     const std::string value(trim(std::string_view(assignment).substr(equals + 1)));
 
-    std::vector<Setting*> leaves;
-    collect_leaves(leaves);
+    std::vector<Setting*> values;
+    collect_values(values);
     std::vector<Setting*> hits;
     Words hit_paths;
     Words known;
-    for (Setting* leaf : leaves) {
-        known.push_back(key.find('.') == std::string::npos ? leaf->key_ : leaf->path_);
-        if (leaf->path_ == key || leaf->path_.ends_with("." + key)) {
-            hits.push_back(leaf);
-            hit_paths.push_back(leaf->path_);
+    for (Setting* each : values) {
+        known.push_back(key.find('.') == std::string::npos ? each->key_ : each->path_);
+        if (each->path_ == key || each->path_.ends_with("." + key)) {
+            hits.push_back(each);
+            hit_paths.push_back(each->path_);
         }
     }
-    if (const auto exact = std::ranges::find(leaves, key, &Setting::path_); exact != leaves.end())
+    if (const auto exact = std::ranges::find(values, key, &Setting::path_); exact != values.end())
         hits = {*exact};
     if (hits.empty()) {
         const std::string near = nearest_word(key, known);

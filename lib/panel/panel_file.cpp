@@ -259,8 +259,10 @@ Mode read_mode(const Setting& entry, const Setting& root, const Panel& panel) {
 
 void read_assumptions(const Setting& root, Panel& panel) {
     const Setting* assumed = root.find("assumed");
-    if (assumed == nullptr) return;
-    for (const Setting& entry : assumed->members()) {
+    const std::span<const Setting> entries =
+        assumed != nullptr ? assumed->members() : std::span<const Setting>();
+    root.reject_unknown_keys();  // first, because a misspelt key is missed here too, and that says less
+    for (const Setting& entry : entries) {
         const auto values = root.match(entry.key());
         if (values.empty()) entry.refuse("the file has no such key; correct or remove this line");
         for (const Setting* value : values)
@@ -296,7 +298,6 @@ Panel parse_panel(const DataFile& file, const Words& overrides) {
                       wide->at("drop_one_line_in").count(2, 1000)};
     }
     read_assumptions(root, panel);
-    root.reject_unknown_keys();
     return panel;
 }
 

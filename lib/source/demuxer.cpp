@@ -16,6 +16,8 @@
 namespace paneldrive {
 namespace {
 
+constexpr int head_bytes = 8;  // in an MP4, they end with "ftyp"
+
 /// libavdevice brings in dozens of libraries, so it is loaded only for a format that is not found without it.
 const AVInputFormat* find_input_format(const std::string& name) {
     if (const AVInputFormat* format = av_find_input_format(name.c_str())) return format;
@@ -30,11 +32,13 @@ const AVInputFormat* find_input_format(const std::string& name) {
 }
 
 /// By content and extension. FFmpeg would take a name such as "my%20dog.gif" for a numbered sequence.
-const AVInputFormat* probe_file(const std::string& url) {
+const AVInputFormat* probe_file(const std::string& url, std::string& head) {
     AVIOContext* io = nullptr;
     const AVInputFormat* format = nullptr;
     if (avio_open(&io, url.c_str(), AVIO_FLAG_READ) < 0) return nullptr;
     av_probe_input_buffer2(io, &format, replace_all(url, "%", "_").c_str(), nullptr, 0, 0);
+    head.resize(head_bytes);
+    avio_read(io, reinterpret_cast<unsigned char*>(head.data()), head_bytes);
     avio_closep(&io);
     return format;
 }
@@ -91,8 +95,8 @@ int Demuxer::read_pipe(void* opaque, std::uint8_t* buffer, int size) {
         const ssize_t count = read(self.pipe_, buffer, size);
         if (count == 0) break;
         if (count < 0 && errno != EINTR && errno != EAGAIN) return AVERROR(errno);
-        for (ssize_t i = 0; i < count && self.pipe_head_.size() < 8; ++i)
-            self.pipe_head_ += static_cast<char>(buffer[i]);
+        for (ssize_t i = 0; i < count && self.head_.size() < head_bytes; ++i)
+            self.head_ += static_cast<char>(buffer[i]);
         if (count > 0) return static_cast<int>(count);
     }
     return AVERROR_EOF;
@@ -120,7 +124,7 @@ std::string Demuxer::prepare_input(const AVInputFormat*& format, AVDictionary*& 
         fail("cannot read {}: {}; check its permissions", path, errno_text(errno));
     if (S_ISREG(status.st_mode)) {
         if (status.st_size == 0) fail("{} is empty; copy or download it again", path);
-        if (format == nullptr) format = probe_file("file:" + path);
+        if (format == nullptr) format = probe_file("file:" + path, head_);
         av_dict_set(&settings, "pattern_type", "none", 0);
         return "file:" + path;
     }
@@ -130,7 +134,7 @@ std::string Demuxer::prepare_input(const AVInputFormat*& format, AVDictionary*& 
     constexpr int buffer_bytes = 1 << 16;
     pipe_io_ = av::own(avio_alloc_context(static_cast<std::uint8_t*>(av_malloc(buffer_bytes)), buffer_bytes,
                                           0, this, read_pipe, nullptr, nullptr));
-    return "";
+    return "pipe";  // only a name: the bytes come through read_pipe()
 }
 
 void Demuxer::open() {
@@ -205,15 +209,15 @@ void Demuxer::choose_stream() {
 
 void Demuxer::refuse(const std::string& reason) const {
     const std::string complaint = take_ffmpeg_complaint();
-    if (is_pipe() && pipe_head_.empty()) fail("{} is empty; did the program before the pipe fail?", name_);
-    if (pipe_head_.ends_with("ftyp") && (stream_ == nullptr || packets_ <= 1)) {
+    if (is_pipe() && head_.empty()) fail("{} is empty; did the program before the pipe fail?", name_);
+    if (is_pipe() && head_.ends_with("ftyp") && (stream_ == nullptr || packets_ <= 1)) {
         fail(
             "{} is an MP4 or MOV whose index comes last, and a pipe cannot be rewound to it; give the file's "
             "name, or move "
             "the index with `ffmpeg -i IN -c copy -movflags +faststart OUT`",
             name_);
     }
-    if (complaint.find("moov atom") != std::string::npos) {
+    if (head_.ends_with("ftyp") && complaint.find("moov atom") != std::string::npos) {
         fail("{} is an MP4 or MOV without its index, so it was cut short; copy or download it again", name_);
     }
     if (complaint.find("partial file") != std::string::npos) {

@@ -51,7 +51,7 @@ private:
     SourceOptions options_;
     std::string name_;
     int pipe_ = -1;
-    std::string pipe_head_;
+    std::string head_;  ///< the first bytes of the input
     av::Owned<AVIOContext> pipe_io_;
     std::unique_ptr<AVFormatContext, Close> context_;
     AVStream* stream_ = nullptr;

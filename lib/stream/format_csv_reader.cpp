@@ -45,6 +45,7 @@ public:
         }
         const auto rate_hz = source.rate_hz ? static_cast<double>(*source.rate_hz) : stated_rate_hz(preamble);
         if (time_column_) {
+            if (const auto unit_s = sigrok_time_unit_s(preamble)) factors_[*time_column_] = *unit_s;
             keep_times(csv_tick_hz, rate_hz);
         } else if (rate_hz) {
             keep_samples(*rate_hz, source.described);
@@ -86,6 +87,17 @@ private:
             if (rate_hz >= 1 && rate_hz <= csv_tick_hz) return rate_hz;
         }
         return std::nullopt;
+    }
+
+    /// sigrok counts time in the largest of ms, us, ns and ps that is no longer than a sample, and need not
+    /// say so. Release 0.5 also cuts the sample's length down to a whole number of them.
+    static std::optional<double> sigrok_time_unit_s(const Words& preamble) {
+        const auto rate_hz = stated_rate_hz(preamble);
+        if (!rate_hz || preamble[0].find("libsigrok") == std::string::npos) return std::nullopt;
+        double units_a_second = 1;
+        while (units_a_second < *rate_hz) units_a_second *= 1000;
+        const bool cut = preamble[0].find("libsigrok 0.5") != std::string::npos;
+        return 1 / (cut ? *rate_hz * std::floor(units_a_second / *rate_hz) : units_a_second);
     }
 
     /// The line that names the most pins, or else the last that has a name for each column.

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "stream/columns.hpp"
 #include "stream/writer.hpp"
 
@@ -38,16 +36,14 @@ protected:
     [[nodiscard]] const Layout& layout() const { return layout_; }
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
 
-    /// The pin volts of an analog column, to well under a code.
+    /// The pin volts of an analog column, in the fewest digits that give the same float.
     const std::string& volts_text(std::size_t column, const std::byte* record) {
         auto& [word, digits] = shown_[column];
         if (const std::uint32_t now = columns_[column].get(record); now != word || digits.empty()) {
             float volts = 0;
             decode_volts(layout_.analog[column], record + columns_[column].offset_bytes, 0, 1, &volts);
-            const long long microvolts = std::llround(volts * 1e6);
             word = now;
-            digits = fmt::format("{}.{:06}", microvolts / 1'000'000,
-                                 microvolts % 1'000'000);  // a pin is never negative
+            digits = fmt::format("{}", volts);
         }
         return digits;
     }

@@ -7,7 +7,9 @@ namespace paneldrive {
 namespace {
 
 constexpr double line_rate_tolerance = 0.002;
-constexpr int guard_edges = 3;  // of black after the last group, so that a wrong lead only moves the picture
+/// HCK runs on through black after the last group, so that a wrong lead only moves the picture. It stops
+/// after a whole period, so one fewer edge than this is sure.
+constexpr int guard_edges = 4;
 
 /// A pulse around the VCK edge at 0. Any two of its three windows fix it; with all three they must agree.
 SampleSpan place_pulse(const SampledWindows& windows, Interval start_to_edge, Interval edge_to_end,
@@ -72,14 +74,15 @@ LinePlan solve_with_clock(const Panel& panel, const Mode& mode, const Drive& dri
         hst_rise = tie_hst_to_precharge(windows, line);
     }
     line.switch_at = line.precharge[0].start - line.psig_lead;
-    line.margin = half + std::llround(std::ceil(windows.samples_in(drive.most_skew_ns)));
+    const std::int64_t skew = std::llround(std::ceil(windows.samples_in(drive.most_skew_ns)));
+    line.margin = half + skew;
     line.vck_at = line.margin - std::min<std::int64_t>({0, line.enable.start, line.switch_at});
     const std::int64_t gates_open = std::max<std::int64_t>({0, line.enable.end, line.precharge[1].end}) + 1;
     const std::int64_t room = line.samples - line.margin - line.vck_at;
     const std::int64_t scan =
         line.hst_setup + line.late_shift + (panel.group_lead + mode.groups - 1 + guard_edges) * half;
-    // Centred in the line, which leaves the most room for a video delay.
-    const std::int64_t rise = hst_rise.value_or(gates_open + (room - gates_open - scan) / 2);
+    // Centred in the line, which leaves the most room for a video delay, and where it would be without a rig.
+    const std::int64_t rise = hst_rise.value_or(std::min((gates_open + room - scan) / 2 + skew, room - scan));
     if (rise < gates_open || rise + scan > room) {
         fail<Unsolvable>("fHCK of {:.4g} MHz leaves no room for {} groups between the pulses of a line",
                          static_cast<double>(windows.rate_hz()) / static_cast<double>(2 * half) / 1e6,

@@ -1,0 +1,113 @@
+#include "fuzz/targets.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "base/quantity.hpp"
+#include "base/text_reader.hpp"
+#include "panel/panel_file.hpp"
+#include "panel/vt_table.hpp"
+#include "paneldrive/paneldrive.hpp"
+#include "rig/wiring.hpp"
+#include "signal/renderer.hpp"
+#include "stream/description.hpp"
+#include "stream/zip_output.hpp"
+#include "timing/solver.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+const Panel& small_panel() {
+    static const Panel panel = load_panel("acx306ak");
+    return panel;
+}
+
+/// A file in memory, with a path.
+class MemoryFile {
+public:
+    explicit MemoryFile(std::string_view bytes) : descriptor_(memfd_create("input", 0)) {
+        if (write(descriptor_, bytes.data(), bytes.size()) != std::ssize(bytes)) throw std::bad_alloc();
+    }
+    MemoryFile(const MemoryFile&) = delete;
+    MemoryFile& operator=(const MemoryFile&) = delete;
+    ~MemoryFile() { close(descriptor_); }
+
+    [[nodiscard]] std::string path() const { return fmt::format("/proc/self/fd/{}", descriptor_); }
+
+private:
+    int descriptor_;
+};
+
+void render_fields(const Panel& panel, const Drive& drive, std::int64_t rate_hz, const Layout& layout) {
+    constexpr std::int64_t quick_samples = 1'000'000;
+    const Mode& mode = panel.modes.front();
+    if (!has_plan(panel, mode, drive, rate_hz)) return;
+    const Plan plan = solve_plan(panel, mode, drive, rate_hz);
+    if (plan.pair_samples() > quick_samples) return;
+    DotGrid grid = empty_grid(panel, mode, false);
+    add_planes(grid, panel, drive.scan, std::nullopt);
+    Renderer renderer(panel, mode, plan, layout, grid, 0);
+    const DotField dots(grid);
+    std::vector<std::byte> line(renderer.line_bytes());
+    for (std::size_t i = 0; i < renderer.lines(0); ++i) renderer.render(dots, 0, i, 1, line.data());
+}
+
+void use_panel(const Panel& panel) {
+    datasheet_curves(panel, 40);
+    const Drive drive{.wide = panel.wide.has_value(),
+                      .vertical = panel.pulse_elimination ? Vertical::drop : Vertical::resample};
+    render_fields(panel, drive, default_rate_hz(panel, panel.modes.front(), drive),
+                  plain_layout(panel, SampleType::s16, {}));
+}
+
+void use_rig(const Rig& rig) {
+    constexpr std::int64_t rate_hz = 6'000'000;
+    const auto wired = wire_rig(rig, small_panel(), {{}, rate_hz, small_panel().black_volts}, {});
+    render_fields(small_panel(), {.most_skew_ns = rig.most_skew_ns()}, rate_hz, wired.at(0).layout);
+}
+
+/// The first line is the metadata of a session, with ';' for its line ends; the rest is its samples.
+void use_session(std::string_view bytes, const ReadOptions& options) {
+    const std::string metadata = replace_all(std::string(bytes.substr(0, bytes.find('\n'))), ";", "\n");
+    OutputSet outputs(true);
+    OutputFile& file = outputs.add(std::filesystem::temp_directory_path() / "paneldrive-session");
+    ZipOutput zip(file);
+    zip.add("metadata", std::as_bytes(std::span(metadata)));
+    for (const char* name : {"logic-1-1", "analog-1-9-1"})
+        zip.add(name, std::as_bytes(std::span(bytes.substr(metadata.size()))));
+    zip.finish();
+    check(fmt::format("/proc/self/fd/{}", file.descriptor()), options);
+}
+
+}  // namespace
+
+void parse_as(std::string_view target, std::string_view bytes) {
+    const std::string text(bytes);
+    const ReadOptions options{"acx302ak", "ntsc", std::string(target)};
+    if (target == "panel") {
+        use_panel(parse_panel({"input", read_text(InputFile("input", text))}));
+    } else if (target == "rig") {
+        use_rig(parse_rig({"input", read_text(InputFile("input", text))}));
+    } else if (target == "vt") {
+        const double volts =
+            read_vt_table(InputFile("input", text), small_panel(), {})[0].amplitude_at_light(0.3);
+        if (!(volts >= 0 && volts <= small_panel().headroom_volts()))
+            throw std::logic_error("a table left the panel's range");
+    } else if (target == "description") {
+        const MemoryFile description(bytes);
+        check(MemoryFile(bytes).path(), {.format = "raw", .description = description.path()});
+    } else if (target == "options") {
+        parse_quantity(text, Dimension::volts);
+        if (text.find('=') != std::string::npos) use_panel(load_panel("acx306ak", split(text, '\n')));
+        parse_seconds("--start", text);
+        parse_rate_hz(text);
+    } else if (target == "sr") {
+        use_session(bytes, options);
+    } else {
+        check(MemoryFile(bytes).path(), options);
+    }
+}
+
+}  // namespace paneldrive::test

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <string_view>
+
+namespace paneldrive::test {
+
+/// Gives `bytes` to one of our parsers, and what it accepts to the code behind it. Only an Error may come
+/// out. The targets are panel, rig, vt, description, vcd, csv, memh, wav, sr and options.
+void parse_as(std::string_view target, std::string_view bytes);
+
+}  // namespace paneldrive::test

@@ -1,0 +1,130 @@
+#include "picture/kernels.hpp"
+
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+#include "support/scratch.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+constexpr std::size_t kernel_count = 333;  // no multiple of any vector
+
+/// Runs `body` with each vector unit that this machine has, and with the plain fallback.
+void on_every_target(const std::function<void()>& body) {
+    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+        INFO(std::string(hwy::TargetName(target)));
+        hwy::SetSupportedTargetsForTest(target);
+        body();
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+std::vector<float> noise(std::size_t count, unsigned seed, float low = 0, float high = 1) {
+    std::mt19937 random(seed);
+    std::vector<float> values(count + 2 * kernels::slack);
+    std::ranges::generate(values, [&] { return std::uniform_real_distribution(low, high)(random); });
+    return values;
+}
+
+double worst_error(const std::vector<float>& got, std::size_t count,
+                   const std::function<double(std::size_t)>& expected) {
+    double worst = 0;
+    for (std::size_t i = 0; i < count; ++i)
+        worst = std::isfinite(got[i]) ? std::max(worst, std::abs(got[i] - expected(i))) : 1;
+    return worst;
+}
+
+TEST_CASE("widening and upsampling match plain arithmetic on every target") {
+    std::vector<std::uint16_t> words(2 * kernel_count);
+    std::ranges::generate(words, [n = 0U]() mutable { return static_cast<std::uint16_t>(n += 40'503); });
+    const auto* bytes = reinterpret_cast<const std::uint8_t*>(words.data());
+    const std::vector<float> in = noise(kernel_count, 1);
+    on_every_target([&] {
+        std::vector<float> out(2 * kernel_count + kernels::slack);
+        kernels::widen(bytes, bytes + kernel_count, false, 0.25, kernel_count, out.data());
+        CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
+                  return 0.75 * bytes[i] + 0.25 * bytes[kernel_count + i];
+              }) == 0);
+        kernels::widen(bytes, bytes + 2 * kernel_count, true, 0.5, kernel_count, out.data());
+        CHECK(worst_error(out, kernel_count,
+                          [&](std::size_t i) { return (words[i] + words[kernel_count + i]) / 2.0; }) == 0);
+        kernels::upsample_twice(&in[1], 0.5, kernel_count, out.data());
+        CHECK(worst_error(out, 2 * kernel_count, [&](std::size_t i) {
+                  return 0.75 * in[1 + i / 2] + 0.25 * in[i / 2 + 2 * (i % 2)];
+              }) < 1e-6);
+    });
+}
+
+/// Of a grey: BT.2100 with white at 203 cd/m2, and the knee that docs/inputs.md gives.
+double reference_light(Transfer::Kind kind, double code) {
+    if (kind == Transfer::Kind::power) return std::pow(code, 2.4);
+    if (kind == Transfer::Kind::srgb)
+        return code <= 0.04045 ? code / 12.92 : std::pow((code + 0.055) / 1.055, 2.4);
+    const double root = std::pow(code, 4096.0 / 2523 / 128);
+    const double scene =
+        code <= 0.5 ? code * code / 3 : (std::exp((code - 0.55991073) / 0.17883277) + 0.28466892) / 12;
+    const double nits =
+        kind == Transfer::Kind::hlg
+            ? 1000 * std::pow(scene, 1.2)
+            : 10000 * std::pow(std::max(root - 3424.0 / 4096, 0.0) / (2413.0 / 128 - 2392.0 / 128 * root),
+                               16384.0 / 2610);
+    return nits / 203 <= 0.7 ? nits / 203 : 0.7 + 0.3 * (nits / 203 - 0.7) / (nits / 203 - 0.4);
+}
+
+TEST_CASE("every transfer curve matches its formula on every target") {
+    const std::vector<float> codes = noise(kernel_count, 2, -0.1F, 1.1F);
+    on_every_target([&] {
+        for (const auto kind :
+             {Transfer::Kind::power, Transfer::Kind::srgb, Transfer::Kind::pq, Transfer::Kind::hlg}) {
+            const kernels::Matrix same{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+            const kernels::LightRecipe recipe{{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}},
+                                              1,
+                                              {kind},
+                                              same,
+                                              {{{0.25F, 0.5F, 0.25F}}},
+                                              1,
+                                              true};
+            std::vector<float> out(codes.size());
+            kernels::to_light(recipe, {codes.data(), codes.data(), codes.data(), nullptr}, kernel_count,
+                              {out.data()});
+            const double allowed = kind == Transfer::Kind::pq ? 1e-4 : 1.0 / 65536 / 4;
+            CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
+                      return reference_light(kind, std::clamp(codes[i], 0.0F, 1.0F));
+                  }) < allowed);
+        }
+    });
+}
+
+TEST_CASE("filters and the table match plain arithmetic on every target") {
+    constexpr std::size_t taps = 2 * kernels::tap_block;
+    const std::vector<float> in = noise(kernel_count, 3, -0.1F, 1.1F);
+    const std::vector<float> weights = noise(100 * taps, 4, -0.2F, 0.2F);
+    std::vector<std::int32_t> starts(100);
+    std::ranges::generate(starts, [n = 0]() mutable { return n += 3; });
+    std::vector<float> table(kernels::table_steps + 2);
+    std::ranges::generate(table, [n = 0.0F]() mutable { return 4 - 3 * n++ / kernels::table_steps; });
+    on_every_target([&] {
+        std::vector<float> out(in.size());
+        const std::array rows{in.data(), &in[1], &in[7]};
+        kernels::weigh_rows(rows.data(), std::span(weights).first(3), kernel_count, out.data());
+        CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
+                  return weights[0] * in[i] + weights[1] * in[i + 1] + weights[2] * in[i + 7];
+              }) < 1e-6);
+        kernels::filter_row(in.data(), starts, weights.data(), taps, out.data());
+        CHECK(worst_error(out, starts.size(), [&](std::size_t i) {
+                  return std::inner_product(&weights[i * taps], &weights[(i + 1) * taps], &in[starts[i]],
+                                            0.0);
+              }) < 1e-6);
+        kernels::look_up(in.data(), table.data(), kernel_count, out.data());
+        CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
+                  return 4 - 3 * std::sqrt(std::clamp<double>(in[i], 0, 1));
+              }) < 1e-6);
+    });
+}
+
+}  // namespace
+}  // namespace paneldrive::test

@@ -1,0 +1,42 @@
+#include "support/scratch.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+// The files in these folders were saved with a release. They are never changed: each must open for ever.
+
+TEST_CASE("streams and descriptions of format version 1 open whole") {
+    const Scratch scratch;
+    must("cp $SOURCE/tests/released/v1/*.raw.* .; xz -d *.xz");
+    for (const std::string stream : {"plain.raw", "packed.raw"}) {
+        const CheckResult result = check(stream);
+        CHECK((result.ok() && !has(result.table, "Not judged")));
+        must("paneldrive preview -q -y " + stream + " -o p.png");
+        CHECK(Rgb("p.png").at(0.003, 0.5) == std::array{255, 255, 255});
+    }
+}
+
+TEST_CASE("panel, rig and V-T files of format version 1 still make a right stream") {
+    const Scratch scratch;
+    StreamOptions options = options_for(source_path("tests/released/v1/panel.toml"));
+    options.rig = source_path("tests/released/v1/rig.toml");
+    options.vt = source_path("tests/released/v1/vt.csv");
+    CHECK(pattern("bars", options).sample_rate_hz == 25'000'000);
+    CHECK(check("s.raw").ok());
+}
+
+TEST_CASE("a description of a later version, or a broken one, is refused in so many words") {
+    const Scratch scratch;
+    pattern("bars", options_for("acx306ak"));
+    const auto refusal = [](const std::string& edit) {
+        must("sed '" + edit + "' s.raw.json > d.json");
+        return error_of([] { check("s.raw", {.description = "d.json"}); });
+    };
+    check_says(refusal(R"(s/"format_version": 1/"format_version": 2/)"), {"d.json", "upgrade"});
+    check_says(refusal("/sample_rate_hz/d"), {"d.json", "sample_rate_hz"});
+    check_says(refusal("s/VCK/VCX/"), {"d.json", "VCX"});
+    check_says(refusal("$d"), {"d.json", "no description"});
+}
+
+}  // namespace
+}  // namespace paneldrive::test
