@@ -43,12 +43,17 @@ void split_cells(std::string_view line, char separator, Cells& cells) {
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
 }
 
+void drop_remarks(Cells& cells, std::size_t keep) {
+    while (cells.size() > keep && !split_quantity(cells.back())) cells.pop_back();
+}
+
 std::optional<char> separator_of_numbers(std::string_view line, std::size_t least) {
     Cells cells;
     for (const char separator : {'\t', ';', '|', ',', ' '}) {
         if (line.find(separator) == std::string_view::npos) continue;
         split_cells(line, separator, cells);
         std::erase(cells, "");
+        if (separator != ' ') drop_remarks(cells, std::max<std::size_t>(least, 2));
         if (cells.size() >= least && std::ranges::all_of(cells, is_number_cell)) return separator;
     }
     if (least <= 1 && is_number_cell(line)) return ';';
@@ -61,7 +66,11 @@ bool is_blank_row(std::string_view line) {
 
 bool is_comment_row(std::string_view line) {
     line = trim(line);
-    return line.starts_with('#') || line.starts_with("//");
+    // A spreadsheet's error, such as #DIV/0!, is a bad cell.
+    const std::array errors{"#DIV/", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+    return (line.starts_with('#') &&
+            std::ranges::none_of(errors, [&](const char* error) { return line.starts_with(error); })) ||
+           line.starts_with("//");
 }
 
 std::string unit_of_heading(std::string_view heading) {

@@ -14,7 +14,11 @@ using Cells = std::vector<std::string_view>;
 /// any run of blanks, and there a unit stays with its number. Empty cells at the end are left out.
 void split_cells(std::string_view line, char separator, Cells& cells);
 
-/// The separator with which `line` is a row of at least `least` numbers: tab, ';', '|', ',' or ' '.
+/// Removes the cells at the end that are no numbers, down to `keep` cells: a column of remarks.
+void drop_remarks(Cells& cells, std::size_t keep);
+
+/// The separator with which `line` is `least` or more numbers, and perhaps remarks: tab, ';', '|', ',' or '
+/// '.
 std::optional<char> separator_of_numbers(std::string_view line, std::size_t least);
 
 /// Whether the line has nothing but separators.

@@ -34,6 +34,10 @@ std::string from_windows_1252(std::string_view text) {
     std::string result;
     for (const char c : text) {
         char32_t code = static_cast<unsigned char>(c);
+        // In Shift JIS a backslash can be the second byte of a character, and must not start an escape.
+        if (c == '\\' && !result.empty() &&
+            (result.back() == '?' || static_cast<unsigned char>(result.back()) >= 0x80))
+            code = U'?';
         if (code == 0x91 || code == 0x92) code += 0x2018 - 0x91;
         if (code == 0x93 || code == 0x94) code += 0x201C - 0x93;
         append_utf8(result, code >= 0x80 && code < 0xA0 ? U'?' : code);

@@ -166,7 +166,7 @@ std::vector<Candidate> bringup_candidates(const Request& request) {
         for (const Colour colour : all_colours)
             order[panel.place_in_group[index_of(colour)]] = std::string_view("RGB")[index_of(colour)];
         add("dot-order", "geometry.dot_order", {"BRG", "GRB"}, order,
-            "vertical lines with no green or blue fringe");
+            "vertical lines with no green and purple fringes");
     }
     const double step_ns =
         static_cast<double>(strobe_samples(plan.line)) * 1e9 / static_cast<double>(plan.rate_hz);

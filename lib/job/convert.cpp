@@ -51,6 +51,8 @@ Summary convert(const std::string& input, const StreamOptions& options, const Ca
         programme.fields = cut.fields.value_or(2);
     } else if (facts.seconds) {
         programme.fields = fields_in_cut(cut, *facts.seconds);
+    } else {
+        programme.fields = cut.fields;
     }
     if (options.live) cut.fields.reset();  // there it bounds the output, not the input
     programme.script = video_script(std::move(source), source_options, cut);

@@ -198,10 +198,11 @@ Design make_design(const Request& request, const Mode& mode, const Content& cont
             fail<UsageError>("with --wide, the three panels need the same --scan-v");
     }
     if (const Plan& plan = plans.front(); plan.lines_held < plan.lines_dropped) {
-        messages.notice(
-            fmt::format("a field has time to hold VCK on {} of the {} dropped lines; the others are left out "
-                        "without a pause, for the same picture",
-                        plan.lines_held, plan.lines_dropped));
+        messages.notice(fmt::format(
+            "a field has time to hold VCK on {} of the {} dropped lines, so the others are left out without "
+            "a pause, for the same "
+            "picture; --set 'modes.{}.field_lines=[{}]' makes time for all, at a lower field rate",
+            plan.lines_held, plan.lines_dropped, mode.name, plan.lines_to_hold_all));
     }
     const auto wired = wire_outputs(
         request, {request.options.pins, rate_hz, std::max(panel.black_volts, content.largest_volts)},

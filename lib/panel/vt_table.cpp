@@ -32,13 +32,16 @@ bool has_word(const std::string& heading, const Words& wanted) {
     return std::ranges::find_first_of(words, wanted) != words.end();
 }
 
+Words volt_words() {
+    return {"v", "mv", "volt", "volts", "voltage", "amplitude", "vac"};
+}
+
 VtColumns columns_of(const Words& headings, std::size_t count) {
     VtColumns columns;
     const bool headed = headings.size() == count;
-    const Words volt_words{"v", "mv", "volt", "volts", "voltage", "amplitude", "vac"};
-    if (headed && !has_word(headings[0], volt_words)) {
+    if (headed && !has_word(headings[0], volt_words())) {
         const auto found =
-            std::ranges::find_if(headings, [&](const auto& h) { return has_word(h, volt_words); });
+            std::ranges::find_if(headings, [&](const auto& h) { return has_word(h, volt_words()); });
         if (found != headings.end()) columns.volts = found - headings.begin();
     }
     if (headed && has_word(headings[columns.volts], {"mv", "millivolts"})) columns.volts_factor = 1e-3;
@@ -84,12 +87,17 @@ public:
     }
 
 private:
-    /// A first row with a slip in it must not pass for a title.
+    /// A first row with a slip in it must not pass for a title or a header. A setting such as
+    /// "Temperature,25" has fewer numbers than a row.
     void refuse_if_numeric(std::string_view line) {
         for (const char separator : {'\t', ';', ','}) {
             split_cells(line, separator, cells_);
-            if (cells_.size() >= 2 && parse_quantity(cells_[0], Dimension::volts) &&
-                header_.find(separator) != std::string::npos) {
+            const auto numbers = std::ranges::count_if(cells_, [](std::string_view cell) {
+                return parse_quantity(cell, Dimension::volts) || parse_quantity(cell, Dimension::fraction);
+            });
+            const bool follows_header = header_.find(separator) != std::string::npos &&
+                                        has_word(header_, volt_words()) && numbers > 0;
+            if (cells_.size() >= 2 && (follows_header || (cells_.size() == 4 && numbers == 3))) {
                 reader_.refuse("'{}' is not a row of numbers; correct or remove it", excerpt(line));
             }
         }
@@ -99,6 +107,7 @@ private:
         split_cells(line, *separator_, cells_);
         if (rows_.empty()) {
             while (cells_[margin_].empty()) ++margin_;
+            drop_remarks(cells_, margin_ + 2);
             const std::size_t count = cells_.size() - margin_;
             if (count != 2 && count != 4) {
                 reader_.refuse("{} columns; give volts and one transmittance, or three for R, G and B",
@@ -111,12 +120,18 @@ private:
                     "commas separate both the columns and the decimals; separate the columns with "
                     "semicolons");
             }
+            if (count == 2 && headings.size() == margin_ + 4 &&
+                has_word(std::string(headings.back()), {"b", "blue", "r", "red"})) {
+                reader_.refuse("the header has three colours, but this row has one; complete it");
+            }
+            headings.resize(std::min(headings.size(), margin_ + count));
             const auto first =
                 headings.begin() + static_cast<std::ptrdiff_t>(std::min(margin_, headings.size()));
             columns_ = columns_of({first, headings.end()}, count);
         }
         if (same_word(trim(line), trim(header_))) return;  // pasted tables repeat it
         const std::size_t expected = margin_ + 1 + columns_.light.size();
+        drop_remarks(cells_, expected);
         if (cells_.size() != expected) {
             reader_.refuse("'{}' has {} cells, but the rows above have {}; complete or remove the row",
                            excerpt(line), cells_.size(), expected);

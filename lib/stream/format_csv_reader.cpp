@@ -103,6 +103,7 @@ private:
     /// The line that names the most pins, or else the last that has a name for each column.
     Words choose_header(const Words& preamble, const ReaderSource& source) {
         split_cells(first_row_, separator_, cells_);
+        drop_remarks(cells_, 1);
         const std::size_t columns = cells_.size();
         Words best;
         Words last;
@@ -116,7 +117,8 @@ private:
             split_cells(std::string_view(line).substr(start), listed ? ',' : separator_, cells);
             Words names(cells.begin(), cells.end());
             if (listed && names.size() + 1 == columns) names.insert(names.begin(), "time");
-            if (names.size() != columns) continue;
+            if (names.size() < columns) continue;
+            names.resize(columns);
             const auto found = std::ranges::count_if(source.channels->match(names),
                                                      [](const Wire& wire) { return !wire.pins().empty(); });
             if (found > best_pins) best = names;
@@ -131,7 +133,7 @@ private:
     Words unheaded_names(std::size_t columns, const ReaderSource& source) const {
         Words names = source.panel->signal_pins();
         const std::size_t analog = source.panel->analog_pins().size();
-        std::ranges::rotate(names, names.begin() + static_cast<std::ptrdiff_t>(analog));
+        std::rotate(names.begin(), names.begin() + static_cast<std::ptrdiff_t>(analog), names.end());
         const bool timed = !source.rate_hz;
         const std::size_t signals = columns - (timed ? 1 : 0);
         if (source.channels->empty() && (signals == names.size() || signals == names.size() - analog)) {
@@ -162,6 +164,7 @@ private:
         while (line && (is_blank_row(*line) || is_comment_row(*line))) line = text_.next_line();
         if (!line) return false;
         split_cells(*line, separator_, cells_);
+        drop_remarks(cells_, wires_.size());
         if (cells_.size() != wires_.size()) {
             text_.refuse("this row has {} cells, but the first has {}; complete or remove it", cells_.size(),
                          wires_.size());
@@ -169,6 +172,10 @@ private:
         const std::int64_t tick =
             time_column_ ? std::llround(number_in(*time_column_, Dimension::seconds) * csv_tick_hz) : rows_;
         if (rows_++ > 0 && tick < event.tick) text_.refuse("the time goes backwards; sort the rows by time");
+        rows_at_one_time_ = tick == event.tick ? rows_at_one_time_ + 1 : 0;
+        if (rows_at_one_time_ > wires_.size())
+            text_.refuse(
+                "the time stands still; export it with more digits, or leave its column out and give --rate");
         event.tick = tick;
         event.logic = 0;
         for (std::size_t i = 0; i < wires_.size(); ++i) {
@@ -190,6 +197,7 @@ private:
     std::optional<std::size_t> time_column_;
     Cells cells_;
     std::int64_t rows_ = 0;
+    std::size_t rows_at_one_time_ = 0;
 };
 
 }  // namespace

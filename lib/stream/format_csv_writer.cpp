@@ -12,7 +12,7 @@ class CsvWriter : public TextWriter {
 public:
     explicit CsvWriter(const WriterTarget& target) : TextWriter(target), order_(columns().size()) {
         std::iota(order_.begin(), order_.end(), 0U);
-        std::ranges::rotate(order_, order_.begin() + std::ssize(layout().analog));
+        std::rotate(order_.begin(), order_.begin() + std::ssize(layout().analog), order_.end());
         for (const std::size_t column : order_) (text() += columns()[column].pin) += ',';
         text().back() = '\n';
     }

@@ -139,6 +139,7 @@ void solve_fields(const Panel& panel, const Mode& mode, const SampledWindows& wi
     }
     plan.start_line = static_cast<int>(place.start_line);
     choose_picture_rows(panel, mode, plan);
+    plan.lines_to_hold_all = static_cast<int>(needed) + 1 + plan.lines_dropped;
     plan.lines_held = std::clamp(shortest - static_cast<int>(needed) - 1, 0, plan.lines_dropped);
 
     for (const std::size_t parity : {0U, 1U}) {

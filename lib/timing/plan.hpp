@@ -90,7 +90,8 @@ struct Plan {
     int picture_rows = 0;
     std::vector<int> source_lines;  ///< in pulse elimination, the line of a source field for each picture row
     int lines_dropped = 0;
-    int lines_held = 0;  ///< those of them that the field has time to hold VCK for
+    int lines_to_hold_all = 0;  ///< the shortest field that could hold VCK on each of them
+    int lines_held = 0;         ///< those that this field has time to hold VCK for
 
     [[nodiscard]] std::int64_t field_samples(std::size_t parity) const {
         return std::ssize(fields.at(parity).lines) * line.samples;

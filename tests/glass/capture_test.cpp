@@ -26,8 +26,10 @@ std::string analyzer_bytes(const RawStream& stream, const Words& pins, double ra
 /// Through sigrok, whose channels are then named 0 to 7.
 void save_capture(const std::string& bytes, int rate_mhz, const std::string& outputs) {
     write_file("capture.bin", bytes);
-    must(fmt::format("sigrok-cli -i capture.bin -I binary:numchannels=8:samplerate={}000000 {}", rate_mhz,
-                     outputs));
+    must(
+        fmt::format("sigrok-cli -i capture.bin -I binary:numchannels=8:samplerate={}000000 -o taken.sr; "
+                    "sigrok-cli -i taken.sr {}",
+                    rate_mhz, outputs));
 }
 
 RawStream driver(const std::string& panel, const std::string& mode, bool wide = false) {
@@ -112,6 +114,7 @@ TEST_CASE("a CSV capture gives the same report however it was saved") {
     check_says(clean, {"a capture good to 42.6", "PASS"});
     auto forms = saved_forms(text);
     forms.insert(forms.end(), {{"tabs", replace_all(text, ",", "\t")},
+                               {"remarks", replace_all(text, "\n", ",seen\n")},
                                {"decimal commas", replace_all(replace_all(text, ",", ";"), ".", ",")},
                                {"title",
                                 "Bench 3, 25 \xB0"

@@ -77,6 +77,7 @@ TEST_CASE("a table gives the same curve however it was saved or typed") {
           "C,\n2026-01-02,\n,\n" +
               text + ",\n"},
          {"no header", rows},
+         {"remarks", replace_all(replace_all(text, "T\n", "T,Note\n"), "5\n", "5,checked twice\n")},
          {"units", replace_all(rows, ",", " V,")},
          {"percent, falling", "4,0.5%\n3,2%\n2.5,8%\n2,40 %\n1.5,85%\n1,98%\n0.5,100%\n"},
          {"millivolts, swapped",
@@ -104,6 +105,8 @@ TEST_CASE("a wrong table is refused at its line") {
     check_says(refusal("2.5,0.08", "2.5,0.8"), {"vt.csv:", "more than noise"});
     check_says(refusal("2,0.4", "2,O.4"), {"vt.csv:5:", "O.4"});
     check_says(refusal("0.5,1", "0.5,l"), {"vt.csv:2:"});
+    check_says(refusal("0.5,1", "n/a,1"), {"vt.csv:2:"});
+    check_says(refusal("2,0.4", "#DIV/0!,0.4"), {"vt.csv:5:"});
     check_says(refusal("2,0.4", "2"), {"vt.csv:5:", "cells"});
     check_says(error_of([] { table_curves("V,T\n0,5,1,0\n2,0,0,4\n4,0,0,1\n"); }),
                {"vt.csv:2:", "semicolons"});

@@ -257,13 +257,13 @@ TEST_CASE(
     options.wide = true;
     std::string said;
     pattern("bars", options, listening(said));
-    check_says(said, {"of the 56 dropped lines"});
-    options.set = {"modes.ntsc.field_lines=[319, 318]"};
+    check_says(said, {"of the 56 dropped lines", "field_lines=[318]"});
+    options.set = {"modes.ntsc.field_lines=[318]"};
     pattern("bars", options);
     CHECK(check("s.raw").ok());
     RawStream stream;
     Raster longer = *stream.raster;
-    longer.lines_a_pair = 319 + 318;
+    longer.lines_a_pair = 2 * 318;
     stream.raster = &longer;
     CHECK(held_lines(stream) == (171 - 1) / 3);
 }
