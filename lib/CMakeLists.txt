@@ -21,7 +21,7 @@ endforeach()
 set_source_files_properties(picture/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(paneldrive_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                       VISIBILITY_INLINES_HIDDEN ON UNITY_BUILD_MODE GROUP)
-target_include_directories(paneldrive_core PUBLIC . include)
+target_include_directories(paneldrive_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" include)
 target_compile_definitions(paneldrive_core PUBLIC PANELDRIVE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(paneldrive_core PUBLIC fmt::fmt nlohmann_json::nlohmann_json PkgConfig::ffmpeg PkgConfig::others
                       Threads::Threads ${CMAKE_DL_LIBS})

@@ -1,12 +1,13 @@
 if(PANELDRIVE_FUZZ)
     add_executable(paneldrive_fuzz fuzz/main.cpp fuzz/targets.cpp)
-    target_include_directories(paneldrive_fuzz PRIVATE .)
+    target_include_directories(paneldrive_fuzz PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
     target_link_libraries(paneldrive_fuzz PRIVATE paneldrive_core)
     target_link_options(paneldrive_fuzz PRIVATE -fsanitize=fuzzer)
     return()
 endif()
 
 find_package(doctest REQUIRED)
+string(LENGTH "${PANELDRIVE_SANITIZE}" sanitized)
 
 # Each file is one test of CTest. Under ThreadSanitizer only the threaded pipeline is of interest.
 if(PANELDRIVE_SANITIZE STREQUAL "thread")
@@ -18,20 +19,21 @@ file(GLOB support_files CONFIGURE_DEPENDS "support/*.cpp")
 add_executable(paneldrive_tests ${support_files} fuzz/targets.cpp ${test_files})
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(paneldrive_tests PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
-target_include_directories(paneldrive_tests PRIVATE .)
+target_include_directories(paneldrive_tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(paneldrive_tests PRIVATE -O1)
 target_compile_definitions(paneldrive_tests PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}"
-                           SANITIZED=$<BOOL:${PANELDRIVE_SANITIZE}> DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+                           SANITIZED=$<BOOL:${sanitized}> DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(paneldrive_tests PRIVATE paneldrive_core doctest::doctest)
 add_dependencies(paneldrive_tests paneldrive_cli)
 
 foreach(file IN LISTS test_files)
     string(REPLACE "_test.cpp" "" name "${file}")
     add_test(NAME "${name}" COMMAND paneldrive_tests "--source-file=*/tests/${file}")
-    set_tests_properties("${name}" PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    set_tests_properties("${name}" PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 "
+                         ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/tsan-suppressions.txt")
 endforeach()
 
 # Never run from here, but compiled, so that the warnings and the linter cover them.
 add_library(paneldrive_others OBJECT fuzz/main.cpp ../samples/library/example.cpp)
 set_target_properties(paneldrive_others PROPERTIES UNITY_BUILD OFF)
-target_include_directories(paneldrive_others PRIVATE . ../lib/include)
+target_include_directories(paneldrive_others PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/lib/include")

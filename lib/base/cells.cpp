@@ -31,12 +31,12 @@ void split_cells(std::string_view line, char separator, Cells& cells) {
         if (cell.size() >= 2 && (cell[0] == '"' || cell[0] == '\'') && cell.back() == cell[0]) {
             cell = trim(cell.substr(1, cell.size() - 2));
         }
-        if (separator != ' ') {
-            cells.push_back(cell);
-        } else if (!cell.empty() && !cells.empty() && !split_quantity(cell) &&
-                   (split_quantity(cells.back()) || cell[0] == '(' || cell[0] == '[')) {
+        if (separator == ' ' && cell.empty()) continue;
+        const bool is_unit = separator == ' ' && !cells.empty() && !split_quantity(cell) &&
+                             (split_quantity(cells.back()) || cell[0] == '(' || cell[0] == '[');
+        if (is_unit) {
             cells.back() = {cells.back().data(), cell.data() + cell.size()};
-        } else if (!cell.empty()) {
+        } else {
             cells.push_back(cell);
         }
     }

@@ -218,7 +218,9 @@ private:
     /// Takes the shots that are due and ready. A late one sets the clock back, so that none is skipped.
     void follow_input(std::int64_t& position) {
         try {
-            while (!input_failed_ && (next_ || (next_ = pipeline_->take(0ms))) && next_->field <= position) {
+            while (!input_failed_) {
+                if (!next_) next_ = pipeline_->take(0ms);
+                if (!next_ || next_->field > position) return;
                 position = next_->dots ? next_->field : 0;
                 if (next_->dots) {
                     show(*next_);
@@ -264,7 +266,7 @@ private:
 
 Summary play(const Request& request, const Design& design, const Programme& programme,
              const Callbacks& callbacks) {
-    return Player(request, design, programme, callbacks).run();
+    return std::make_unique<Player>(request, design, programme, callbacks)->run();
 }
 
 }  // namespace paneldrive

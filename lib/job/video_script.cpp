@@ -19,19 +19,14 @@ public:
     Cue next() {
         if (!std::exchange(begun_, true) && cut_.first_field > 0)
             source_->skip_towards(static_cast<double>(cut_.first_field) * cut_.field_seconds);
-        while (!length_) {
-            std::optional<TimedPicture> picture =
-                ahead_ ? std::exchange(ahead_, std::nullopt) : source_->next();
+        while (true) {
+            std::optional<TimedPicture> picture = std::exchange(ahead_, std::nullopt);
+            if (!picture) picture = source_->next();
             if (!picture) break;
             end_s_ = picture->end_s;
             const std::int64_t field = shown_any_ ? field_at(picture->start_s) : 0;
             if (cut_.fields && field >= *cut_.fields) return {*cut_.fields};
-            if (!live_) ahead_ = source_->next();
-            const std::int64_t until = ahead_  ? field_at(ahead_->start_s)
-                                       : live_ ? field_at(end_s_)
-                                               : length_.emplace(length());
-            if (until <= field && !(live_ && (shown_any_ || cut_.first_field == 0)))
-                continue;  // replaced before any field shows it
+            if (!is_shown(field)) continue;
             shown_any_ = true;
             return {field, [held = std::move(picture->picture)](DotMaker& maker, DotField& dots) {
                         maker.resample(held, dots);
@@ -43,6 +38,14 @@ public:
     }
 
 private:
+    /// Whether the picture that starts at `field` lasts until the middle of it. Live input cannot wait for
+    /// the next picture to tell.
+    bool is_shown(std::int64_t field) {
+        if (live_) return shown_any_ || cut_.first_field == 0 || field_at(end_s_) > 0;
+        ahead_ = source_->next();
+        return field < (ahead_ ? field_at(ahead_->start_s) : length());
+    }
+
     [[nodiscard]] std::int64_t field_at(double time_s) const {
         constexpr double tie = 1e-6;
         return std::llround(std::ceil(std::min(time_s / cut_.field_seconds, 1e15) - 0.5 - tie)) -
@@ -60,7 +63,6 @@ private:
     bool shown_any_ = false;
     double end_s_ = 0;
     std::optional<TimedPicture> ahead_;
-    std::optional<std::int64_t> length_;
 };
 
 }  // namespace

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <map>
 
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
@@ -60,9 +59,13 @@ public:
     }
 
     std::string read_text() {
-        std::string text(limits::typed_file_bytes, '\0');
-        text.resize(read(std::as_writable_bytes(std::span(text))));
-        if (text.size() == limits::typed_file_bytes) fail("{}: {} is past the limit of 4 MiB", path_, name_);
+        std::string text;
+        std::array<char, 4096> piece{};
+        while (const std::size_t count = read(std::as_writable_bytes(std::span(piece)))) {
+            text.append(piece.data(), count);
+            if (text.size() > limits::typed_file_bytes)
+                fail("{}: {} is past the limit of 4 MiB", path_, name_);
+        }
         return text;
     }
 

@@ -19,7 +19,8 @@ double wav_size(const Layout& layout) {
 }
 
 double sr_size(const Layout& layout) {
-    return static_cast<double>(4 * layout.analog.size() + (layout.logic.size() + 7) / 8);
+    const std::size_t bytes = sizeof(float) * layout.analog.size() + (layout.logic.size() + 7) / 8;
+    return static_cast<double>(bytes);
 }
 
 double vcd_size(const Layout& layout) {

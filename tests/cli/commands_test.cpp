@@ -7,7 +7,7 @@ namespace {
 TEST_CASE("list and info print the panels, their supplies and their assumed values") {
     check_says(must("paneldrive list"),
                {"lcx026ale  804 x 604  svga vga pc98 ntsc pal", "zoneplate", "memh", "fl2000", "not tried"});
-    check_says(must("paneldrive list formats --json"), {"\"name\": \"sr\"", "\"pipes\": false"});
+    check_says(must("paneldrive list formats --json"), {R"("name": "sr")", "\"pipes\": false"});
     check_says(must("paneldrive info -p LCX027AKB"),
                {"you supply them", "COM  5.85 V", "10.998252 MS/s", "twClr", "scan.group_lead"});
     const std::string json = must("paneldrive info -p lcx026ale -m vga --rate 100M --json");

@@ -7,14 +7,16 @@
 
 #include "base/quantity.hpp"
 #include "base/text_reader.hpp"
+#include "glass/checker.hpp"
 #include "panel/panel_file.hpp"
 #include "panel/vt_table.hpp"
 #include "paneldrive/paneldrive.hpp"
 #include "rig/wiring.hpp"
 #include "signal/renderer.hpp"
-#include "stream/description.hpp"
+#include "stream/formats.hpp"
 #include "stream/zip_output.hpp"
 #include "timing/solver.hpp"
+#include "view/report_text.hpp"
 
 namespace paneldrive::test {
 namespace {
@@ -68,8 +70,25 @@ void use_rig(const Rig& rig) {
     render_fields(small_panel(), {.most_skew_ns = rig.most_skew_ns()}, rate_hz, wired.at(0).layout);
 }
 
+/// On a panel of few rows, which is quick to model.
+void use_capture(std::string_view format, const std::string& path, bool described) {
+    static const Panel panel =
+        load_panel("acx302ak", {"geometry.rows=16", "geometry.dots=18", "geometry.groups=6", "wide.rows=12"});
+    static const Layout layout = plain_layout(panel, SampleType::s16, {});
+    const ChannelMap channels(panel, {});
+    InputFile file(path);
+    const auto rate_hz =
+        described || !find_format(format).names_pins ? std::optional<std::int64_t>(100'000) : std::nullopt;
+    const ReaderPtr reader =
+        find_format(format).open_reader({path, &file, &panel, &channels, &layout, rate_hz, described});
+    Checker checker(
+        {{&panel, panel.modes.data(), reader->pins, reader->clock}, {}, described && reader->clock.uniform});
+    for (PinBlock block; reader->samples_read() < 100'000 && reader->read(block);) checker.feed(block);
+    report_json({}, checker.finish());
+}
+
 /// The first line is the metadata of a session, with ';' for its line ends; the rest is its samples.
-void use_session(std::string_view bytes, const ReadOptions& options) {
+void use_session(std::string_view bytes) {
     const std::string metadata = replace_all(std::string(bytes.substr(0, bytes.find('\n'))), ";", "\n");
     OutputSet outputs(true);
     OutputFile& file = outputs.add(std::filesystem::temp_directory_path() / "paneldrive-session");
@@ -78,14 +97,13 @@ void use_session(std::string_view bytes, const ReadOptions& options) {
     for (const char* name : {"logic-1-1", "analog-1-9-1"})
         zip.add(name, std::as_bytes(std::span(bytes.substr(metadata.size()))));
     zip.finish();
-    check(fmt::format("/proc/self/fd/{}", file.descriptor()), options);
+    use_capture("sr", fmt::format("/proc/self/fd/{}", file.descriptor()), false);
 }
 
 }  // namespace
 
 void parse_as(std::string_view target, std::string_view bytes) {
     const std::string text(bytes);
-    const ReadOptions options{"acx302ak", "ntsc", std::string(target)};
     if (target == "panel") {
         use_panel(parse_panel({"input", read_text(InputFile("input", text))}));
     } else if (target == "rig") {
@@ -104,9 +122,9 @@ void parse_as(std::string_view target, std::string_view bytes) {
         parse_seconds("--start", text);
         parse_rate_hz(text);
     } else if (target == "sr") {
-        use_session(bytes, options);
+        use_session(bytes);
     } else {
-        check(MemoryFile(bytes).path(), options);
+        use_capture(target, MemoryFile(bytes).path(), bytes.size() % 4 == 0);
     }
 }
 

@@ -234,7 +234,7 @@ TEST_CASE("the DC that moving pictures leave is a figure, not a failure") {
     convert("flash.mkv", options_for("acx306ak"));
     check_says(must("paneldrive check s.raw | grep ^DC"), {"1.750", "figure"});  // (4.0 - 0.5) / 2
     check_says(must("paneldrive check --json s.raw"),
-               {"\"ok\": true", "\"symbol\": \"tdHst\"", "\"min\": 300.0"});
+               {"\"ok\": true", R"("symbol": "tdHst")", "\"min\": 300.0"});
 }
 
 }  // namespace
