@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "base/quantity.hpp"
 #include "console.hpp"
+#include "job/pattern_batch.hpp"
 #include "options.hpp"
 #include "source/patterns.hpp"
 

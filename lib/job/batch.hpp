@@ -24,19 +24,6 @@ bool is_folder_for_streams(const StreamOptions& options);
 /// An item for each input, named after it, in the folder `options.output`, which is made.
 std::vector<BatchItem> plan_conversions(const Words& inputs, const StreamOptions& options);
 
-struct PatternChoice {
-    std::string pattern;
-    std::string panel;
-    std::string mode;
-    std::string stem;  ///< PATTERN-PANEL-MODE
-};
-
-/// Spells out "all" and lists with commas among the names, `options.panel` and `options.mode`.
-std::vector<PatternChoice> choose_patterns(const Words& names, const StreamOptions& options);
-std::vector<BatchItem> plan_patterns(const std::vector<PatternChoice>& choices, const StreamOptions& options);
-/// Adds the patterns that were made to index.json in the folder.
-void write_pattern_index(const std::vector<BatchItem>& items, const StreamOptions& options);
-
 /// Makes the folder `options.output`, and returns what the names of streams in it end with.
 std::string prepare_folder(const StreamOptions& options);
 

@@ -1,0 +1,128 @@
+#include "job/pattern_batch.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "base/error.hpp"
+#include "base/text_reader.hpp"
+#include "job/design.hpp"
+#include "panel/panel_file.hpp"
+#include "source/patterns.hpp"
+
+namespace paneldrive {
+
+namespace fs = std::filesystem;
+
+namespace {
+
+std::vector<const Pattern*> patterns_for(const Words& names, const Panel& panel, bool several_panels) {
+    std::vector<const Pattern*> chosen;
+    for (const std::string& name : split(join(names, ","), ',')) {
+        const bool all = same_word(name, "all");
+        for (const Pattern& each : all ? all_patterns() : std::span(&find_pattern(name), 1)) {
+            const bool left_out = (all && each.is_long) || ((all || several_panels) && !each.applies(panel));
+            if (!left_out && std::ranges::count(chosen, &each) == 0) chosen.push_back(&each);
+        }
+    }
+    return chosen;
+}
+
+Words modes_for(const std::string& wanted, const Panel& panel, bool several_panels) {
+    if (wanted.empty()) return {panel.modes.front().name};
+    Words known = names_of(panel.modes);
+    if (same_word(wanted, "all")) return known;
+    Words modes;
+    for (const std::string& name : split(wanted, ',')) {
+        if (!several_panels || std::ranges::count(known, to_lower(name)) > 0)
+            modes.push_back(panel.mode(name).name);
+    }
+    return modes;
+}
+
+/// The entries of an index that we wrote before. Any other file of that name needs -y.
+nlohmann::ordered_json earlier_index(const std::string& path, bool overwrite) {
+    std::error_code error;
+    if (!fs::exists(path, error)) return nlohmann::ordered_json::array();
+    const auto root = nlohmann::ordered_json::parse(read_text(InputFile(path)), nullptr, false);
+    const auto is_entry = [](const auto& entry) {
+        return entry.is_object() && entry.contains("file") && entry["file"].is_string();
+    };
+    const bool ours = root.is_object() && root.contains("format_version") && root["format_version"] == 1 &&
+                      root.contains("patterns") && root["patterns"].is_array() &&
+                      std::all_of(root["patterns"].begin(), root["patterns"].end(), is_entry);
+    if (!ours && !overwrite)
+        fail("{} exists and is not an index of patterns; add -y to replace it, or choose another folder",
+             path);
+    return ours ? root["patterns"] : nlohmann::ordered_json::array();
+}
+
+nlohmann::ordered_json index_entry(const std::string& file, const std::string& name, const Summary& made) {
+    return {{"file", file},          {"pattern", name},        {"what", find_pattern(name).summary},
+            {"panel", made.panel},   {"mode", made.mode},      {"sample_rate_hz", made.sample_rate_hz},
+            {"fields", made.fields}, {"samples", made.samples}};
+}
+
+}  // namespace
+
+std::vector<PatternChoice> choose_patterns(const Words& names, const StreamOptions& options) {
+    std::error_code error;
+    const Words panels = same_word(options.panel, "all")    ? builtin_panel_names()
+                         : fs::exists(options.panel, error) ? Words{options.panel}
+                                                            : split(options.panel, ',');
+    std::vector<PatternChoice> choices;
+    for (const std::string& panel_name : panels) {
+        const Panel panel = load_panel(panel_name, options.set);
+        for (const std::string& mode : modes_for(options.mode, panel, panels.size() > 1)) {
+            for (const Pattern* each : patterns_for(names, panel, panels.size() > 1)) {
+                choices.push_back({std::string(each->name), panel_name, mode,
+                                   fmt::format("{}-{}-{}", each->name, panel.name, mode)});
+            }
+        }
+    }
+    if (choices.empty())
+        fail<UsageError>(
+            "none of these panels has that mode and pattern; `paneldrive list` shows what there is");
+    return choices;
+}
+
+std::vector<BatchItem> plan_patterns(const std::vector<PatternChoice>& choices,
+                                     const StreamOptions& options) {
+    std::vector<BatchItem> items;
+    std::string extension;
+    earlier_index((fs::path(options.output) / "index.json").string(), options.overwrite);
+    for (const PatternChoice& choice : choices) {
+        StreamOptions own = options;
+        own.panel = choice.panel;
+        own.mode = choice.mode;
+        own.threads = 1;
+        if (choice.pattern != "grey" && std::ranges::count(choices, "grey", &PatternChoice::pattern) > 0)
+            own.amplitude_volts.reset();
+        if (items.empty()) extension = prepare_folder(own);
+        own.output = (fs::path(options.output) / (choice.stem + extension)).string();
+        items.push_back(
+            {choice.pattern, own.output, [name = choice.pattern, own](const Callbacks& callbacks) {
+                 return pattern(name, own, {nullptr, callbacks.warning, nullptr, callbacks.should_stop});
+             }});
+    }
+    return items;
+}
+
+void write_pattern_index(const std::vector<BatchItem>& items, const StreamOptions& options) {
+    const std::string path = (fs::path(options.output) / "index.json").string();
+    auto entries = earlier_index(path, options.overwrite);
+    for (const BatchItem& item : items) {
+        if (!item.summary) continue;
+        for (const std::string& output : item.summary->outputs) {
+            const std::string file = fs::path(output).lexically_relative(options.output).string();
+            auto entry = std::find_if(entries.begin(), entries.end(),
+                                      [&](const auto& earlier) { return earlier["file"] == file; });
+            if (entry == entries.end()) entry = entries.insert(entry, nullptr);
+            *entry = index_entry(file, item.name, *item.summary);
+        }
+    }
+    write_whole_file(
+        path, nlohmann::ordered_json{{"format_version", 1}, {"patterns", entries}}.dump(2) + "\n", true);
+}
+
+}  // namespace paneldrive
