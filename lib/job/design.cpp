@@ -1,11 +1,11 @@
 #include "job/design.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
+#include "job/grey_error.hpp"
 #include "rig/wiring.hpp"
 #include "source/transfer.hpp"
 #include "timing/solver.hpp"
@@ -29,38 +29,6 @@ std::vector<WiredInstrument> wire_outputs(const Request& request, const RigLoad&
     Words names;
     for (const WiredInstrument& each : wired) names.push_back(each.instrument.name);
     return {wired[choose_word("instrument", request.options.instrument, names)]};
-}
-
-/// Over the 256 greys of an 8-bit source, in both polarities.
-void report_grey_error(const Request& request, const std::vector<WiredInstrument>& wired,
-                       const Transfer& gamma, const Messages& messages) {
-    double worst_levels = -1;
-    double worst_step_volts = 0;
-    for (const WiredInstrument& each : wired) {
-        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
-            const auto pin = request.panel.analog_index(each.layout.analog[i].pin);
-            const double step = each.step_volts[i];
-            if (!pin || *pin >= request.panel.video_pins.size() || step == 0) continue;
-            const VtCurve& curve = request.curves.at(
-                request.panel.colour ? *pin : index_of(request.screens[0].colour.value_or(Colour::green)));
-            const double centre = request.panel.centre.typical_volts - each.layout.analog[i].volts_at_zero;
-            for (int grey = 0; grey < 2 * 256; ++grey) {
-                const double code = grey % 256 / 255.0;
-                const double wanted =
-                    curve.amplitude_at_light(light_of_code(gamma, code)) * (grey < 256 ? 1 : -1);
-                const double driven = std::abs(step * std::round((centre + wanted) / step) - centre);
-                const double error =
-                    255 * std::abs(code_of_light(gamma, curve.light_at_amplitude(driven)) - code);
-                if (error > worst_levels) worst_step_volts = step;
-                worst_levels = std::max(worst_levels, error);
-            }
-        }
-    }
-    if (worst_levels >= 0) {
-        messages.notice(
-            fmt::format("steps of {:.3g} mV at the pin make a worst grey-level error of {:.2f} in 255",
-                        worst_step_volts * 1e3, worst_levels));
-    }
 }
 
 const Format& format_for(const Request& request, const Instrument& instrument, bool one_of_several) {

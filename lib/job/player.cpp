@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
+#include "job/pacer.hpp"
 #include "job/stream_outputs.hpp"
 
 namespace paneldrive {
@@ -33,26 +34,6 @@ Length padded_length(const Design& design, std::int64_t fields) {
         fields += 2;
     }
 }
-
-/// Sleeps so that fields leave at their own rate, a little ahead of the clock.
-class Pacer {
-public:
-    explicit Pacer(double field_seconds) : field_(field_seconds) {}
-
-    void wait() {
-        constexpr auto lead = 50ms;
-        constexpr auto most_behind = 250ms;  // after the reader has paused, there is no catching up
-        const Time now = std::chrono::steady_clock::now();
-        if (!due_ || now > *due_ + most_behind) due_ = now;
-        std::this_thread::sleep_until(*due_ - lead);
-        *due_ += field_;
-    }
-
-private:
-    using Time = std::chrono::time_point<std::chrono::steady_clock, std::chrono::duration<double>>;
-    std::chrono::duration<double> field_;
-    std::optional<Time> due_;
-};
 
 class Player {
 public:
