@@ -118,9 +118,13 @@ void parse_as(std::string_view target, std::string_view bytes) {
         check(MemoryFile(bytes).path(), {.format = "raw", .description = description.path()});
     } else if (target == "options") {
         parse_quantity(text, Dimension::volts);
-        if (text.find('=') != std::string::npos) use_panel(load_panel("acx306ak", split(text, '\n')));
-        parse_seconds("--start", text);
-        parse_rate_hz(text);
+        if (text.find('=') != std::string::npos) {
+            use_panel(load_panel("acx306ak", split(text, '\n')));
+        } else if (text.size() % 2 == 0) {
+            parse_rate_hz(text);
+        } else {
+            parse_seconds("--start", text);
+        }
     } else if (target == "sr") {
         use_session(bytes);
     } else {
