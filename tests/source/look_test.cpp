@@ -141,10 +141,11 @@ TEST_CASE("pure red and pure blue fields of 4:2:0 stay pure") {
 TEST_CASE("chroma lies where its tag says") {
     const Scratch scratch;
     // Cb is a ramp, so blue tells where each chroma sample was put: 8 codes to a sample, which is two pixels.
-    for (const auto& [site, first_centre] : {std::pair("left", 0.5), {"center", 1.0}}) {
+    // H.264 numbers the left site 0 and the centre 1.
+    for (const auto& [site, first_centre] : {std::pair(0, 0.5), {1, 1.0}}) {
         ffmpeg(
             fmt::format("-f lavfi -i \"color=s=16x12:d=0.04,format=yuv420p,geq=lum=126:cb='100+8*X':cr=128\" "
-                        "-chroma_sample_location {} -c:v libx264 -qp 0 v.mkv",
+                        "-c:v libx264 -qp 0 -x264-params chromaloc={} v.mkv",
                         site));
         const double cb = 100 + 4 * (8 - first_centre);
         CHECK(std::abs(Shown("v.mkv").at(0.5, 0.5)[2] - 255 * (110.0 / 219 + 1.772 * (cb - 128) / 224)) <
@@ -222,11 +223,12 @@ TEST_CASE("HLG and PQ are tone-mapped, with a notice") {
     // BT.2408 puts an 18 % grey card at 26 cd/m2, which is 38 % in both systems, and white at 58 % PQ or 75 %
     // HLG.
     for (const auto& [curve, white] : {std::pair("smpte2084", 0.58), {"arib-std-b67", 0.75}}) {
+        // FFmpeg 5 takes the tags from the options, and 7 from the frames.
         ffmpeg(
-            fmt::format("-f lavfi -i "
-                        "\"color=s=96x72:d=0.04,format=yuv420p10le,geq=lum='64+876*if(lt(X,32),0.38,if(lt(X,"
-                        "64),{},1))':cb=512:cr=512\" "
-                        "-colorspace bt2020nc -color_primaries bt2020 -color_trc {} -c:v ffv1 hdr.mkv",
+            fmt::format("-f lavfi -i \"color=s=96x72:d=0.04,format=yuv420p10le,"
+                        "geq=lum='64+876*if(lt(X,32),0.38,if(lt(X,64),{0},1))':cb=512:cr=512,"
+                        "setparams=colorspace=bt2020nc:color_primaries=bt2020:color_trc={1}\" "
+                        "-colorspace bt2020nc -color_primaries bt2020 -color_trc {1} -c:v ffv1 hdr.mkv",
                         white, curve));
         const Shown shown("hdr.mkv");
         check_says(shown.said, {"HDR", "tone-mapping"});

@@ -97,7 +97,8 @@ TEST_CASE("other, variable, absurd and missing rates go by time") {
     ffmpeg(counter("64x48", "25", 12) + " -vf \"select='lt(n,3)+gt(n,9)'\" -fps_mode vfr -c:v ffv1 gap.mkv");
     CHECK(pictures_shown("gap.mkv", options_for("acx306ak", "pal")) ==
           sequence(24, [](int field) { return field >= 20 ? field / 2 : std::min(field / 2, 2); }));
-    ffmpeg(counter("64x48", "25", 6) + " -r 1000 -fps_mode passthrough -c:v ffv1 absurd.mkv");
+    ffmpeg(counter("64x48", "25", 6) +
+           " -vf \"fps=1000,select='not(mod(n,40))'\" -fps_mode passthrough -c:v ffv1 absurd.mkv");
     CHECK(pictures_shown("absurd.mkv") == sequence(12, each_twice));
     ffmpeg(counter("64x48", "25", 6) + " -c:v libx264 bare.264");
     CHECK(pictures_shown("bare.264") == sequence(12, each_twice));

@@ -29,8 +29,8 @@ const std::vector<Raster>& all_rasters() {
     return rasters;
 }
 
-const Raster& raster_of(const std::string& panel, const std::string& mode) {
-    return *std::ranges::find(all_rasters(), panel + " " + mode, &Raster::title);
+const Raster& raster_of(std::string_view panel, std::string_view mode) {
+    return *std::ranges::find(all_rasters(), std::string(panel).append(" ").append(mode), &Raster::title);
 }
 
 }  // namespace paneldrive::test

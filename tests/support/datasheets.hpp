@@ -53,6 +53,6 @@ struct Raster {
 
 /// All eleven.
 const std::vector<Raster>& all_rasters();
-const Raster& raster_of(const std::string& panel, const std::string& mode);
+const Raster& raster_of(std::string_view panel, std::string_view mode);
 
 }  // namespace paneldrive::test

@@ -10,7 +10,7 @@ namespace paneldrive::test {
 RawStream::RawStream(const std::string& path)
     : bytes(read_file(path)), description_(read_file(path + ".json")) {
     const auto json = nlohmann::json::parse(description_);
-    raster = &raster_of(json["panel"], json["mode"]);
+    raster = &raster_of(json["panel"].get<std::string>(), json["mode"].get<std::string>());
     rate_hz = json["sample_rate_hz"];
     samples = json["samples"];
     fields = json["fields"];
