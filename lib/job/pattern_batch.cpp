@@ -116,7 +116,7 @@ void write_pattern_index(const std::vector<BatchItem>& items, const StreamOption
         for (const std::string& output : item.summary->outputs) {
             const std::string file = fs::path(output).lexically_relative(options.output).string();
             auto entry = std::find_if(entries.begin(), entries.end(),
-                                      [&](const auto& earlier) { return earlier["file"] == file; });
+                                      [&](const auto& earlier) { return earlier.value("file", "") == file; });
             if (entry == entries.end()) entry = entries.insert(entry, nullptr);
             *entry = index_entry(file, item.name, *item.summary);
         }
