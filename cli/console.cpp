@@ -38,10 +38,8 @@ void write_error(std::string_view text, bool is_progress) noexcept {
     (void)std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
-void say(std::string_view kind, std::string text) {
-    std::ranges::replace_if(
-        text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
-    write_error(fmt::format("paneldrive: {}{}\n", kind, text), false);
+void say(std::string_view kind, const std::string& text) {
+    write_error(fmt::format("paneldrive: {}{}\n", kind, without_controls(text)), false);
 }
 
 void show_progress(std::int64_t done, std::int64_t expected, const std::string& unit) {

@@ -1,7 +1,5 @@
 #include "options.hpp"
 
-#include <charconv>
-
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
@@ -13,12 +11,11 @@ namespace {
 
 std::int64_t parse_count(const std::string& option, const std::string& text, std::int64_t least,
                          std::int64_t most) {
-    std::int64_t count = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
-    if (error != std::errc{} || end != text.data() + text.size() || count < least || count > most) {
+    const auto count = parse_whole(text);
+    if (!count || *count < least || *count > most) {
         fail<UsageError>("{} '{}' must be a whole number from {} to {}", option, excerpt(text), least, most);
     }
-    return count;
+    return *count;
 }
 
 Words mode_names() {

@@ -1,9 +1,10 @@
 #include "job/preview.hpp"
 
-#include <charconv>
+#include <utility>
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
+#include "base/quantity.hpp"
 #include "console.hpp"
 #include "options.hpp"
 
@@ -21,12 +22,11 @@ Region parse_region(const std::string& text) {
     const Words parts = split(text, ',');
     std::array<int, 4> numbers{};
     for (std::size_t i = 0; i < numbers.size(); ++i) {
-        const std::string& part = parts[std::min(i, parts.size() - 1)];
-        const auto parsed = std::from_chars(part.data(), part.data() + part.size(), numbers.at(i));
-        if (parts.size() != numbers.size() || parsed.ec != std::errc{} ||
-            parsed.ptr != part.data() + part.size()) {
+        const auto number = parts.size() == numbers.size() ? parse_whole(parts[i]) : std::nullopt;
+        if (!number || !std::in_range<int>(*number)) {
             fail<UsageError>("--region '{}' must be LEFT,TOP,DOTS,ROWS, such as 0,0,90,30", excerpt(text));
         }
+        numbers.at(i) = static_cast<int>(*number);
     }
     return {numbers[0], numbers[1], numbers[2], numbers[3]};
 }

@@ -17,8 +17,8 @@ void split_cells(std::string_view line, char separator, Cells& cells);
 /// Removes the cells at the end that are no numbers, down to `keep` cells: a column of remarks.
 void drop_remarks(Cells& cells, std::size_t keep);
 
-/// The separator with which `line` is `least` or more numbers, and perhaps remarks: tab, ';', '|', ',' or '
-/// '.
+/// The separator with which `line` is `least` or more numbers, and perhaps remarks: a tab, a semicolon, a
+/// bar, a comma or a space.
 std::optional<char> separator_of_numbers(std::string_view line, std::size_t least);
 
 /// Whether the line has nothing but separators.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/limits.hpp"
 #include "base/words.hpp"
 
 namespace paneldrive {
@@ -91,6 +92,12 @@ std::optional<double> parse_quantity(std::string_view text, Dimension dimension,
                                  : quantity->value * std::round(*factor / bare_factor);
 }
 
+std::optional<std::int64_t> parse_whole(std::string_view text) {
+    std::int64_t number = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    return error == std::errc{} && end == text.data() + text.size() ? std::optional(number) : std::nullopt;
+}
+
 std::int64_t parse_rate_hz(std::string_view text) {
     const auto hertz = parse_quantity(text, Dimension::hertz);
     if (!hertz || text.find(',') != std::string_view::npos || *hertz < 1 || *hertz > 1e15) {
@@ -113,6 +120,13 @@ double parse_seconds(std::string_view option, std::string_view text) {
         seconds = seconds * 60 + *value;
     }
     return seconds;
+}
+
+std::vector<std::int64_t> round_rates_hz() {
+    constexpr std::int64_t step_hz = 100'000;
+    std::vector<std::int64_t> rates;
+    for (std::int64_t rate = step_hz; rate <= limits::sample_rate_hz; rate += step_hz) rates.push_back(rate);
+    return rates;
 }
 
 std::string format_rate(std::int64_t rate_hz) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace paneldrive {
 
@@ -24,10 +25,16 @@ std::optional<double> unit_factor(Dimension dimension, std::string_view unit);
 /// `text` in multiples of `bare_factor` base units, which is also what a number without a unit means.
 std::optional<double> parse_quantity(std::string_view text, Dimension dimension, double bare_factor = 1);
 
+/// Decimal digits with or without a minus sign, and nothing else.
+std::optional<std::int64_t> parse_whole(std::string_view text);
+
 /// `50M`, `33.333333MHz`, `1e8` or `125MS/s`, to the nearest hertz. Throws UsageError.
 std::int64_t parse_rate_hz(std::string_view text);
 /// `1.5`, `40ms` or `1:02:03.5`; never negative. Throws UsageError that names `option`.
 double parse_seconds(std::string_view option, std::string_view text);
+
+/// Every 100 kHz up to the limit: the rates to offer where any is allowed.
+std::vector<std::int64_t> round_rates_hz();
 
 std::string format_rate(std::int64_t rate_hz);
 std::string format_bytes(double bytes);

@@ -89,12 +89,16 @@ bool is_plain_name(std::string_view text, std::string_view extra) {
     });
 }
 
+std::string without_controls(std::string text) {
+    std::ranges::replace_if(
+        text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+    return text;
+}
+
 std::string excerpt(std::string_view text) {
     std::size_t length = std::min<std::size_t>(text.size(), 60);
     while (length < text.size() && length > 0 && continues_character(text[length])) --length;
-    std::string result(text.substr(0, length));
-    std::ranges::replace_if(
-        result, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+    const std::string result = without_controls(std::string(text.substr(0, length)));
     return length < text.size() ? result + "..." : result;
 }
 

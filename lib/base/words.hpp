@@ -19,6 +19,8 @@ std::string join(const Words& words, std::string_view separator = ", ");
 std::string replace_all(std::string text, std::string_view from, std::string_view to);
 /// Letters, digits and the characters of `extra` only: safe in a file name, a header or a table.
 bool is_plain_name(std::string_view text, std::string_view extra = "_");
+/// With a space for each control character.
+std::string without_controls(std::string text);
 /// A piece of a user's file, short and free of control characters, for quoting in a message.
 std::string excerpt(std::string_view text);
 

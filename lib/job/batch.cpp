@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <filesystem>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <thread>
@@ -28,8 +29,7 @@ void run_batch(std::vector<BatchItem>& items, int threads, const Callbacks& call
     std::atomic<std::size_t> next = 0;
     std::int64_t done = 0;
     const auto work = [&] {
-        for (std::size_t i = next++; i < items.size() && !(callbacks.should_stop && callbacks.should_stop());
-             i = next++) {
+        for (std::size_t i = next++; i < items.size() && !wants_stop(callbacks); i = next++) {
             try {
                 items[i].summary = items[i].make(shared);
             } catch (const std::exception& error) {
@@ -74,6 +74,7 @@ std::vector<BatchItem> plan_conversions(const Words& inputs, const StreamOptions
     const auto stem_of = [](const std::string& input) {
         return input == "-" ? "stdin" : fs::path(input).stem().string();
     };
+    const auto all_inputs = std::make_shared<const Words>(inputs);
     std::vector<BatchItem> items;
     for (const std::string& input : inputs) {
         const bool alone = std::ranges::count(inputs, stem_of(input), stem_of) == 1;
@@ -84,9 +85,9 @@ std::vector<BatchItem> plan_conversions(const Words& inputs, const StreamOptions
         own.output = base + extension;
         for (int n = 2; std::ranges::count(items, own.output, &BatchItem::output) > 0; ++n)
             own.output = fmt::format("{}-{}{}", base, n, extension);
-        items.push_back({input, own.output, [input, own, inputs](const Callbacks& callbacks) {
+        items.push_back({input, own.output, [input, own, all_inputs](const Callbacks& callbacks) {
                              std::error_code error;
-                             if (std::ranges::any_of(inputs, [&](const std::string& other) {
+                             if (std::ranges::any_of(*all_inputs, [&](const std::string& other) {
                                      return fs::equivalent(other, own.output, error);
                                  })) {
                                  fail("{} is also an input; choose another folder", own.output);

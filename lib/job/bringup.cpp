@@ -187,10 +187,11 @@ std::vector<BatchItem> make_bringup(const StreamOptions& options, const Callback
     OutputFile& text = indexes.add(folder / "index.txt");
     OutputFile& json = indexes.add(folder / "index.json");
 
+    const std::int64_t rate_hz = choose_rate_hz(request, mode_or_first(request));
     std::vector<BatchItem> items;
     for (const Candidate& candidate : candidates) {
         StreamOptions own = options;
-        own.rate_hz = choose_rate_hz(request, mode_or_first(request));
+        own.rate_hz = rate_hz;
         own.threads = 1;
         if (candidate.topic == delay_topic) own.video_delay_ns.reset();
         own.set.push_back(candidate.key + "=" + candidate.value);

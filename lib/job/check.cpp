@@ -18,7 +18,7 @@ CheckResult check(const std::string& stream, const ReadOptions& options, const C
         if (callbacks.progress)
             callbacks.progress(static_cast<std::int64_t>(static_cast<double>(block.tick(0)) / field_ticks),
                                opened.description().fields.value_or(0));
-        stopped = callbacks.should_stop && callbacks.should_stop();
+        stopped = wants_stop(callbacks);
     }
     const Report report = checker.finish(stopped);
     const bool timed = std::ranges::any_of(

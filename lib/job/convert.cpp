@@ -34,7 +34,7 @@ Summary convert(const std::string& input, const StreamOptions& options, const Ca
         options.deinterlace.empty() ? usual : deinterlace_spelling.parse(options.deinterlace),
         request.threads,
         options.live,
-        [&] { return finished || (callbacks.should_stop && callbacks.should_stop()); }};
+        [&] { return finished || wants_stop(callbacks); }};
     auto source = std::make_shared<VideoSource>(source_options, messages);
     const SourceFacts facts = source->facts();
     const Mode& mode = options.mode.empty() ? choose_mode(panel, facts) : panel.mode(options.mode);

@@ -117,7 +117,7 @@ private:
 
     /// Only between pairs of fields.
     bool must_stop() {
-        stopped_ = stopped_ || (callbacks_.should_stop && callbacks_.should_stop());
+        stopped_ = stopped_ || wants_stop(callbacks_);
         return stopped_ && fields_ % 2 == 0;
     }
 

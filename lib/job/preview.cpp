@@ -50,8 +50,7 @@ PreviewSummary preview(const std::string& stream, const ReadOptions& read, const
         writer.write(painter.paint());
         ++summary.fields;
     };
-    for (PinBlock block; summary.fields < wanted && !(callbacks.should_stop && callbacks.should_stop()) &&
-                         opened.read(block);)
+    for (PinBlock block; summary.fields < wanted && !wants_stop(callbacks) && opened.read(block);)
         glass.feed(block);
     if (counter.count == 0)
         fail(

@@ -62,7 +62,7 @@ std::optional<std::int64_t> Request::fields(double field_seconds) const {
     if (!options.fields && !options.duration_s) return std::nullopt;
     const std::int64_t count = std::max<std::int64_t>(
         1, options.fields.value_or(std::llround(options.duration_s.value_or(0) / field_seconds)));
-    return count + count % 2;
+    return made_even(count);
 }
 
 Request read_request(const StreamOptions& options, const Messages& messages) {

@@ -34,6 +34,13 @@ struct Request {
 Request read_request(const StreamOptions& options, const Messages& messages);
 
 Messages messages_of(const Callbacks& callbacks);
+inline bool wants_stop(const Callbacks& callbacks) {
+    return callbacks.should_stop && callbacks.should_stop();
+}
+/// Rounded up to whole pairs, which leave no DC on the glass.
+constexpr std::int64_t made_even(std::int64_t fields) {
+    return fields + (fields & 1);
+}
 /// All cores for 0.
 int thread_count(int asked);
 /// An empty word is the normal direction.

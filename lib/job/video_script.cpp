@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
+#include "job/request.hpp"
 
 namespace paneldrive {
 namespace {
@@ -68,7 +69,6 @@ private:
 }  // namespace
 
 std::int64_t fields_in_cut(const Cut& cut, double seconds) {
-    const auto made_even = [](std::int64_t fields) { return fields + (fields & 1); };
     const std::int64_t whole = made_even(std::max<std::int64_t>(
         1, std::llround(std::min<double>(seconds / cut.field_seconds, limits::fields))));
     return std::min(made_even(std::max<std::int64_t>(0, whole - cut.first_field)),

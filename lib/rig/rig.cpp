@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "base/limits.hpp"
+#include "base/quantity.hpp"
 
 namespace paneldrive {
 
@@ -22,14 +22,9 @@ bool Rig::allows(std::int64_t rate_hz) const {
 }
 
 std::vector<std::int64_t> Rig::rates_hz() const {
-    constexpr std::int64_t step_hz = 100'000;
     const auto listing = std::ranges::find_if(
         instruments, [](const Instrument& instrument) { return !instrument.rates_hz.empty(); });
-    std::vector<std::int64_t> rates;
-    if (listing != instruments.end()) rates = listing->rates_hz;
-    for (std::int64_t rate = step_hz; listing == instruments.end() && rate <= limits::sample_rate_hz;
-         rate += step_hz)
-        rates.push_back(rate);
+    std::vector<std::int64_t> rates = listing != instruments.end() ? listing->rates_hz : round_rates_hz();
     std::erase_if(rates, [&](std::int64_t rate) { return !allows(rate); });
     std::ranges::sort(rates);
     return rates;

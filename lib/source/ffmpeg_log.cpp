@@ -1,6 +1,5 @@
 #include "source/ffmpeg_log.hpp"
 
-#include <algorithm>
 #include <cstdio>
 #include <mutex>
 #include <utility>
@@ -26,11 +25,9 @@ void keep_complaint(void* /*context*/, int level, const char* format, va_list ar
     if ((level & level_bits) > AV_LOG_ERROR) return;
     std::array<char, 200> line{};
     if (std::vsnprintf(line.data(), line.size(), format, arguments) <= 0) return;
-    std::ranges::replace_if(
-        line, [](char c) { return c > 0 && c < ' '; }, ' ');
     Complaint& complaint = first_complaint();
     const std::lock_guard lock(complaint.mutex);
-    if (complaint.text.empty()) complaint.text = trim(line.data());
+    if (complaint.text.empty()) complaint.text = trim(without_controls(line.data()));
 }
 
 }  // namespace

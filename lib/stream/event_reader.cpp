@@ -100,8 +100,7 @@ void EventReader::fill(PinBlock& block) {
         if (!expanding) ahead_.pop_front();
         ++count;
     }
-    block.logic.resize(count);
-    for (auto& volts : block.volts) volts.resize(std::min(volts.size(), count));
+    block.truncate(count);
 }
 
 }  // namespace paneldrive

@@ -38,9 +38,7 @@ private:
 
 class MemhReader : public RecordReader {
 public:
-    explicit MemhReader(const ReaderSource& source)
-        : RecordReader(*source.panel, *source.layout, source.rate_hz.value_or(0)),
-          text_(std::move(*source.file)) {}
+    explicit MemhReader(const ReaderSource& source) : RecordReader(source), text_(std::move(*source.file)) {}
 
 private:
     std::size_t read_records(std::span<std::byte> records) override {

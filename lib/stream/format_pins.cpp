@@ -43,9 +43,7 @@ private:
 
 class PinsReader : public RecordReader {
 public:
-    explicit PinsReader(const ReaderSource& source)
-        : RecordReader(*source.panel, *source.layout, source.rate_hz.value_or(0)),
-          columns_(columns_of(layout())) {
+    explicit PinsReader(const ReaderSource& source) : RecordReader(source), columns_(columns_of(layout())) {
         for (const Column& column : columns_) files_.emplace_back(pin_file_name(source.path, column));
     }
 

@@ -17,9 +17,7 @@ private:
 
 class RawReader : public RecordReader {
 public:
-    explicit RawReader(const ReaderSource& source)
-        : RecordReader(*source.panel, *source.layout, source.rate_hz.value_or(0)),
-          file_(std::move(*source.file)) {}
+    explicit RawReader(const ReaderSource& source) : RecordReader(source), file_(std::move(*source.file)) {}
 
 private:
     std::size_t read_records(std::span<std::byte> records) override { return file_.read(records); }

@@ -174,8 +174,7 @@ private:
                 if (volts[i] > threshold_volts_) block.logic[i] |= wire.logic_bit;
             }
         }
-        block.logic.resize(count);
-        for (auto& volts : block.volts) volts.resize(std::min(volts.size(), count));
+        block.truncate(count);
     }
 
     Archive archive_;

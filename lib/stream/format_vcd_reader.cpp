@@ -169,10 +169,8 @@ private:
                 read_change(token, event);
                 continue;
             }
-            std::int64_t tick = -1;
-            const auto parsed = std::from_chars(token.data() + 1, token.data() + token.size(), tick);
-            if (parsed.ptr != token.data() + token.size() || tick < open_tick_.value_or(0) ||
-                tick > latest_tick) {
+            const std::int64_t tick = parse_whole(token.substr(1)).value_or(-1);
+            if (tick < open_tick_.value_or(0) || tick > latest_tick) {
                 text_.refuse("'{}' is not a time that follows the one before; is the file damaged?",
                              excerpt(token));
             }

@@ -105,7 +105,7 @@ private:
 class WavReader : public RecordReader {
 public:
     WavReader(const ReaderSource& source, bool one_a_pin)
-        : RecordReader(*source.panel, *source.layout, source.rate_hz.value_or(0)),
+        : RecordReader(source),
           parts_(wav_parts(source.path, layout(), one_a_pin)),
           type_(wav_type(layout())) {
         for (const WavPart& part : parts_) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <vector>
@@ -26,6 +27,11 @@ struct PinBlock {
     }
     /// Makes room for the pins. The logic words are cleared.
     void reset(std::size_t count, PinSet present);
+    /// Keeps the first `count` samples.
+    void truncate(std::size_t count) {
+        logic.resize(count);
+        for (auto& pin : volts) pin.resize(std::min(pin.size(), count));
+    }
 };
 
 struct PinClock {

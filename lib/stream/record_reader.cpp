@@ -4,9 +4,10 @@
 
 namespace paneldrive {
 
-RecordReader::RecordReader(const Panel& panel, Layout layout, std::int64_t rate_hz)
-    : layout_(std::move(layout)), records_(PinBlock::capacity * layout_.record_bytes()) {
-    clock.tick_hz = static_cast<double>(rate_hz);
+RecordReader::RecordReader(const ReaderSource& source)
+    : layout_(*source.layout), records_(PinBlock::capacity * layout_.record_bytes()) {
+    const Panel& panel = *source.panel;
+    clock.tick_hz = static_cast<double>(source.rate_hz.value_or(0));
     for (std::size_t channel = 0; channel <= layout_.analog.size(); ++channel) {
         const bool analog = channel < layout_.analog.size();
         if (analog) {

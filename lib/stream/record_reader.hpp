@@ -7,7 +7,7 @@ namespace paneldrive {
 /// The reader of any format that can give raw records.
 class RecordReader : public PinReader {
 public:
-    RecordReader(const Panel& panel, Layout layout, std::int64_t rate_hz);
+    explicit RecordReader(const ReaderSource& source);
 
 protected:
     [[nodiscard]] const Layout& layout() const { return layout_; }

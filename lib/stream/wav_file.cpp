@@ -5,6 +5,7 @@
 #include <array>
 
 #include "base/error.hpp"
+#include "stream/little_endian.hpp"
 
 namespace paneldrive {
 namespace {
@@ -18,25 +19,17 @@ std::int64_t frame_bytes(const WavShape& shape) {
 }
 
 std::string streamed_header(const WavShape& shape) {
-    std::string header;
-    const auto put = [&](std::int64_t value, int bytes) {
-        for (int i = 0; i < bytes; ++i) header += static_cast<char>(value >> (8 * i));
-    };
     const bool is_float = shape.type == SampleType::f32;
-    header += "RIFF";
-    put(unknown_wav_size, 4);
-    header += "WAVEfmt ";
-    put(is_float ? 18 : 16, 4);
-    put(is_float ? wav_float : wav_integer, 2);
-    put(shape.channels, 2);
-    put(shape.rate_hz, 4);
-    put(shape.rate_hz * frame_bytes(shape), 4);
-    put(frame_bytes(shape), 2);
-    put(bits_of(shape.type), 2);
-    if (is_float) put(0, 2);
-    header += "data";
-    put(unknown_wav_size, 4);
-    return header;
+    std::string format = little_endian({{is_float ? wav_float : wav_integer, 2},
+                                        {shape.channels, 2},
+                                        {shape.rate_hz, 4},
+                                        {shape.rate_hz * frame_bytes(shape), 4},
+                                        {frame_bytes(shape), 2},
+                                        {bits_of(shape.type), 2}});
+    if (is_float) format += little_endian({{0, 2}});
+    const std::string unknown = little_endian({{unknown_wav_size, 4}});
+    return "RIFF" + unknown + "WAVEfmt " + little_endian({{std::ssize(format), 4}}) + format + "data" +
+           unknown;
 }
 
 }  // namespace

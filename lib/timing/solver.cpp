@@ -40,10 +40,8 @@ Plan solve_or_throw(const Panel& panel, const Mode& mode, const Drive& drive, st
 
 std::string nearest_rates(const Panel& panel, const Mode& mode, const Drive& drive, std::int64_t rate_hz,
                           std::span<const std::int64_t> allowed_hz) {
-    constexpr std::int64_t step_hz = 100'000;
     std::vector<std::int64_t> rates(allowed_hz.begin(), allowed_hz.end());
-    for (std::int64_t rate = step_hz; allowed_hz.empty() && rate <= limits::sample_rate_hz; rate += step_hz)
-        rates.push_back(rate);
+    if (rates.empty()) rates = round_rates_hz();
     std::ranges::sort(rates);
     const auto works = [&](std::int64_t rate) { return has_plan(panel, mode, drive, rate); };
     const auto split_at = std::ranges::lower_bound(rates, rate_hz);

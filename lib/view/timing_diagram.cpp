@@ -21,9 +21,7 @@ constexpr double mark_height = 19;
 
 std::string escape_xml(std::string text) {
     // A file name need not be UTF-8, and XML has no way to write other bytes or control characters.
-    text = as_utf8(text);
-    std::ranges::replace_if(
-        text, [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+    text = without_controls(as_utf8(text));
     return replace_all(replace_all(replace_all(text, "&", "&amp;"), "<", "&lt;"), ">", "&gt;");
 }
 
