@@ -1,5 +1,3 @@
-#include "command/check.hpp"
-
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
@@ -17,8 +15,7 @@ struct CheckArguments {
 };
 
 int run_check(const CheckArguments& arguments) {
-    const CheckResult result =
-        check_stream(arguments.stream, arguments.read, console_callbacks(arguments.quiet));
+    const CheckResult result = check(arguments.stream, arguments.read, console_callbacks(arguments.quiet));
     try {
         if (arguments.json || !arguments.quiet) print(arguments.json ? result.json : result.table);
     } catch (const PipeClosed&) {

@@ -8,8 +8,8 @@
 #include <mutex>
 
 #include "base/error.hpp"
-#include "base/output_file.hpp"
 #include "base/quantity.hpp"
+#include "io/output_file.hpp"
 #include "process.hpp"
 
 namespace paneldrive::cli {

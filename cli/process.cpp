@@ -7,7 +7,7 @@
 #include <csignal>
 
 #include "base/error.hpp"
-#include "base/temporary_paths.hpp"
+#include "io/temporary_paths.hpp"
 
 namespace paneldrive::cli {
 namespace {

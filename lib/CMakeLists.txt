@@ -16,11 +16,11 @@ embed_files("${CMAKE_CURRENT_BINARY_DIR}/rig_files.cpp" builtin_rig_files ${rig_
 
 # All of the library, with its inner headers: for the program and the tests.
 add_library(paneldrive_core STATIC "${CMAKE_CURRENT_BINARY_DIR}/panel_files.cpp" "${CMAKE_CURRENT_BINARY_DIR}/rig_files.cpp")
-foreach(folder base panel timing source decode pattern picture record signal capture format rig glass view setup engine
-        usb command)
-    file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
-    target_sources(paneldrive_core PRIVATE ${sources})
-    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${folder})
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*/*.cpp")
+target_sources(paneldrive_core PRIVATE ${sources})
+foreach(source IN LISTS sources)
+    get_filename_component(folder "${source}" DIRECTORY)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${folder})
 endforeach()
 # Highway has each of these include itself, once for each vector unit.
 file(GLOB kernel_sources CONFIGURE_DEPENDS "*/*_kernel.cpp" "*/*_kernels.cpp")

@@ -41,8 +41,8 @@ if("player/player_test.cpp" IN_LIST test_files)
 endif()
 add_dependencies(paneldrive_tests paneldrive_cli)
 
-# Preloaded into the program by base/output_faults_test.cpp.
-add_library(faulty_file_system MODULE base/faulty_file_system.cpp)
+# Preloaded into the program by io/output_faults_test.cpp.
+add_library(faulty_file_system MODULE io/faulty_file_system.cpp)
 add_dependencies(paneldrive_tests faulty_file_system)
 
 # Preloaded into `paneldrive send`. It has the soname of libusb, so the real one is not loaded beside it.

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/cells.hpp"
-#include "base/text_reader.hpp"
+#include "io/text_reader.hpp"
 
 namespace paneldrive {
 

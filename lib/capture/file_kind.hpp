@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "base/input_file.hpp"
+#include "io/input_file.hpp"
 #include "record/layout.hpp"
 
 namespace paneldrive {

@@ -7,9 +7,9 @@
 
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
-#include "base/text_reader.hpp"
 #include "capture/logic_threshold.hpp"
 #include "capture/readers.hpp"
+#include "io/text_reader.hpp"
 #include "record/pin_reader.hpp"
 
 namespace paneldrive {

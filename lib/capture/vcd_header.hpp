@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/text_reader.hpp"
+#include "io/text_reader.hpp"
 #include "record/channel_map.hpp"
 
 namespace paneldrive {

@@ -4,9 +4,9 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
-#include "base/output_file.hpp"
 #include "base/quantity.hpp"
 #include "command/pattern.hpp"
+#include "io/output_file.hpp"
 #include "setup/bringup_candidates.hpp"
 #include "setup/rate_choice.hpp"
 

@@ -1,9 +1,8 @@
-#include "command/check.hpp"
+// `paneldrive check`: a stream or a capture is judged by the model of the glass.
 
 #include <algorithm>
 
 #include "base/error.hpp"
-#include "base/input_wait.hpp"
 #include "base/quantity.hpp"
 #include "glass/length_limit.hpp"
 #include "setup/callbacks.hpp"
@@ -67,11 +66,10 @@ std::string shortfall_text(const Report& report, const ReadOptions& options) {
 
 }  // namespace
 
-CheckResult check_stream(const std::string& stream, const ReadOptions& options, const Callbacks& callbacks) {
+CheckResult check(const std::string& stream, const ReadOptions& options, const Callbacks& callbacks) {
     require_valid_length(options.fields, options.duration_s);
     const Messages messages = messages_of(callbacks);
-    const StoppableInput stoppable(callbacks.should_stop);
-    OpenedStream opened(stream, options, messages);
+    OpenedStream opened(stream, options, callbacks);
     const PanelInputs& inputs = opened.setting().inputs;
     Checker checker(opened.setting());
     LengthLimit limit(inputs, options.fields, options.duration_s);

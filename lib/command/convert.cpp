@@ -43,7 +43,7 @@ Summary convert_input(const std::string& input, Job job, const Callbacks& callba
     job.input_files.push_back(input);
     SourceOptions source = job.source;
     source.path = input;
-    source.abandoned = [&] { return wants_stop(callbacks); };
+    source.stop = stop_token_of(callbacks);
     VideoSequence video(std::move(source), messages);
     const SourceFacts& facts = video.facts();
     const Mode& mode = job.mode_index ? job.mode_or_first() : choose_mode(job.panel, facts);

@@ -5,9 +5,9 @@
 #include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
-#include "base/output_file.hpp"
-#include "base/text_reader.hpp"
 #include "command/pattern.hpp"
+#include "io/output_file.hpp"
+#include "io/text_reader.hpp"
 #include "setup/callbacks.hpp"
 
 namespace paneldrive {

@@ -5,8 +5,7 @@
 #include <filesystem>
 
 #include "base/error.hpp"
-#include "base/input_wait.hpp"
-#include "base/output_file.hpp"
+#include "io/output_file.hpp"
 #include "setup/callbacks.hpp"
 #include "setup/line_range.hpp"
 #include "setup/opened_stream.hpp"
@@ -81,8 +80,7 @@ void plot(const std::string& stream, const ReadOptions& read, const PlotOptions&
     if (destination_of(options.output) == Destination::file && !to_lower(options.output).ends_with(".svg")) {
         fail<UsageError>("a plot is an SVG; end the name '{}' with .svg", options.output);
     }
-    const StoppableInput stoppable(callbacks.should_stop);
-    OpenedStream opened(stream, read, messages_of(callbacks));
+    OpenedStream opened(stream, read, callbacks);
     const PanelInputs& inputs = opened.setting().inputs;
     const LineRange range = parse_lines(options.lines, inputs);
     OutputSet outputs(options.overwrite, opened.files());

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "base/error.hpp"
-#include "base/input_wait.hpp"
 #include "glass/dc_meter.hpp"
 #include "setup/callbacks.hpp"
 #include "setup/opened_stream.hpp"
@@ -45,8 +44,7 @@ PreviewSummary preview(const std::string& stream, const ReadOptions& read, const
                        const Callbacks& callbacks) {
     if (destination_of(options.output) == Destination::terminal)
         fail<UsageError>("will not write a picture to a terminal; give -o a file name");
-    const StoppableInput stoppable(callbacks.should_stop);
-    OpenedStream opened(stream, read, messages_of(callbacks));
+    OpenedStream opened(stream, read, callbacks);
     const Description& description = opened.description();
     const PanelInputs& inputs = opened.setting().inputs;
     const bool sees_video = (inputs.pins.analog & ((1U << inputs.panel->video_pins.size()) - 1)) != 0;

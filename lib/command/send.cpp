@@ -4,9 +4,8 @@
 #include <utility>
 
 #include "base/error.hpp"
-#include "base/input_wait.hpp"
-#include "format/dots_packets.hpp"
-#include "format/dots_player.hpp"
+#include "dots/dots_packets.hpp"
+#include "dots/dots_player.hpp"
 #include "setup/callbacks.hpp"
 #include "usb/pace_watch.hpp"
 #include "usb/transfer_queue.hpp"
@@ -14,8 +13,15 @@
 namespace paneldrive {
 namespace {
 
-DotsInput open_to_send(const SendOptions& options) {
-    InputFile file(options.stream);
+/// What a wait for the input does. Both change once the board is playing.
+struct InputWait {
+    StopToken stop;
+    std::function<void()> on_stall = [] {};
+};
+
+DotsInput open_to_send(const SendOptions& options, const InputWait& wait) {
+    InputFile file(options.stream, [&wait] { return wait.stop(); });
+    file.on_stall([&wait] { wait.on_stall(); });
     if (options.loops != 1 && !file.size_bytes()) {
         fail<UsageError>(
             "--loop cannot read {} again; name a file, or give --loop to the command that makes the stream",
@@ -58,10 +64,10 @@ public:
                  }),
           unsent_(input.opening_bytes()) {}
 
-    SendSummary send(DotsInput& input) {
-        const StoppableInput stoppable([this] { return must_stop(); }, [this] { on_stalled_input(); });
+    SendSummary send(DotsInput& input, InputWait& wait) {
+        wait = {[this] { return must_stop(); }, [this] { on_stalled_input(); }};
         try {
-            send_passes(input);
+            send_passes(input, wait);
         } catch (const UsbError&) {
             throw;
         } catch (const Error&) {
@@ -82,11 +88,11 @@ public:
 
 private:
     /// The description and the timing go only once, so the board sees one long stream.
-    void send_passes(DotsInput& first) {
+    void send_passes(DotsInput& first, const InputWait& wait) {
         send_pass(first);
         if (fields_ == 0 && !stopped_) fail("{} has no fields; make it again", first.name());
         for (std::int64_t done = 1; done != options_->loops && !must_stop(); ++done) {
-            DotsInput again = open_to_send(*options_);
+            DotsInput again = open_to_send(*options_, wait);
             if (again.opening_bytes() != first.opening_bytes())
                 fail("{} was replaced by another stream while it played; send it again", first.name());
             send_pass(again);
@@ -136,7 +142,7 @@ private:
 
     /// True once the user has asked to stop, and the pair is complete or its rest has not come for a second.
     bool must_stop() {
-        constexpr int stalls_in_a_second = std::chrono::seconds(1) / input_asking_period;
+        constexpr int stalls_in_a_second = std::chrono::seconds(1) / stop_asking_period;
         return poll_stop() && (!is_inside_pair_ || stalls_since_packet_ > stalls_in_a_second);
     }
 
@@ -169,8 +175,8 @@ private:
 
 SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks,
                         const SendProgress& progress) {
-    const StoppableInput stoppable(callbacks.should_stop);
-    DotsInput input = open_to_send(options);
+    InputWait wait{stop_token_of(callbacks)};
+    DotsInput input = open_to_send(options, wait);
     const Description description = parse_description(input.description(), input.name());
     require_stream_for_player(input, description);
 
@@ -184,7 +190,7 @@ SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks,
                         "with --dc loop",
                         input.name()));
     }
-    return PairSender(options, input, pair_seconds, callbacks, progress).send(input);
+    return PairSender(options, input, pair_seconds, callbacks, progress).send(input, wait);
 }
 
 }  // namespace paneldrive

@@ -23,7 +23,7 @@ double usual_duration_s(const AVStream& stream) {
 Decoder::Decoder(const SourceOptions& options, std::unique_ptr<InputBytes> input, Messages messages)
     : demuxer_(options, std::move(input)),
       messages_(std::move(messages)),
-      abandoned_(options.abandoned),
+      stop_(options.stop),
       timeline_(demuxer_.longest_step_s(), usual_duration_s(demuxer_.stream())) {
     const AVCodecParameters& parameters = *demuxer_.stream().codecpar;
     require_picture_size(demuxer_.name(), parameters.width, parameters.height);
@@ -96,7 +96,7 @@ void Decoder::report_trouble(const AVFrame* frame, double time_s) {
     if (trouble.empty() && frame != nullptr && frame->decode_error_flags != 0)
         trouble = "part of a picture is missing";
     trouble_.clear();
-    if (abandoned_()) return;
+    if (stop_()) return;
     if (!trouble.empty() && time_s >= quiet_until_s_ && !std::exchange(damage_reported_, true)) {
         messages_.warning(fmt::format(
             "{} is damaged or cut short near {:.2f} s ({}); keeping the pictures that can be decoded",

@@ -24,7 +24,7 @@ private:
 
     Demuxer demuxer_;
     Messages messages_;
-    std::function<bool()> abandoned_;
+    StopToken stop_;
     av::Owned<AVCodecContext> codec_;
     Timeline timeline_;
     StatedColour png_colour_;

@@ -15,7 +15,7 @@ bool changes_parameters(const AVPacket& packet) {
 
 av::Owned<AVPacket> Demuxer::read_packet() {
     auto packet = av::own(av_packet_alloc());
-    while (!options_.abandoned() && !(is_jpeg_still_ && packets_ > 0)) {
+    while (!options_.stop() && !(is_jpeg_still_ && packets_ > 0)) {
         av_packet_unref(packet.get());
         const int result = offline([&] { return av_read_frame(context_.get(), packet.get()); });
         if (result == AVERROR(EAGAIN)) {

@@ -170,7 +170,7 @@ void Demuxer::open() {
     if (context == nullptr) throw std::bad_alloc();
     context->pb = pipe_io_.get();
     context->interrupt_callback = {
-        [](void* self) { return static_cast<Demuxer*>(self)->options_.abandoned() ? 1 : 0; }, this};
+        [](void* self) { return static_cast<Demuxer*>(self)->options_.stop() ? 1 : 0; }, this};
     const int opened =
         offline([&] { return avformat_open_input(&context, url.c_str(), format, &settings.entries); });
     context_.reset(context);

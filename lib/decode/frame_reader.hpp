@@ -6,8 +6,8 @@
 #include "base/messages.hpp"
 #include "decode/container_geometry.hpp"
 #include "decode/ffmpeg.hpp"
-#include "decode/source_options.hpp"
 #include "source/picture.hpp"
+#include "source/source_options.hpp"
 
 namespace paneldrive {
 

@@ -18,8 +18,7 @@ constexpr std::size_t most_header_bytes = 32U << 20U;
 
 }  // namespace
 
-InputBytes::InputBytes(const SourceOptions& options)
-    : name_(input_name(options)), abandoned_(options.abandoned) {
+InputBytes::InputBytes(const SourceOptions& options) : name_(input_name(options)), stop_(options.stop) {
     const std::string& path = options.path;
     struct stat status {};
     if (path != "-" && stat(path.c_str(), &status) != 0) {
@@ -51,7 +50,7 @@ InputBytes::~InputBytes() {
 }
 
 int InputBytes::read_pipe(void* buffer, std::size_t size) {
-    while (!abandoned_()) {
+    while (!stop_()) {
         pollfd wanted{descriptor_, POLLIN, 0};
         if (poll(&wanted, 1, 50) <= 0) continue;
         const ssize_t count = ::read(descriptor_, buffer, size);

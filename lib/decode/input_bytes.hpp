@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "decode/source_options.hpp"
+#include "source/source_options.hpp"
 
 namespace paneldrive {
 
@@ -50,7 +50,7 @@ private:
     int read_pipe(void* buffer, std::size_t size);
 
     std::string name_;
-    std::function<bool()> abandoned_;
+    StopToken stop_;
     Kind kind_ = Kind::file;
     int descriptor_ = -1;
     std::uint64_t file_bytes_ = 0;

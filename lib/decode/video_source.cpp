@@ -1,4 +1,4 @@
-#include "decode/open_source.hpp"
+#include "decode/video_source.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -135,7 +135,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Source> open_source(const SourceOptions& options, const Messages& messages) {
+std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Messages& messages) {
     return std::make_unique<VideoSource>(options, messages);
 }
 

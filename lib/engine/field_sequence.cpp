@@ -16,15 +16,15 @@ std::int64_t due_field(const DotEvent& event) {
 }
 
 /// Empty if the user stops the run first.
-std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopPoll& stopped) {
+std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopToken& stopped) {
     std::optional<DotEvent> event;
-    while (!event && !stopped()) event = pipeline.take(50ms);
+    while (!event && !stopped()) event = pipeline.take(stop_asking_period);
     return event;
 }
 
 class ExactFields : public FieldSequence {
 public:
-    ExactFields(DotPipeline& pipeline, StopPoll stopped)
+    ExactFields(DotPipeline& pipeline, StopToken stopped)
         : pipeline_(&pipeline), stopped_(std::move(stopped)) {}
 
     FieldEvent next() override {
@@ -46,7 +46,7 @@ public:
 
 private:
     DotPipeline* pipeline_;
-    StopPoll stopped_;
+    StopToken stopped_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
     std::int64_t field_ = 0;
@@ -54,7 +54,7 @@ private:
 
 class LiveFields : public FieldSequence {
 public:
-    LiveFields(DotPipeline& pipeline, StopPoll stopped, Messages messages)
+    LiveFields(DotPipeline& pipeline, StopToken stopped, Messages messages)
         : pipeline_(&pipeline), stopped_(std::move(stopped)), messages_(std::move(messages)) {}
 
     FieldEvent next() override {
@@ -86,7 +86,7 @@ private:
     }
 
     DotPipeline* pipeline_;
-    StopPoll stopped_;
+    StopToken stopped_;
     Messages messages_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
@@ -96,11 +96,11 @@ private:
 
 }  // namespace
 
-std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopPoll stopped) {
+std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped) {
     return std::make_unique<ExactFields>(pipeline, std::move(stopped));
 }
 
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopPoll stopped, Messages messages) {
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages) {
     return std::make_unique<LiveFields>(pipeline, std::move(stopped), std::move(messages));
 }
 

@@ -1,9 +1,8 @@
 // Chooses the dots that each field shows. Pacing, looping and writing come after this.
 #pragma once
 
-#include <functional>
-
 #include "base/messages.hpp"
+#include "base/stop_token.hpp"
 #include "engine/dot_pipeline.hpp"
 
 namespace paneldrive {
@@ -24,14 +23,11 @@ public:
     virtual FieldEvent next() = 0;
 };
 
-/// Polled while a sequence waits.
-using StopPoll = std::function<bool()>;
-
 /// Every picture at the field that it is due at, however long that takes to wait for.
-std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopPoll stopped);
+std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped);
 
 /// Waits for the first picture only. After that it holds the latest one while the input stalls, and when it
 /// has ended or failed, so it never gives EndOfPass.
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopPoll stopped, Messages messages);
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages);
 
 }  // namespace paneldrive

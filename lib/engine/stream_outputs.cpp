@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/error.hpp"
-#include "format/dots_player.hpp"
+#include "dots/dots_player.hpp"
 #include "format/sink_writer.hpp"
 #include "setup/load_design.hpp"
 

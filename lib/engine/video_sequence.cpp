@@ -5,8 +5,8 @@
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
-#include "decode/open_source.hpp"
 #include "setup/job.hpp"
+#include "setup/open_source.hpp"
 
 namespace paneldrive {
 
@@ -18,7 +18,7 @@ std::int64_t fields_in_cut(const Cut& cut, double seconds) {
 }
 
 VideoSequence::VideoSequence(SourceOptions options, const Messages& messages) : options_(std::move(options)) {
-    options_.abandoned = [this, stopped = options_.abandoned] { return abandoned_ || stopped(); };
+    options_.stop = [this, stopped = options_.stop] { return abandoned_ || stopped(); };
     pass_.source = open_source(options_, messages);
     facts_ = pass_.source->facts();
 }

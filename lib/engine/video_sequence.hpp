@@ -5,9 +5,9 @@
 #include <memory>
 
 #include "base/messages.hpp"
-#include "decode/source_options.hpp"
 #include "engine/picture_sequence.hpp"
 #include "source/source.hpp"
+#include "source/source_options.hpp"
 
 namespace paneldrive {
 

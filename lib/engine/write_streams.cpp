@@ -55,7 +55,7 @@ void run_stages(const Job& job, const StreamDesign& design, const RunInput& inpu
                 DotPool& pool, FieldLoop& loop) {
     const Playback& playback = job.playback;
     DotPipeline pipeline(design.dots, input.pictures, pool, playback.passes, worker_count(job));
-    const StopPoll stopped = [&] { return loop.poll_stop(); };
+    const StopToken stopped = [&] { return loop.poll_stop(); };
     const std::unique_ptr<FieldSequence> chosen =
         playback.live ? live_fields(pipeline, stopped, messages) : exact_fields(pipeline, stopped);
     const auto write = [&](FieldSequence& fields) {

@@ -3,8 +3,8 @@
 #include <filesystem>
 
 #include "capture/readers.hpp"
-#include "format/dots_encoder.hpp"
-#include "format/record_reader.hpp"
+#include "dots/dots_encoder.hpp"
+#include "record/record_reader.hpp"
 
 namespace paneldrive {
 namespace {

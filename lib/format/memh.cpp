@@ -2,9 +2,9 @@
 
 #include <charconv>
 
-#include "base/text_reader.hpp"
-#include "format/record_reader.hpp"
 #include "format/text_writer.hpp"
+#include "io/text_reader.hpp"
+#include "record/record_reader.hpp"
 
 namespace paneldrive {
 namespace {

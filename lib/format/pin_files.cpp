@@ -1,7 +1,7 @@
 #include "format/pin_files.hpp"
 
-#include "base/text_reader.hpp"
 #include "format/formats.hpp"
+#include "io/text_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,8 +1,8 @@
 // The files in a folder of the pins or wav-pins format.
 #pragma once
 
-#include "base/output_file.hpp"
 #include "format/columns.hpp"
+#include "io/output_file.hpp"
 
 namespace paneldrive {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "format/pin_files.hpp"
-#include "format/record_reader.hpp"
 #include "format/writer.hpp"
+#include "record/record_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,7 +1,7 @@
 // The records as they are.
 
-#include "format/record_reader.hpp"
 #include "format/writer.hpp"
+#include "record/record_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -8,9 +8,9 @@
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "format/pin_files.hpp"
-#include "format/record_reader.hpp"
 #include "format/wav_file.hpp"
 #include "format/writer.hpp"
+#include "record/record_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "base/error.hpp"
-#include "format/little_endian.hpp"
+#include "base/little_endian.hpp"
 
 namespace paneldrive {
 namespace {

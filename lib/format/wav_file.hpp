@@ -5,8 +5,8 @@
 
 #include <memory>
 
-#include "base/input_file.hpp"
-#include "base/output_file.hpp"
+#include "io/input_file.hpp"
+#include "io/output_file.hpp"
 #include "record/layout.hpp"
 
 namespace paneldrive {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "base/output_file.hpp"
+#include "io/output_file.hpp"
 #include "record/description.hpp"
 
 namespace paneldrive {

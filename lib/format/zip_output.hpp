@@ -4,7 +4,7 @@
 #include <exception>
 #include <memory>
 
-#include "base/output_file.hpp"
+#include "io/output_file.hpp"
 
 struct archive;
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "base/builtin.hpp"
 #include "base/words.hpp"
+#include "io/builtin.hpp"
 #include "panel/ratings.hpp"
 
 namespace paneldrive {

@@ -6,7 +6,7 @@
 #include "base/cells.hpp"
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
-#include "base/text_reader.hpp"
+#include "io/text_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "base/input_file.hpp"
+#include "io/input_file.hpp"
 
 namespace paneldrive {
 

@@ -1,8 +1,8 @@
 // Makes V-T curves of a table that the user measured.
 #pragma once
 
-#include "base/input_file.hpp"
 #include "base/messages.hpp"
+#include "io/input_file.hpp"
 #include "panel/vt_curve.hpp"
 
 namespace paneldrive {

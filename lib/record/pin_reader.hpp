@@ -6,8 +6,8 @@
 #include <memory>
 #include <vector>
 
-#include "base/input_file.hpp"
 #include "base/messages.hpp"
+#include "io/input_file.hpp"
 #include "record/channel_map.hpp"
 #include "record/layout.hpp"
 

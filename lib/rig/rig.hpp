@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "base/builtin.hpp"
+#include "io/builtin.hpp"
 #include "record/layout.hpp"
 
 namespace paneldrive {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/messages.hpp"
+#include "base/stop_token.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -11,6 +12,10 @@ inline Messages messages_of(const Callbacks& callbacks) {
     if (callbacks.notice) messages.notice = callbacks.notice;
     if (callbacks.warning) messages.warning = callbacks.warning;
     return messages;
+}
+
+inline StopToken stop_token_of(const Callbacks& callbacks) {
+    return callbacks.should_stop ? callbacks.should_stop : never_stop;
 }
 
 inline bool wants_stop(const Callbacks& callbacks) {

@@ -1,10 +1,10 @@
 // What a run is to make, as typed values: every option is checked and every small file is read.
 #pragma once
 
-#include "decode/source_options.hpp"
 #include "paneldrive/sink.hpp"
 #include "picture/dot_maker.hpp"
 #include "rig/rig.hpp"
+#include "source/source_options.hpp"
 #include "timing/plan.hpp"
 
 namespace paneldrive {

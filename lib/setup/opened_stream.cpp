@@ -5,16 +5,17 @@
 #include <filesystem>
 
 #include "base/limits.hpp"
-#include "base/text_reader.hpp"
 #include "capture/capture_guard.hpp"
 #include "capture/file_kind.hpp"
 #include "capture/readers.hpp"
-#include "format/aligned_reader.hpp"
-#include "format/dots_packets.hpp"
+#include "dots/dots_packets.hpp"
 #include "format/formats.hpp"
-#include "format/read_ahead.hpp"
 #include "format/text_writer.hpp"
+#include "io/text_reader.hpp"
 #include "panel/panel_file.hpp"
+#include "record/aligned_reader.hpp"
+#include "record/read_ahead.hpp"
+#include "setup/callbacks.hpp"
 #include "setup/read_job.hpp"
 #include "timing/solver.hpp"
 
@@ -45,7 +46,8 @@ std::string embedded_description(StreamPart& part) {
     return std::string(text.substr(0, text.find('\n')));
 }
 
-StreamPart open_part(std::string path, const std::string& format_name, std::string description_path) {
+StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
+                     const StopToken& stop) {
     if (path.ends_with("/stream.json") || path == "stream.json")
         path = path.substr(0, path.size() - 11) + ".";
     if (path.ends_with(".json")) path.resize(path.size() - 5);
@@ -53,7 +55,7 @@ StreamPart open_part(std::string path, const std::string& format_name, std::stri
     std::error_code error;
     const bool folder = std::filesystem::is_directory(path, error);
     // The peek also waits for a writer at the other end of a pipe, which writes its description first.
-    if (!folder && part.file.emplace(path).peek(1).empty())
+    if (!folder && part.file.emplace(path, stop).peek(1).empty())
         fail("{} is empty; make the stream again", part.file->name());
     const std::string plain_path =
         part.file && part.file->unpack_gzip() ? without_gzip_extension(path) : path;
@@ -63,7 +65,7 @@ StreamPart open_part(std::string path, const std::string& format_name, std::stri
             description_path = beside;
     }
     if (!description_path.empty())
-        part.description = parse_description(read_text(InputFile(description_path)), description_path);
+        part.description = parse_description(read_text(InputFile(description_path, stop)), description_path);
 
     const bool stated = !format_name.empty() || part.description;
     part.format = !format_name.empty() ? &find_format(format_name)
@@ -133,19 +135,21 @@ void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignm
 
 }  // namespace
 
-OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Messages& messages)
+OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks)
     : name_(path == "-" ? "standard input" : path) {
     constexpr double float_volts = 1e-5;
     constexpr double probe_volts = 0.1;  // about one step of an 8-bit oscilloscope over these swings
+    const Messages messages = messages_of(callbacks);
+    const StopToken stop = stop_token_of(callbacks);
     std::deque<StreamPart> parts;
-    parts.push_back(open_part(path, options.format, options.description));
+    parts.push_back(open_part(path, options.format, options.description, stop));
     description_ = settle_description(parts.front(), name_, options);
     for (const std::string& companion : path == "-" ? Words{} : description_.companions) {
         const std::string other = (std::filesystem::path(parts.front().path).parent_path() /
                                    std::filesystem::path(companion).filename())
                                       .string();
         if (file_exists(other)) {
-            parts.push_back(open_part(other, "", ""));
+            parts.push_back(open_part(other, "", "", stop));
         } else {
             messages.warning(fmt::format(
                 "{} belongs to the same rig, but is missing; continuing without its pins", other));

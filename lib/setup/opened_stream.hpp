@@ -10,7 +10,7 @@ namespace paneldrive {
 /// A stream or a capture, ready to be played into the glass. It stays where it is made.
 class OpenedStream {
 public:
-    OpenedStream(const std::string& path, const ReadOptions& options, const Messages& messages);
+    OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks);
     OpenedStream(const OpenedStream&) = delete;
     OpenedStream& operator=(const OpenedStream&) = delete;
     ~OpenedStream() = default;

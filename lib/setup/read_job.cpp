@@ -136,6 +136,7 @@ SourceOptions read_source_options(const StreamOptions& options, const Panel& pan
     return {
         .format = options.input_format,
         .format_options = options.input_options,
+        .video_track = options.video_track,
         .field_order = parse_or_first(field_order_spelling, options.field_order),
         .deinterlace = options.deinterlace.empty() ? usual : deinterlace_spelling.parse(options.deinterlace),
         .threads = threads,

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "base/output_file.hpp"
+#include "io/output_file.hpp"
 #include "view/image.hpp"
 
 namespace paneldrive {

@@ -7,7 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
-#include "base/text_reader.hpp"
+#include "io/text_reader.hpp"
 
 namespace paneldrive {
 namespace {

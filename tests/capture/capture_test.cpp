@@ -128,8 +128,8 @@ TEST_CASE("a CSV capture gives the same report however it was saved") {
 
     check_says(error_of([&] { report_on("c.csv", text + "0.5,1,x,0,0\n"); }), {"c.csv:", "'x' in column 3"});
     check_says(error_of([&] { report_on("c.csv", text + "0,1,1,0,0\n"); }), {"backwards"});
-    check_says(error_of([&] { report_on("c.csv", "Time,D0,D1\n0,0,1\n"); }), {"D0, D1", "ReadOptions::map"});
-    check_says(error_of([&] { report_on("c.csv", "HST,HCK1\n0,1\n"); }), {"ReadOptions::rate_hz"});
+    check_says(error_of([&] { report_on("c.csv", "Time,D0,D1\n0,0,1\n"); }), {"D0, D1", "--map"});
+    check_says(error_of([&] { report_on("c.csv", "HST,HCK1\n0,1\n"); }), {"--rate"});
     check_says(error_of([] { check("c.csv", {.panel = "acx302ak", .mode = "ntsc", .map = {"HST=HCK11"}}); }),
                {"did you mean 'HCK1'"});
 }

@@ -53,7 +53,7 @@ TEST_CASE("the architecture page lists every folder of lib, and each includes on
 }
 
 TEST_CASE("the glass sees nothing of how samples are made") {
-    CHECK(rooms_used_by("glass") == std::set<std::string>{"base", "glass", "panel", "record"});
+    CHECK(rooms_used_by("glass") == std::set<std::string>{"base", "glass", "io", "panel", "record"});
 }
 
 TEST_CASE("only the decoders and the picture writer see FFmpeg") {

@@ -2,7 +2,6 @@
 #include <nlohmann/json.hpp>
 #include <thread>
 
-#include "command/member_names.hpp"
 #include "support/raw_stream.hpp"
 
 namespace paneldrive::test {
@@ -86,37 +85,15 @@ TEST_CASE("a sink can stop an endless run, and its exception comes out of the ca
     options.sink.write = [](const RecordBlock&) -> bool { throw std::domain_error("no device"); };
     CHECK_THROWS_WITH_AS(convert(source_path("samples/clip.mp4"), options), "no device", std::domain_error);
     options.output = "-";
-    check_says(error_of([&] { pattern("bars", options); }),
-               {"leave StreamOptions::output and StreamOptions::format empty"});
+    check_says(error_of([&] { pattern("bars", options); }), {"leave --output and --format empty"});
 }
 
-TEST_CASE("the library's errors name members, and leave the user's own text alone") {
+TEST_CASE("the library's errors name the flags, and wrong usage has a type of its own") {
     const Scratch scratch;
     StreamOptions options = options_for("acx306ak");
     options.fields = 2;
     options.duration_s = 1;
-    CHECK_THROWS_WITH_AS(pattern("bars", options),
-                         "give StreamOptions::fields or StreamOptions::duration_s, not both", UsageError);
-    options = {.panel = "acx306ak", .output = "my --rate.raw"};
-    pattern("bars", options);
-    check_says(error_of([&] { pattern("bars", options); }),
-               {"my --rate.raw exists; add StreamOptions::overwrite"});
-    std::filesystem::remove("my --rate.raw.json");
-    check_says(error_of([] { check("my --rate.raw"); }),
-               {"ReadOptions::panel and mode", "ReadOptions::description"});
-    CHECK(with_member_names("run `paneldrive info -p X` (--rate)", "T", {}) ==
-          "run `paneldrive info -p X` (T::rate_hz)");
-}
-
-TEST_CASE("every flag of convert and pattern stands for a member of StreamOptions") {
-    const std::string header = read_file(source_path("lib/include/paneldrive/paneldrive.hpp"));
-    const std::string flags = must(
-        "{ paneldrive convert --help; paneldrive pattern --help; } | grep -oP '^  (-., )?\\K--[a-z-]+' | "
-        "grep -v quiet");
-    for (const std::string& flag : split(trim(flags), '\n')) {
-        const std::string member = with_member_names(flag, "", {}).substr(2);
-        CHECK_MESSAGE((has(header, " " + member + ";") || has(header, " " + member + " = ")), flag);
-    }
+    CHECK_THROWS_WITH_AS(pattern("bars", options), "give --fields or --duration, not both", UsageError);
 }
 
 }  // namespace

@@ -126,7 +126,7 @@ TEST_CASE("pieces join across restarts; one that is unsafe alone says so, and --
     const double piece_volts =
         whole_mean_volts(green_history("hostile.mkv", {.start_s = 4, .fields = 4}, &said));
     CHECK(piece_volts > dc_limit_volts);
-    check_says(said, {fmt::format("{:.3f} V", piece_volts), "StreamOptions::dc loop"});
+    check_says(said, {fmt::format("{:.3f} V", piece_volts), "--dc loop"});
     said.clear();
     CHECK(whole_mean_volts(green_history("hostile.mkv", {.start_s = 4, .fields = 4, .dc = "loop"}, &said)) <=
           dc_limit_volts);

@@ -6,14 +6,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/little_endian.hpp"
 #include "base/quantity.hpp"
-#include "base/text_reader.hpp"
 #include "capture/file_kind.hpp"
-#include "format/dots_packets.hpp"
+#include "dots/dots_packets.hpp"
 #include "format/formats.hpp"
-#include "format/little_endian.hpp"
 #include "format/zip_output.hpp"
 #include "glass/checker.hpp"
+#include "io/text_reader.hpp"
 #include "panel/panel_file.hpp"
 #include "panel/vt_table.hpp"
 #include "paneldrive/paneldrive.hpp"

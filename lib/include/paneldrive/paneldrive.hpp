@@ -3,6 +3,9 @@
 // Every function throws paneldrive::Error when it fails, and prints nothing. Each returns only when all of
 // its own threads have ended, and several may run at once on different threads. Set the members of the option
 // records by name: later releases add more at the end.
+//
+// Messages name an option by its command-line flag: "--rate" stands for the member `rate_hz`, "-y" for
+// `overwrite`, and so on.
 #pragma once
 
 #include <cstdint>
@@ -104,6 +107,9 @@ struct StreamOptions {
     std::string dc;
     /// How much of a delta panel's horizontal resolution video may use: "smooth" (default) or "full".
     std::string detail;
+    /// Which video track of the input to show, counted from 1. Default: the one that FFmpeg takes as the
+    /// best.
+    std::optional<int> video_track;
 };
 
 /// How a running function talks to its caller. Each member may be empty, and none may throw.

@@ -1,0 +1,15 @@
+// A video or a picture file as a Source.
+#pragma once
+
+#include <memory>
+
+#include "base/messages.hpp"
+#include "source/source.hpp"
+#include "source/source_options.hpp"
+
+namespace paneldrive {
+
+/// Decodes the first few frames. Throws if there is no picture.
+std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Messages& messages);
+
+}  // namespace paneldrive
