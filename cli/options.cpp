@@ -159,6 +159,44 @@ OptionGroup length_group(StreamArguments& arguments, bool from_input) {
                      options.live)}};
 }
 
+OptionGroup input_group(StreamArguments& arguments) {
+    StreamOptions& options = arguments.options;
+    return {
+        "Input and picture",
+        {text_option("--fit", "HOW",
+                     "How to fit a picture of another shape: contain (default) adds black bars, cover crops "
+                     "it, and stretch distorts it.",
+                     options.fit, fit_spelling.words()),
+         text_option("--detail", "HOW",
+                     "On a colour panel, smooth (default) has no colour fringes, and full has twice the "
+                     "horizontal detail.",
+                     options.detail, detail_spelling.words()),
+         text_option("--field-order", "ORDER",
+                     "Override the video's field order: auto (default), tff (top field first), bff (bottom "
+                     "field first) or progressive.",
+                     options.field_order, {"auto", "tff", "bff", "progressive"}),
+         text_option("--deinterlace", "HOW",
+                     "field shows each field at its own position (default on the colour panels). bwdif makes "
+                     "a whole picture from each field (default on the lcx026ale).",
+                     options.deinterlace, {"field", "bwdif"}),
+         flag_option("--match-primaries",
+                     "Convert the source's colours to the primaries in the panel's datasheet.",
+                     options.match_primaries),
+         count_option("--video-track",
+                      "Which video track to show, if the input has several. They count from 1.", 1, 9999,
+                      [&options](std::int64_t n) { options.video_track = static_cast<int>(n); }),
+         text_option("--input-format", "NAME",
+                     "composite or vga for the samples of such a signal. Or an FFmpeg format or capture "
+                     "device, such as rawvideo, v4l2 or x11grab.",
+                     options.input_format,
+                     {"composite", "vga", "rawvideo", "v4l2", "x11grab", "yuv4mpegpipe", "image2pipe"}),
+         list_option("--input-option", "KEY=VALUE",
+                     "An option of that format, such as rate=13.5M or type=s16 for a signal, and "
+                     "video_size=640x480, pixel_format=rgb24 or "
+                     "framerate=30 for FFmpeg. May be repeated.",
+                     options.input_options, false)}};
+}
+
 OptionGroup tone_group(StreamArguments& arguments) {
     StreamOptions& options = arguments.options;
     const auto take_temperature = [&options](const std::string& text) {
@@ -184,7 +222,12 @@ OptionGroup tone_group(StreamArguments& arguments) {
          text_option(
              "--vt", "FILE",
              "Use this measured table of transmittance against voltage instead of the datasheet's V-T curve.",
-             options.vt)}};
+             options.vt),
+         text_option("--dither", "WHEN",
+                     "Spread a coarse DAC's rounding over neighbouring dots. auto (default) does that for "
+                     "videos and pictures, where rounding would cost more than 1 of 255. on also does it for "
+                     "test patterns, and off never.",
+                     options.dither, dither_mode_spelling.words())}};
 }
 
 OptionGroup drive_group(StreamArguments& arguments, bool with_phase) {

@@ -35,6 +35,7 @@ struct StreamArguments {
 OptionGroup panel_group(StreamArguments& arguments, std::vector<Option> first, bool several);
 OptionGroup output_group(StreamArguments& arguments, bool pipes);
 OptionGroup length_group(StreamArguments& arguments, bool from_input);
+OptionGroup input_group(StreamArguments& arguments);
 OptionGroup tone_group(StreamArguments& arguments);
 OptionGroup drive_group(StreamArguments& arguments, bool with_phase);
 OptionGroup run_group(StreamArguments& arguments);

@@ -176,6 +176,9 @@ Description get_description(const Json& root) {
     result.source_gamma = root.value("source_gamma", result.source_gamma);
     result.dc = root.value("dc", result.dc);
     result.dc_promise = dc_promise_spelling.parse(root.value("dc_promise", "none"));
+    result.dithered = root.value("dithered", false);
+    result.live = root.value("live", false);
+    if (root.value("risky", false)) result.risk = root.value("risk", "may harm the panel");
     result.still = root.value("still", false);
     result.interrupted = root.value("interrupted", false);
     result.source = root.value("source", "");
@@ -221,6 +224,9 @@ std::string description_json(const Description& description, bool one_line) {
     root["dc_promise"] = dc_promise_spelling.name(description.dc_promise);
     root["source"] = description.source;
     root["still"] = description.still;
+    if (description.dithered) root["dithered"] = true;
+    if (description.live) root["live"] = true;
+    if (!description.risk.empty()) root.update({{"risky", true}, {"risk", description.risk}});
     if (description.interrupted) root["interrupted"] = true;
     if (!description.rig.empty()) root["rig"] = description.rig;
     if (!description.companions.empty()) root["companions"] = description.companions;

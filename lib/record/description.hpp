@@ -42,7 +42,10 @@ struct Description {
     std::string source_gamma = "srgb";  ///< that the source is meant for
     std::string dc = "off";
     DcPromise dc_promise = DcPromise::none;
+    bool dithered = false;
     bool still = false;
+    bool live = false;  ///< its pictures should reach the panel as soon as they can
+    std::string risk;   ///< what it could do to the panel; "" unless it is RISKY
     bool interrupted = false;
     std::string source;
     std::string rig;

@@ -30,6 +30,14 @@ enum class DcMode {
 };
 constexpr Spelling<DcMode, 3> dc_mode_spelling{"--dc", {"balance", "loop", "off"}};
 
+/// Whether a coarse DAC's rounding is spread over neighbouring dots.
+enum class DitherMode {
+    automatic,  ///< in videos and pictures, where rounding would cost more than 1 of 255
+    on,
+    off,
+};
+constexpr Spelling<DitherMode, 3> dither_mode_spelling{"--dither", {"auto", "on", "off"}};
+
 /// Which part of the input is shown, and how often.
 struct Playback {
     double start_s = 0;
@@ -69,11 +77,13 @@ struct Job {
     std::optional<double> amplitude_volts;  ///< of the pattern grey
     SourceOptions source;                   ///< without its path
     DcMode dc = DcMode::balance;
+    DitherMode dither = DitherMode::automatic;
     Playback playback;
     OutputChoice output;
     int threads = 1;
     Words input_files;      ///< that no output may replace
     bool announces = true;  ///< the mode, the rate and the size, before it writes
+    std::string risk;       ///< what the stream could do to the panel; "" unless it is RISKY
 
     [[nodiscard]] const Mode& mode_or_first() const { return panel.modes.at(mode_index.value_or(0)); }
 };

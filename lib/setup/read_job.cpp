@@ -178,6 +178,7 @@ Job read_job(const StreamOptions& options, const Messages& messages) {
             .amplitude_volts = options.amplitude_volts,
             .source = std::move(source),
             .dc = dc,
+            .dither = parse_or_first(dither_mode_spelling, options.dither),
             .playback = playback,
             .output = std::move(output),
             .threads = threads,

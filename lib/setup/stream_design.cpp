@@ -68,6 +68,8 @@ Description describe(const Job& job, const Mode& mode, const DrivenPanel& driven
         content.transfer.is_hdr() ? "tone-mapped" : gamma_name(job.rendering.gamma.value_or(meant));
     description.source_gamma = gamma_name(meant.exponent == 1 ? Transfer{} : meant);
     description.still = content.still;
+    description.live = job.playback.live;
+    description.risk = job.risk;
     description.source = content.name;
     description.rig = job.output.rig ? job.output.rig->name : "";
     return description;

@@ -46,7 +46,8 @@ struct StreamOptions {
     /// The one instrument of the rig whose stream is written. Default: all.
     std::string instrument;
 
-    /// How far into the video to start; rounded to a field.
+    /// How far into the video to start; rounded to a field, or to a pair of fields where each picture lasts
+    /// whole pairs.
     double start_s = 0;
     /// The length of one pass. Default: the whole video, two fields of a picture, or the pattern's own
     /// length.
@@ -58,7 +59,8 @@ struct StreamOptions {
     /// Write at the panel's own pace, and hold the last picture when the input stalls or ends.
     bool live = false;
 
-    /// An FFmpeg format or capture device, such as "rawvideo" or "v4l2". Default: detected.
+    /// An FFmpeg format or capture device, such as "rawvideo" or "v4l2"; or "composite" or "vga" for the
+    /// samples of such a signal. Default: detected.
     std::string input_format;
     /// Options of that format, each "key=value".
     std::vector<std::string> input_options;
@@ -110,6 +112,8 @@ struct StreamOptions {
     /// Which video track of the input to show, counted from 1. Default: the one that FFmpeg takes as the
     /// best.
     std::optional<int> video_track;
+    /// Whether a coarse DAC's rounding is spread over neighbouring dots: "auto" (default), "on" or "off".
+    std::string dither;
 };
 
 /// How a running function talks to its caller. Each member may be empty, and none may throw.
