@@ -34,8 +34,9 @@ CheckEnd feed_checker(OpenedStream& opened, Checker& checker, LengthLimit& limit
 }
 
 void require_something_judged(const Report& report, const std::string& name) {
-    const bool timed = std::ranges::any_of(
-        report.findings, [](const Finding& finding) { return finding.count > 0 && !finding.unit.empty(); });
+    const bool timed = std::ranges::any_of(report.findings, [](const Finding& finding) {
+        return finding.result != Verdict::unjudged && !finding.unit.empty();
+    });
     if (timed || report.count(Verdict::fail) > 0) return;
     if (report.end == CheckEnd::asked_length)
         fail("that part of {} is too short, so nothing could be judged; give a longer --duration", name);
@@ -44,17 +45,20 @@ void require_something_judged(const Report& report, const std::string& name) {
 }
 
 /// Only the rows on DC give warnings, and the worst of them says enough.
-void warn_of_dc(const Report& report, const Messages& messages) {
+void warn_of_dc(const Report& report, const Description& description, const Messages& messages) {
     const Finding* worst = nullptr;
     for (const Finding& finding : report.findings) {
-        if (finding.verdict() == Verdict::warning && (worst == nullptr || finding.highest > worst->highest))
+        if (finding.result == Verdict::warning &&
+            (worst == nullptr || finding.measured_max > worst->measured_max))
             worst = &finding;
     }
     if (worst == nullptr) return;
+    const bool from_rounding = description.dc != "off" && description.dc_promise == DcPromise::none;
     messages.warning(fmt::format(
         "a dot is left with {:.3f} V of DC, and the limit is {:g} V; do not loop this for long. `paneldrive "
-        "preview --dc` shows where it is, and `paneldrive convert --dc loop` makes a stream without it",
-        worst->highest, worst->max));
+        "preview --dc` shows where it is, and {} makes a stream without it",
+        worst->measured_max, worst->max,
+        from_rounding ? "a rig in which one code gives exactly VVC" : "`paneldrive convert --dc loop`"));
 }
 
 std::string shortfall_text(const Report& report, const ReadOptions& options) {
@@ -92,9 +96,9 @@ CheckResult check(const std::string& stream, const ReadOptions& options, const C
     CheckResult result{
         {}, report_table(heading, report), report_json(heading, report), report.end != CheckEnd::stopped};
     for (const Finding& finding : report.findings) {
-        if (finding.verdict() == Verdict::fail) result.violations.push_back(describe_violation(finding));
+        if (finding.result == Verdict::fail) result.violations.push_back(describe_violation(finding));
     }
-    warn_of_dc(report, messages);
+    warn_of_dc(report, opened.description(), messages);
     return result;
 }
 

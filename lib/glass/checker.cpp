@@ -55,42 +55,49 @@ const char* unjudged_ending(CheckEnd end) {
     return "";
 }
 
+/// Why a row with all its pins has no clear verdict, or "".
+std::string reason_for_gap(const Finding& finding) {
+    if (finding.result == Verdict::unjudged && !finding.optional)
+        return "the input holds no complete one to measure";
+    if (finding.result != Verdict::coarse) return "";
+    return finding.unit == "V"
+               ? fmt::format("a capture's voltages can be {:g} V off, which is too much to decide",
+                             finding.tolerance)
+               : "the capture's sample rate is too low to decide";
+}
+
 void explain_gaps(Report& report) {
-    std::map<std::string, Words> unjudged;
+    const auto add_once = [](Words& names, const std::string& name) {
+        if (std::ranges::count(names, name) == 0) names.push_back(name);
+    };
+    Words absent_pins;
+    std::map<std::string, Words> symbols_by_reason;
     for (const Finding& finding : report.findings) {
-        const Verdict verdict = finding.verdict();
-        const std::string reason =
-            verdict == Verdict::coarse ? "the capture's sample rate is too low to decide"
-            : !finding.needs.empty()   ? "absent pins"
-            : verdict == Verdict::unjudged && !finding.optional ? "the input holds no complete one to measure"
-                                                                : "";
-        if (reason.empty()) continue;
-        Words& listed = unjudged[reason];
-        for (const std::string& name : reason == "absent pins" ? finding.needs : Words{finding.symbol}) {
-            if (std::ranges::count(listed, name) == 0) listed.push_back(name);
-        }
+        for (const std::string& pin : finding.absent_pins) add_once(absent_pins, pin);
+        if (!finding.absent_pins.empty() && finding.result != Verdict::coarse) continue;
+        if (const std::string reason = reason_for_gap(finding); !reason.empty())
+            add_once(symbols_by_reason[reason], finding.symbol);
     }
-    for (const auto& [reason, names] : unjudged) {
-        report.notes.push_back(reason == "absent pins" ? "whatever needs " + join(names)
-                                                       : join(names) + ": " + reason);
-    }
+    if (!absent_pins.empty()) report.notes.push_back("whatever needs " + join(absent_pins));
+    for (const auto& [reason, symbols] : symbols_by_reason)
+        report.notes.push_back(join(symbols) + ": " + reason);
 }
 
 }  // namespace
 
 std::ptrdiff_t Report::count(Verdict verdict) const {
-    return std::ranges::count(findings, verdict, &Finding::verdict);
+    return std::ranges::count(findings, verdict, &Finding::result);
 }
 
 Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
     : setting_(without_blurred_pins(setting, notes_)),
-      findings_(setting_.inputs),
-      clocks_(setting_.inputs, findings_),
-      pulses_(setting_.inputs, findings_),
-      raster_(setting_.inputs, findings_),
-      levels_(setting_.inputs, setting.tolerance, findings_),
-      polarity_(setting_.inputs, setting.tolerance, findings_),
-      dc_(setting_.inputs, setting.tolerance, setting.still, setting.dc_promise, findings_),
+      gauges_(setting_.inputs, setting.tolerance_volts),
+      clocks_(setting_.inputs, gauges_),
+      pulses_(setting_.inputs, gauges_),
+      raster_(setting_.inputs, gauges_),
+      levels_(setting_.inputs, gauges_),
+      polarity_(setting_.inputs, gauges_),
+      dc_(setting_.inputs, setting.still, setting.dc_promise, gauges_),
       glass_(setting_.inputs, present({&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra})) {
     dc_.watch(glass_);
 }
@@ -124,9 +131,9 @@ void Checker::judge(const PinBlock& block) {
 }
 
 void Checker::place_violations() {
-    for (Finding& finding : findings_.rows) {
-        if (finding.first && !finding.first->place)
-            finding.first->place = raster_.locate(finding.first->tick);
+    for (Gauge& row : gauges_.rows) {
+        if (row.first_violation && !row.first_violation->place)
+            row.first_violation->place = raster_.locate(row.violation_tick);
     }
 }
 
@@ -139,18 +146,17 @@ void Checker::judge_seam(Tick length, std::int64_t fields) {
     pulses_.advance(now_, true);
     place_violations();
     Words broken;
-    for (Finding& finding : findings_.rows) {
-        if (!finding.first || dc_.owns(finding) ||
-            static_cast<double>(length - finding.first->tick) > setting_.inputs.line_ticks())
+    for (Gauge& row : gauges_.rows) {
+        if (!row.first_violation || dc_.owns(row) ||
+            static_cast<double>(length - row.violation_tick) > setting_.inputs.line_ticks())
             continue;
-        broken.push_back(finding.symbol);
-        if (finding.first->tick <= length) continue;
-        finding.first->tick -= length;
-        if (finding.first->place && finding.first->place->field >= fields)
-            finding.first->place->field -= fields;
+        broken.push_back(row.symbol);
+        if (row.violation_tick <= length) continue;
+        row.violation_tick -= length;
+        if (auto& place = row.first_violation->place; place && place->field >= fields) place->field -= fields;
     }
     const PanelInputs& inputs = setting_.inputs;
-    Finding& seam = findings_.add({"seam", "the start can follow the end"});
+    Gauge& seam = *gauges_.add({"seam", "the start can follow the end"});
     const auto expected = setting_.expected_samples.value_or(length);
     seam.require(expected == length, length,
                  [&] { return fmt::format("{} samples, but its description says {}", length, expected); });
@@ -159,9 +165,12 @@ void Checker::judge_seam(Tick length, std::int64_t fields) {
     });
     seam.require(polarity_.seam_fault().empty(), length, [&] { return polarity_.seam_fault(); });
     seam.require(broken.empty(), length, [&] { return "it breaks " + join(broken); });
-    if (!inputs.sees_rows() && !seam.first)
-        seam = {.symbol = seam.symbol, .what = seam.what, .needs = {inputs.panel->pin(Role::vst)}};
-    if (seam.first) seam.first->place = raster_.locate(length - 1);
+    if (seam.first_violation) {
+        seam.first_violation->place = raster_.locate(length - 1);
+    } else if (!inputs.sees_rows()) {
+        seam.judged = false;
+        seam.absent_pins = {inputs.panel->pin(Role::vst)};
+    }
 }
 
 Report Checker::finish(CheckEnd end) {
@@ -184,15 +193,12 @@ Report Checker::finish(CheckEnd end) {
     }
     // As a failed row, it reaches every caller that only counts violations.
     if (end == CheckEnd::stopped) {
-        findings_.add({"unfinished", "the check runs to its end"}).require(false, length, [] {
+        gauges_.add({"unfinished", "the check runs to its end"})->require(false, length, [] {
             return "it was stopped";
         });
     }
-    report.findings.assign(findings_.rows.begin(), findings_.rows.end());
-    for (Finding& finding : report.findings) {
-        if (finding.first)
-            finding.first->time_s = static_cast<double>(finding.first->tick) / setting_.inputs.clock.tick_hz;
-    }
+    for (const Gauge& row : gauges_.rows)
+        report.findings.push_back(row.finding(setting_.inputs.clock.tick_hz));
     explain_gaps(report);
     return report;
 }

@@ -3,6 +3,7 @@
 
 #include "glass/clock_judge.hpp"
 #include "glass/dc_judge.hpp"
+#include "glass/level_judge.hpp"
 #include "glass/polarity_judge.hpp"
 #include "glass/pulse_judge.hpp"
 #include "glass/raster_judge.hpp"
@@ -11,8 +12,8 @@ namespace paneldrive {
 
 struct CheckSetting {
     PanelInputs inputs;
-    VoltTolerance tolerance;
-    bool loops = false;  ///< a stream, whose seam is judged; else a capture
+    double tolerance_volts = 0;  ///< how far a capture's voltages can be from the true ones
+    bool loops = false;          ///< a stream, whose seam is judged; else a capture
     bool still = false;
     DcPromise dc_promise = DcPromise::none;
     std::optional<std::int64_t> expected_samples;
@@ -45,7 +46,7 @@ public:
     /// The seam is judged only at the end of the input.
     Report finish(CheckEnd end = CheckEnd::end_of_input);
     void on_interval(std::function<void(const MeasuredInterval&)> callback) {
-        findings_.on_interval = std::move(callback);
+        gauges_.on_interval = std::move(callback);
     }
 
 private:
@@ -55,7 +56,7 @@ private:
 
     Words notes_;
     CheckSetting setting_;
-    Findings findings_;
+    Gauges gauges_;
     ClockJudge clocks_;
     PulseJudge pulses_;
     RasterJudge raster_;

@@ -2,27 +2,25 @@
 
 namespace paneldrive {
 
-ClockJudge::ClockJudge(const PanelInputs& inputs, Findings& findings)
-    : inputs_(inputs), findings_(&findings) {
+ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inputs), gauges_(&gauges) {
     using enum Role;
     const Panel& panel = *inputs.panel;
     const double slowest_hz = panel.hck_hz * (1 - panel.hck_tolerance);
     const double fastest_hz = panel.hck_hz * (1 + panel.hck_tolerance);
     frequency_ =
-        &findings.add({"fHCK", "HCK over a row", "MHz", slowest_hz / 1e6, fastest_hz / 1e6}, {hst, hck1});
+        gauges.add({"fHCK", "HCK over a row", "MHz", slowest_hz / 1e6, fastest_hz / 1e6}, {hst, hck1});
     frequency_->tolerance = fastest_hz / 1e6 * inputs.ns_in(inputs.clock.resolution_ticks) /
                             (0.5e9 / fastest_hz * inputs.mode->groups);
-    half_period_ = &findings.add_time("HCK duty", "each half period of a row", 0.5e9 / fastest_hz,
-                                      0.5e9 / slowest_hz, {hst, hck1});
-    glitch_ = &findings.add_time("HCK glitch", "shortest half period anywhere", 0.5e9 / fastest_hz,
-                                 Finding::unlimited, {hck1});
-    skew_ = findings.add_window(Interval::hck_skew, {hck1, hck2});
-    horizontal_ = {findings.add_window(Interval::hst_setup, {hst, hck1}),
-                   findings.add_window(Interval::hst_hold, {hst, hck1}),
-                   &findings.add({"HCK phase", "direction of edge 0"}, {hst, hck1})};
-    vertical_ = {findings.add_window(Interval::vst_setup, {vst, vck}),
-                 findings.add_window(Interval::vst_hold, {vst, vck}),
-                 &findings.add({"VCK phase", "direction of edge 0"}, {vst, vck})};
+    half_period_ = gauges.add(
+        {"HCK duty", "each half period of a row", "ns", 0.5e9 / fastest_hz, 0.5e9 / slowest_hz}, {hst, hck1});
+    glitch_ = gauges.add({"HCK glitch", "shortest half period anywhere", "ns", 0.5e9 / fastest_hz}, {hck1});
+    skew_ = gauges.add_window(Interval::hck_skew, {hck1, hck2});
+    horizontal_ = {gauges.add_window(Interval::hst_setup, {hst, hck1}),
+                   gauges.add_window(Interval::hst_hold, {hst, hck1}),
+                   gauges.add({"HCK phase", "direction of edge 0"}, {hst, hck1})};
+    vertical_ = {gauges.add_window(Interval::vst_setup, {vst, vck}),
+                 gauges.add_window(Interval::vst_hold, {vst, vck}),
+                 gauges.add({"VCK phase", "direction of edge 0"}, {vst, vck})};
 }
 
 // Only a new extreme can be a first violation, so only those are measured.
@@ -64,8 +62,8 @@ void ClockJudge::feed(const PinBlock& block) {
 
 void ClockJudge::on_start_pulse(Role role, const StartPulse& pulse) {
     const StartRows& rows = role == Role::hst ? horizontal_ : vertical_;
-    findings_->measure(rows.setup, pulse.start, pulse.edge_0);
-    findings_->measure(rows.hold, pulse.edge_1, pulse.end);
+    gauges_->measure(rows.setup, pulse.start, pulse.edge_0);
+    gauges_->measure(rows.hold, pulse.edge_1, pulse.end);
     const auto fits = [&](Tick edges_later_by) {
         const auto inside = [&](const Finding& row, Tick ticks) {
             const double ns = inputs_.ns_in(static_cast<double>(ticks));

@@ -1,14 +1,14 @@
 // The checks of HCK, HST and VST.
 #pragma once
 
-#include "glass/findings.hpp"
+#include "glass/gauges.hpp"
 
 namespace paneldrive {
 
 /// Judges HCK, and both start pulses against their clocks.
 class ClockJudge : public GlassObserver {
 public:
-    ClockJudge(const PanelInputs& inputs, Findings& findings);
+    ClockJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void feed(const PinBlock& block);
     void on_start_pulse(Role role, const StartPulse& pulse) override;
@@ -16,19 +16,19 @@ public:
 
 private:
     struct StartRows {
-        Finding* setup = nullptr;
-        Finding* hold = nullptr;
-        Finding* phase = nullptr;
+        Gauge* setup = nullptr;
+        Gauge* hold = nullptr;
+        Gauge* phase = nullptr;
     };
 
     PanelInputs inputs_;
-    Findings* findings_;
+    Gauges* gauges_;
     StartRows horizontal_;
     StartRows vertical_;
-    Finding* skew_;
-    Finding* frequency_;
-    Finding* half_period_;
-    Finding* glitch_;
+    Gauge* skew_;
+    Gauge* frequency_;
+    Gauge* half_period_;
+    Gauge* glitch_;
     std::optional<LogicWord> clocks_;
     std::optional<Tick> last_edge_;
     std::optional<Tick> equal_since_;

@@ -5,8 +5,7 @@
 
 namespace paneldrive {
 
-DcJudge::DcJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, bool still, DcPromise promise,
-                 Findings& findings)
+DcJudge::DcJudge(const PanelInputs& inputs, bool still, DcPromise promise, Gauges& gauges)
     : meter_(inputs.mode->field_seconds()), still_(still) {
     using enum Role;
     const Panel& panel = *inputs.panel;
@@ -15,18 +14,12 @@ DcJudge::DcJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, bool
         if (!inputs.pins.has_analog(pin)) absent.push_back(panel.video_pins[pin]);
     }
     measures_ = absent.size() < panel.video_pins.size() && inputs.sees_scans();
-    // Balance is promised for the codes themselves, so their rounding is no excuse.
-    const double tolerance_volts =
-        promise == DcPromise::none || still ? tolerance.level_volts : tolerance.range_volts;
     const auto add = [&](const char* symbol, const char* what, bool promised) {
-        return &findings.add({.symbol = symbol,
-                              .what = what,
-                              .unit = "V",
-                              .max = panel.dc_limit_volts,
-                              .tolerance = tolerance_volts,
-                              .needs = absent,
-                              .warns_only = !still && !promised},
-                             {hst, hck1, vst, vck});
+        Gauge* row = gauges.add(
+            {.symbol = symbol, .what = what, .unit = "V", .max = panel.dc_limit_volts, .absent_pins = absent},
+            {hst, hck1, vst, vck});
+        row->warns_only = !still && !promised;
+        return row;
     };
     whole_ = add("DC", "worst mean of any dot", promise == DcPromise::loop);
     ten_seconds_ = add("DC 10 s", "the same over any ten seconds", promise != DcPromise::none);

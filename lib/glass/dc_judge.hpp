@@ -2,7 +2,7 @@
 #pragma once
 
 #include "glass/dc_meter.hpp"
-#include "glass/level_judge.hpp"
+#include "glass/gauges.hpp"
 #include "record/description.hpp"
 
 namespace paneldrive {
@@ -11,8 +11,7 @@ namespace paneldrive {
 /// limit is a violation in a still, and where the description promises it. Elsewhere it is a warning.
 class DcJudge : public GlassObserver {
 public:
-    DcJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, bool still, DcPromise promise,
-            Findings& findings);
+    DcJudge(const PanelInputs& inputs, bool still, DcPromise promise, Gauges& gauges);
 
     void watch(const Glass& glass) { glass_ = &glass; }
     void on_scan(const RowScan& scan) override { now_ = scan.start; }
@@ -26,8 +25,8 @@ public:
 private:
     const Glass* glass_ = nullptr;
     DcMeter meter_;
-    Finding* whole_;
-    Finding* ten_seconds_;
+    Gauge* whole_;
+    Gauge* ten_seconds_;
     bool still_;
     bool measures_;
     Tick now_ = 0;

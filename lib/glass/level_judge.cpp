@@ -7,30 +7,33 @@
 
 namespace paneldrive {
 
-LevelJudge::LevelJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, Findings& findings)
-    : inputs_(inputs) {
+LevelJudge::LevelJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inputs) {
     const Panel& panel = *inputs.panel;
     const Words pins = panel.analog_pins();
     Words absent;
     for (std::size_t pin = 0; pin < pins.size(); ++pin) {
-        ranges_.push_back(&findings.add(
-            {"Vsig", pins[pin] + " range", "V", panel.min_volts, panel.max_volts, tolerance.range_volts}));
-        if (!inputs.pins.has_analog(pin)) ranges_.back()->needs = {pins[pin]};
+        ranges_.push_back(gauges.add({"Vsig", pins[pin] + " range", "V", panel.min_volts, panel.max_volts}));
+        if (!inputs.pins.has_analog(pin)) ranges_.back()->absent_pins = {pins[pin]};
         if (panel.psig && pin + 1 < pins.size()) continue;
         if (inputs.pins.has_analog(pin)) precharging_pins_.push_back(pin);
         if (!inputs.pins.has_analog(pin)) absent.push_back(pins[pin]);
     }
     const auto add_level = [&](const char* symbol, std::string what, const VoltRange& range, Role role,
                                bool optional) {
-        return &findings.add({symbol, std::move(what), "V", range.min_volts, range.max_volts,
-                              tolerance.level_volts, false, absent, optional},
-                             {role});
+        return gauges.add({.symbol = symbol,
+                           .what = std::move(what),
+                           .unit = "V",
+                           .min = range.min_volts,
+                           .max = range.max_volts,
+                           .absent_pins = absent,
+                           .optional = optional},
+                          {role});
     };
     if (panel.psig && panel.has(Role::precharge)) {
         psig_level_ =
             add_level("Vpsig", "PSIG amplitude in precharge", panel.psig->amplitude, Role::precharge, false);
-        psig_polarity_ = &findings.add(
-            {.symbol = "PSIG polarity", .what = "steady, and right for the row", .needs = absent},
+        psig_polarity_ = gauges.add(
+            {.symbol = "PSIG polarity", .what = "steady, and right for the row", .absent_pins = absent},
             {Role::precharge});
         settle_ticks_ = inputs.ticks_in(panel.psig->settle_ns);
         pulse_bit_ = bit_of(Role::precharge);
@@ -41,11 +44,11 @@ LevelJudge::LevelJudge(const PanelInputs& inputs, const VoltTolerance& tolerance
         const bool optional = panel.field_pulse->wide_only;
         field_level_ =
             add_level("VpsigBK", "black in the field pulse", panel.field_pulse->amplitude, carrier, optional);
-        field_polarity_ = &findings.add({.symbol = "black polarity",
-                                         .what = "steady, and alternating by field",
-                                         .needs = absent,
-                                         .optional = optional},
-                                        {carrier});
+        field_polarity_ = gauges.add({.symbol = "black polarity",
+                                      .what = "steady, and alternating by field",
+                                      .absent_pins = absent,
+                                      .optional = optional},
+                                     {carrier});
         field_pulse_ticks_ = inputs.ticks_in(panel.windows.at(Interval::field_width).min_ns / 2);
         pulse_bit_ |= bit_of(carrier);
     }
@@ -53,16 +56,17 @@ LevelJudge::LevelJudge(const PanelInputs& inputs, const VoltTolerance& tolerance
 
 void LevelJudge::judge_range(const PinBlock& block, std::size_t pin) {
     const std::vector<float>& volts = block.volts.at(pin);
-    Finding& row = *ranges_[pin];
+    Gauge& row = *ranges_[pin];
     // Most blocks hold nothing new. This loop vectorises, and a NaN fails it.
-    const auto lowest = static_cast<float>(row.lowest);
-    const auto highest = static_cast<float>(row.highest);
+    const auto lowest = static_cast<float>(row.measured_min);
+    const auto highest = static_cast<float>(row.measured_max);
     int known = 0;
     for (const float value : volts)
         known += static_cast<int>(value >= lowest) & static_cast<int>(value <= highest);
     if (known == std::ssize(volts)) return;
     for (std::size_t i = 0; i < volts.size(); ++i) {
-        if (!(volts[i] >= row.lowest && volts[i] <= row.highest)) row.measure(volts[i], block.tick(i));
+        if (!(volts[i] >= row.measured_min && volts[i] <= row.measured_max))
+            row.measure(volts[i], block.tick(i));
     }
 }
 
@@ -105,8 +109,8 @@ void LevelJudge::follow_pulses(const PinBlock& block) {
 void LevelJudge::judge_pulse(const PulseLevels& pulse) {
     if (pulse.lowest > pulse.highest) return;
     const bool once_a_field = static_cast<double>(pulse.end - pulse.start) > field_pulse_ticks_;
-    Finding* level = once_a_field ? field_level_ : psig_level_;
-    Finding* polarity = once_a_field ? field_polarity_ : psig_polarity_;
+    Gauge* level = once_a_field ? field_level_ : psig_level_;
+    Gauge* polarity = once_a_field ? field_polarity_ : psig_polarity_;
     if (level == nullptr) return;
     const bool positive = pulse.lowest > 0;
     level->measure(std::abs(pulse.lowest), pulse.start);

@@ -1,21 +1,15 @@
 // The checks of analog voltages.
 #pragma once
 
-#include "glass/findings.hpp"
+#include "glass/gauges.hpp"
 
 namespace paneldrive {
-
-/// How far a voltage can be from what was meant, for a reason that is not the driver's fault.
-struct VoltTolerance {
-    double range_volts = 0;  ///< on the limits of a pin's range
-    double level_volts = 0;  ///< on levels that are rounded to a code
-};
 
 /// Judges the range of every analog pin, and the levels during the precharge and once-a-field pulses.
 /// It must see each block before the glass does.
 class LevelJudge : public GlassObserver {
 public:
-    LevelJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, Findings& findings);
+    LevelJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void feed(const PinBlock& block);
     void on_scan(const RowScan& scan) override;
@@ -34,11 +28,11 @@ private:
     void judge_pulse(const PulseLevels& pulse);
 
     PanelInputs inputs_;
-    std::vector<Finding*> ranges_;
-    Finding* psig_level_ = nullptr;
-    Finding* psig_polarity_ = nullptr;
-    Finding* field_level_ = nullptr;
-    Finding* field_polarity_ = nullptr;
+    std::vector<Gauge*> ranges_;
+    Gauge* psig_level_ = nullptr;
+    Gauge* psig_polarity_ = nullptr;
+    Gauge* field_level_ = nullptr;
+    Gauge* field_polarity_ = nullptr;
     std::vector<std::size_t> precharging_pins_;
     LogicWord pulse_bit_ = 0;
     double field_pulse_ticks_ = 0;  ///< a pulse that is longer is the once-a-field one

@@ -7,28 +7,26 @@
 
 namespace paneldrive {
 
-PolarityJudge::PolarityJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, Findings& findings)
-    : inputs_(inputs),
-      pins_(inputs.panel->video_pins.size()),
-
-      signs_(inputs.mode->rows * pins_) {
+PolarityJudge::PolarityJudge(const PanelInputs& inputs, Gauges& gauges)
+    : inputs_(inputs), pins_(inputs.panel->video_pins.size()), signs_(inputs.mode->rows * pins_) {
     using enum Role;
     const Panel& panel = *inputs.panel;
     Words absent;
     for (std::size_t pin = 0; pin < pins_; ++pin) {
         const Words needs = inputs.pins.has_analog(pin) ? Words{} : Words{panel.video_pins[pin]};
-        polarity_.push_back(&findings.add(
+        polarity_.push_back(gauges.add(
             {.symbol = "polarity",
              .what = panel.video_pins[pin] +
                      (inputs.inversion == Inversion::by_row ? " by row and by field" : " by field alone"),
-             .needs = needs},
+             .absent_pins = needs},
             {hst, hck1, vst, vck}));
         absent.insert(absent.end(), needs.begin(), needs.end());
     }
 
     const auto add = [&](const char* symbol, const char* what, double min, double max) {
-        return &findings.add({symbol, what, "V", min, max, tolerance.level_volts, false, absent},
-                             {hst, hck1, vst, vck});
+        return gauges.add(
+            {.symbol = symbol, .what = what, .unit = "V", .min = min, .max = max, .absent_pins = absent},
+            {hst, hck1, vst, vck});
     };
     centre_ = add("VVC", "centre of black in blanking", panel.centre.min_volts, panel.centre.max_volts);
     if (panel.least_amplitude_volts > 0)
@@ -71,7 +69,7 @@ void PolarityJudge::judge_pin(const RowScan& scan, std::size_t pin) {
     const bool negative = lowest < -clear_volts;
     const std::int8_t sign = positive == negative ? 0 : positive ? 1 : -1;
     std::int8_t& before = signs_[scan.row * pins_ + pin];
-    Finding& row = *polarity_[pin];
+    Gauge& row = *polarity_[pin];
     row.require(!(positive && negative), scan.start,
                 [&] { return fmt::format("both polarities in row {}", scan.row); });
     const bool by_row = inputs_.inversion == Inversion::by_row;

@@ -1,14 +1,14 @@
 // The checks of polarity inversion.
 #pragma once
 
-#include "glass/level_judge.hpp"
+#include "glass/gauges.hpp"
 
 namespace paneldrive {
 
 /// Judges the polarity of each video pin by row and by field, and the centre that it swings about.
 class PolarityJudge : public GlassObserver {
 public:
-    PolarityJudge(const PanelInputs& inputs, const VoltTolerance& tolerance, Findings& findings);
+    PolarityJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void on_scan(const RowScan& scan) override;
     void on_picture() override;
@@ -24,9 +24,9 @@ private:
 
     PanelInputs inputs_;
     std::size_t pins_;
-    std::vector<Finding*> polarity_;
-    Finding* centre_;
-    Finding* whitest_ = nullptr;
+    std::vector<Gauge*> polarity_;
+    Gauge* centre_;
+    Gauge* whitest_ = nullptr;
     bool finished_ = false;
     std::vector<std::int8_t> signs_;  ///< by row and pin, as last written; 0 for unknown
     std::vector<std::int8_t> first_signs_;

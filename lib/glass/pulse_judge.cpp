@@ -18,13 +18,13 @@ const PulseJudge::Pulse* PulseJudge::History::within(Tick start, Tick end) const
     return pulse != nullptr && pulse->start <= end ? pulse : nullptr;
 }
 
-PulseJudge::PulseJudge(const PanelInputs& inputs, Findings& findings)
-    : inputs_(inputs), findings_(&findings), field_pulse_(inputs.panel->field_pulse.value_or(FieldPulse{})) {
+PulseJudge::PulseJudge(const PanelInputs& inputs, Gauges& gauges)
+    : inputs_(inputs), gauges_(&gauges), field_pulse_(inputs.panel->field_pulse.value_or(FieldPulse{})) {
     using enum Interval;
     using enum Role;
     const Panel& panel = *inputs.panel;
     const auto add = [&](Interval interval, std::initializer_list<Role> roles, bool optional = false) {
-        Finding* finding = windows_.at(index_of(interval)) = findings.add_window(interval, roles);
+        Gauge* finding = windows_.at(index_of(interval)) = gauges.add_window(interval, roles);
         if (finding != nullptr) finding->optional = optional;
     };
     add(enable_width, {enable});
@@ -43,10 +43,10 @@ PulseJudge::PulseJudge(const PanelInputs& inputs, Findings& findings)
         add(enable_start_to_field_end, {carrier, enable}, optional);
         add(field_end_to_enable_end, {carrier, enable}, optional);
         field_count_ =
-            &findings.add({.symbol = "field pulse", .what = "one in every field", .optional = optional},
-                          {carrier, vst, vck});
+            gauges.add({.symbol = "field pulse", .what = "one in every field", .optional = optional},
+                       {carrier, vst, vck});
     }
-    missing_ = &findings.add({"line pulses", "none missing, none doubled"}, {vck});
+    missing_ = gauges.add({"line pulses", "none missing, none doubled"}, {vck});
 }
 
 void PulseJudge::on_pins(Tick now, LogicWord word, LogicWord changed) {
@@ -133,10 +133,10 @@ void PulseJudge::judge_enable(const Pulse& pulse) {
     // A pulse that comes on every line also comes where VCK is held, and has no real edge there.
     const bool drops_line = row(Interval::enable_width) == nullptr || pulse.end - pulse.start > lines(0.75);
     if (const auto edge = steps_first && drops_line ? nearest_real_edge(pulse.start) : edge_near(pulse.start))
-        findings_->measure(row(Interval::enable_start_to_edge), pulse.start, *edge);
+        gauges_->measure(row(Interval::enable_start_to_edge), pulse.start, *edge);
     if (quick_vck_.within(pulse.start, pulse.end) != nullptr) return;  // it lasts as long as the band needs
     if (const auto edge = edge_near(pulse.end))
-        findings_->measure(row(Interval::edge_to_enable_end), *edge, pulse.end);
+        gauges_->measure(row(Interval::edge_to_enable_end), *edge, pulse.end);
     // Through dropped lines the gates stay off for whole lines more, with one VCK edge: on the first or the
     // last.
     Tick start = pulse.start;
@@ -151,7 +151,7 @@ void PulseJudge::judge_enable(const Pulse& pulse) {
         }
         if (!last && pulse.end + lines(1) > now_) return;
     }
-    findings_->measure(row(Interval::enable_width), start, pulse.end);
+    gauges_->measure(row(Interval::enable_width), start, pulse.end);
 }
 
 void PulseJudge::judge_precharge(const Pulse& pulse) {
@@ -159,20 +159,20 @@ void PulseJudge::judge_precharge(const Pulse& pulse) {
         if (!inputs_.panel->has(Role::field)) judge_field(pulse);
         return;
     }
-    findings_->measure(row(Interval::precharge_width), pulse.start, pulse.end);
+    gauges_->measure(row(Interval::precharge_width), pulse.start, pulse.end);
     if (const auto edge = edge_near(pulse.start))
-        findings_->measure(row(Interval::precharge_start_to_edge), pulse.start, *edge);
+        gauges_->measure(row(Interval::precharge_start_to_edge), pulse.start, *edge);
     if (const auto edge = edge_near(pulse.end))
-        findings_->measure(row(Interval::edge_to_precharge_end), *edge, pulse.end);
+        gauges_->measure(row(Interval::edge_to_precharge_end), *edge, pulse.end);
     if (const Pulse* hst = hst_.within(pulse.start, pulse.end + lines(0.5)))
-        findings_->measure(row(Interval::precharge_end_to_hst), pulse.end, hst->start);
+        gauges_->measure(row(Interval::precharge_end_to_hst), pulse.end, hst->start);
 }
 
 void PulseJudge::judge_field(const Pulse& pulse) {
     using enum Interval;
     if (field_count_ == nullptr) return;
     ++field_pulses_;
-    findings_->measure(row(field_width), pulse.start, pulse.end);
+    gauges_->measure(row(field_width), pulse.start, pulse.end);
     const auto require = [&](bool holds, Role role, const char* missing) {
         const bool visible = inputs_.pins.has(role) && (role != Role::vst || inputs_.sees_rows()) &&
                              pulse.end + lines(5) <= now_;
@@ -183,17 +183,17 @@ void PulseJudge::judge_field(const Pulse& pulse) {
     };
     if (const Pulse* vst = vst_.from(pulse.start);
         row(field_end_to_vst) != nullptr && require(vst != nullptr, Role::vst, "does not follow it")) {
-        findings_->measure(row(field_end_to_vst), pulse.end, vst->start);
+        gauges_->measure(row(field_end_to_vst), pulse.end, vst->start);
     }
     if (const Pulse* next = precharge_.from(pulse.end - lines(0.5));
         next != nullptr && next->end != still_open) {
-        findings_->measure(row(field_end_to_precharge_end), pulse.end, next->end);
+        gauges_->measure(row(field_end_to_precharge_end), pulse.end, next->end);
     }
     if (const Pulse* off = enable_.within(pulse.end, pulse.end);
         row(enable_start_to_field_end) != nullptr &&
         require(off != nullptr, Role::enable, "does not turn the gates off at its end")) {
-        findings_->measure(row(enable_start_to_field_end), std::max<Tick>(off->start, 0), pulse.end);
-        if (off->end != still_open) findings_->measure(row(field_end_to_enable_end), pulse.end, off->end);
+        gauges_->measure(row(enable_start_to_field_end), std::max<Tick>(off->start, 0), pulse.end);
+        if (off->end != still_open) gauges_->measure(row(field_end_to_enable_end), pulse.end, off->end);
     }
     if (inputs_.panel->has(Role::field) && field_pulse_.on_precharge_pin) {
         const auto slack = static_cast<Tick>(std::ceil(inputs_.clock.resolution_ticks));
@@ -227,7 +227,7 @@ void PulseJudge::judge_line(const Pulse& edge) {
 
 void PulseJudge::judge_vst(const Pulse& pulse) {
     const int pulses = std::exchange(field_pulses_, 0);
-    if (field_count_ == nullptr || !field_count_->needs.empty()) return;
+    if (field_count_ == nullptr || !field_count_->absent_pins.empty()) return;
     // The input may begin in, or after, the first field's pulse.
     if (vst_count_++ == 0 && pulses == 0) return;
     const int expected = field_pulse_.wide_only ? field_pulses_before_.value_or(std::min(pulses, 1)) : 1;

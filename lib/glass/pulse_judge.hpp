@@ -1,7 +1,7 @@
 // The checks of the enable, precharge and once-a-field pulses.
 #pragma once
 
-#include "glass/findings.hpp"
+#include "glass/gauges.hpp"
 
 namespace paneldrive {
 
@@ -9,7 +9,7 @@ namespace paneldrive {
 /// missing ones. It keeps the last few milliseconds, and judges each event some lines after it.
 class PulseJudge : public GlassObserver {
 public:
-    PulseJudge(const PanelInputs& inputs, Findings& findings);
+    PulseJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void on_pins(Tick now, LogicWord word, LogicWord changed) override;
     void on_start_pulse(Role role, const StartPulse& pulse) override;
@@ -39,7 +39,7 @@ private:
         [[nodiscard]] const Pulse* within(Tick start, Tick end) const;
     };
 
-    [[nodiscard]] Finding* row(Interval interval) const { return windows_.at(index_of(interval)); }
+    [[nodiscard]] Gauge* row(Interval interval) const { return windows_.at(index_of(interval)); }
     [[nodiscard]] Tick lines(double count) const;
     [[nodiscard]] std::optional<Tick> edge_near(Tick time) const;
     [[nodiscard]] std::optional<Tick> nearest_real_edge(Tick time) const;
@@ -53,11 +53,11 @@ private:
     void judge_vst(const Pulse& pulse);
 
     PanelInputs inputs_;
-    Findings* findings_;
+    Gauges* gauges_;
     FieldPulse field_pulse_;
-    std::array<Finding*, interval_spelling.names.size()> windows_{};
-    Finding* missing_;
-    Finding* field_count_ = nullptr;
+    std::array<Gauge*, interval_spelling.names.size()> windows_{};
+    Gauge* missing_;
+    Gauge* field_count_ = nullptr;
     History enable_;
     History precharge_;
     History field_;

@@ -7,28 +7,30 @@
 
 namespace paneldrive {
 
-RasterJudge::RasterJudge(const PanelInputs& inputs, Findings& findings)
+RasterJudge::RasterJudge(const PanelInputs& inputs, Gauges& gauges)
     : inputs_(inputs), measured_line_ticks_(inputs.line_ticks()) {
     using enum Role;
     const double slack = inputs.panel->raster_tolerance;
     const double line_ns = 1e9 / inputs.mode->line_rate_hz;
     const double field_ns = 1e9 * inputs.mode->field_seconds();
-    line_ = &findings.add_time("line", "VCK edge to edge", std::floor(line_ns * (1 - slack)),
-                               std::ceil(line_ns * (1 + slack)), {vck});
-    field_ = &findings.add_time("field", "VST to VST", std::floor(field_ns * (1 - slack)),
-                                std::ceil(field_ns * (1 + slack)), {vst, vck});
-    rows_ = &findings.add({"rows", "each written once and whole"}, {vst, vck, hst, hck1});
+    line_ = gauges.add({"line", "VCK edge to edge", "ns", std::floor(line_ns * (1 - slack)),
+                        std::ceil(line_ns * (1 + slack))},
+                       {vck});
+    field_ = gauges.add(
+        {"field", "VST to VST", "ns", std::floor(field_ns * (1 - slack)), std::ceil(field_ns * (1 + slack))},
+        {vst, vck});
+    rows_ = gauges.add({"rows", "each written once and whole"}, {vst, vck, hst, hck1});
     if (const auto& wide = inputs.panel->wide; wide && wide->bands == Bands::fast) {
         constexpr double rounding = 0.9;  // a step is a whole number of samples
-        band_step_ =
-            &findings.add_time("band step", "quick VCK edges, gates off",
-                               std::floor(rounding * wide->fast_step_ns), Finding::unlimited, {vst, vck});
+        band_step_ = gauges.add(
+            {"band step", "quick VCK edges, gates off", "ns", std::floor(rounding * wide->fast_step_ns)},
+            {vst, vck});
         band_step_->optional = true;
     }
-    static_pins_ = &findings.add({"static pins", "steady, and right for the mode"});
+    static_pins_ = gauges.add({"static pins", "steady, and right for the mode"});
     for (const Role role : {rgt, dwn, mode1, mode2, mode3}) {
         if (inputs.panel->has(role) && !inputs.pins.has(role))
-            static_pins_->needs.push_back(inputs.panel->pin(role));
+            static_pins_->absent_pins.push_back(inputs.panel->pin(role));
     }
 }
 

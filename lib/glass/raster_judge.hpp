@@ -1,14 +1,14 @@
 // The checks of lines, fields, rows and static pins.
 #pragma once
 
-#include "glass/findings.hpp"
+#include "glass/gauges.hpp"
 
 namespace paneldrive {
 
 /// Judges the lines and fields: their length, that every row is written once, and the static pins.
 class RasterJudge : public GlassObserver {
 public:
-    RasterJudge(const PanelInputs& inputs, Findings& findings);
+    RasterJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void on_pins(Tick now, LogicWord word, LogicWord changed) override;
     void on_vck(Tick now, std::int64_t edge, int row) override;
@@ -26,11 +26,11 @@ private:
     void judge_static_pins(Tick now, LogicWord word, LogicWord changed);
 
     PanelInputs inputs_;
-    Finding* line_;
-    Finding* field_;
-    Finding* rows_;
-    Finding* band_step_ = nullptr;
-    Finding* static_pins_;
+    Gauge* line_;
+    Gauge* field_;
+    Gauge* rows_;
+    Gauge* band_step_ = nullptr;
+    Gauge* static_pins_;
     std::optional<Tick> last_vck_;
     int row_ = -1;
     Tick row_start_ = 0;

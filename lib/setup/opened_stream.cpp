@@ -116,8 +116,7 @@ Description settle_description(const StreamPart& part, const std::string& name, 
 }
 
 /// Undoes what a rig was compensated for, so that the samples are those at the pins.
-void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignment,
-                     VoltTolerance& tolerance) {
+void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignment) {
     for (const LogicLine& line : layout.all_logic()) {
         const auto role = panel.role_of(line.pin);
         if (!role) continue;
@@ -127,9 +126,6 @@ void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignm
     for (const AnalogChannel& channel : layout.analog) {
         if (const auto pin = panel.analog_index(channel.pin))
             alignment.analog_delay_samples.at(*pin) = channel.advance_samples;
-        const double step_volts =
-            is_float(channel.type) ? 0 : std::abs(channel.volts_per_code) * channel.code_step;
-        tolerance.level_volts = std::max(tolerance.level_volts, step_volts / 2 + tolerance.range_volts);
     }
 }
 
@@ -137,7 +133,6 @@ void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignm
 
 OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks)
     : name_(path == "-" ? "standard input" : path) {
-    constexpr double float_volts = 1e-5;
     constexpr double probe_volts = 0.1;  // about one step of an 8-bit oscilloscope over these swings
     const Messages messages = messages_of(callbacks);
     const StopToken stop = stop_token_of(callbacks);
@@ -162,8 +157,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
     const ChannelMap channels(panel, options.map);
     Alignment alignment{channels.inverted()};
     alignment.loops = !measured && !options.capture;
-    setting_.tolerance =
-        measured ? VoltTolerance{probe_volts, probe_volts} : VoltTolerance{float_volts, float_volts};
+    setting_.tolerance_volts = measured ? probe_volts : 0;
     const bool reads_plain_files = std::ranges::all_of(parts, [](const StreamPart& part) {
         return !part.format->names_pins && part.file && part.file->size_bytes();
     });
@@ -176,7 +170,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
         if (part.guessed_raw) refuse_unless_raw(*part.file, layout);
         readers.push_back(part.format->open_reader({part.path, part.file ? &*part.file : nullptr, &panel,
                                                     &channels, &layout, rate_hz, described, messages}));
-        if (!measured) add_rig_effects(panel, layout, alignment, setting_.tolerance);
+        if (!measured) add_rig_effects(panel, layout, alignment);
         files_.insert(files_.end(), {part.path, part.format->description_path(part.path)});
     }
     PinClock clock = readers.front()->clock;

@@ -9,6 +9,8 @@
 namespace paneldrive {
 namespace {
 
+constexpr Spelling<Verdict, 5> verdict_spelling{"verdict", {"pass", "fail", "warning", "coarse", "unjudged"}};
+
 std::string value_text(double value, const std::string& unit) {
     if (!std::isfinite(value)) return "-";
     if (std::abs(value) < 1e-5) value = 0;
@@ -26,23 +28,24 @@ std::string violation_text(const Violation& violation) {
     return violation.detail + "; " + place_text(violation);
 }
 
+std::string result_text(const Finding& finding) {
+    if (const auto& violation = finding.first_violation)
+        return (finding.result == Verdict::warning ? "WARNING: " : "FAIL: ") + violation_text(*violation);
+    if (finding.result != Verdict::unjudged) return finding.result == Verdict::pass ? "ok" : "coarse";
+    return finding.optional && finding.absent_pins.empty() ? "not in use" : "not judged";
+}
+
 Words table_row(const Finding& finding) {
-    const Verdict verdict = finding.verdict();
-    const std::string low = value_text(finding.lowest, finding.unit);
-    const std::string high = value_text(finding.highest, finding.unit);
-    const std::string result =
-        finding.first ? (finding.warns_only ? "WARNING: " : "FAIL: ") + violation_text(*finding.first)
-        : verdict == Verdict::pass                  ? "ok"
-        : verdict != Verdict::unjudged              ? verdict_spelling.name(verdict)
-        : finding.optional && finding.needs.empty() ? "not in use"
-                                                    : "not judged";
+    const std::string low = value_text(finding.measured_min, finding.unit);
+    const std::string high = value_text(finding.measured_max, finding.unit);
+    const std::string result = result_text(finding);
     if (finding.unit.empty()) return {finding.symbol, finding.what, "", "", "", "", "", result};
     return {finding.symbol,
             finding.what,
             value_text(finding.min, finding.unit),
             value_text(finding.max, finding.unit),
             low == high ? low : low + " to " + high,
-            finding.count > 0 ? value_text(finding.margin(), finding.unit) : "-",
+            value_text(finding.margin, finding.unit),
             finding.unit,
             result};
 }
@@ -51,7 +54,7 @@ Words table_row(const Finding& finding) {
 
 std::string describe_violation(const Finding& finding) {
     return fmt::format("{} ({}): {}", finding.symbol, finding.what,
-                       finding.first ? violation_text(*finding.first) : "none");
+                       finding.first_violation ? violation_text(*finding.first_violation) : "none");
 }
 
 std::string report_table(const ReportHeading& heading, const Report& report) {
@@ -94,21 +97,21 @@ std::string report_json(const ReportHeading& heading, const Report& report) {
         // An infinite number is written as null.
         Json entry{{"symbol", finding.symbol},
                    {"what", finding.what},
-                   {"result", verdict_spelling.name(finding.verdict())},
+                   {"result", verdict_spelling.name(finding.result)},
                    {"unit", finding.unit},
                    {"min", finding.min},
                    {"max", finding.max},
-                   {"measured_min", finding.lowest},
-                   {"measured_max", finding.highest},
-                   {"margin", finding.margin()},
-                   {"absent_pins", finding.needs},
+                   {"measured_min", finding.measured_min},
+                   {"measured_max", finding.measured_max},
+                   {"margin", finding.margin},
+                   {"absent_pins", finding.absent_pins},
                    {"first_violation", nullptr}};
-        if (finding.first) {
-            const auto& place = finding.first->place;
-            entry["first_violation"] = {{"detail", finding.first->detail},
+        if (const auto& violation = finding.first_violation) {
+            const auto& place = violation->place;
+            entry["first_violation"] = {{"detail", violation->detail},
                                         {"field", place ? Json(place->field) : Json()},
                                         {"line", place ? Json(place->line) : Json()},
-                                        {"time_s", finding.first->time_s}};
+                                        {"time_s", violation->time_s}};
         }
         checks.push_back(entry);
     }

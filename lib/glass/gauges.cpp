@@ -1,4 +1,4 @@
-#include "glass/findings.hpp"
+#include "glass/gauges.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,8 @@
 namespace paneldrive {
 namespace {
 
-constexpr double arithmetic_slack = 1e-6;
+/// In any unit. Volts pass through floats, which round by about a tenth of this.
+constexpr double arithmetic_slack = 1e-5;
 
 std::string describe_window(const Panel& panel, Interval interval) {
     const std::string& enable = panel.pin(Role::enable);
@@ -41,50 +42,50 @@ std::string describe_window(const Panel& panel, Interval interval) {
 
 }  // namespace
 
-bool Finding::measure(double value, Tick at) {
-    lowest = std::min(lowest, value);
-    highest = std::max(highest, value);
-    const bool inside =
-        value >= min - tolerance - arithmetic_slack && value <= max + tolerance + arithmetic_slack;
+bool Gauge::measure(double value, Tick at) {
+    measured_min = std::min(measured_min, value);
+    measured_max = std::max(measured_max, value);
+    const double allowed = tolerance + arithmetic_slack;
+    const bool inside = value - min >= -allowed && max - value >= -allowed;
     require(inside, at, [&] { return fmt::format("{:.7g} {}", value, unit); });
     return inside;
 }
 
-Verdict Finding::verdict() const {
-    if (first) return warns_only ? Verdict::warning : Verdict::fail;
-    if (count == 0) return Verdict::unjudged;
-    if (unit.empty()) return Verdict::pass;
-
-    return from_capture && (margin() < -arithmetic_slack || tolerance >= max - min) ? Verdict::coarse
-                                                                                    : Verdict::pass;
+Finding Gauge::finding(double tick_hz) const {
+    Finding row = *this;
+    row.margin = std::min(measured_min - min, max - measured_max);
+    if (row.margin < 0 && row.margin >= -arithmetic_slack) row.margin = 0;
+    if (row.first_violation) {
+        row.first_violation->time_s = static_cast<double>(violation_tick) / tick_hz;
+        row.result = warns_only ? Verdict::warning : Verdict::fail;
+    } else if (judged) {
+        const bool undecided = row.margin < 0 || (tolerance > 0 && tolerance >= max - min);
+        row.result = undecided ? Verdict::coarse : Verdict::pass;
+    }
+    return row;
 }
 
-Finding& Findings::add(Finding finding, std::initializer_list<Role> roles) {
+Gauge* Gauges::add(Finding row, std::initializer_list<Role> roles) {
     for (const Role role : roles) {
         const bool twin_serves =
             role == Role::hck1 && inputs_.pins.has(Role::hck2) && std::ranges::count(roles, Role::hck2) == 0;
-        if (!inputs_.pins.has(role) && !twin_serves) finding.needs.push_back(inputs_.panel->pin(role));
+        if (!inputs_.pins.has(role) && !twin_serves) row.absent_pins.push_back(inputs_.panel->pin(role));
     }
-    finding.from_capture = inputs_.clock.resolution_ticks > 0;
-    return rows.emplace_back(std::move(finding));
+    if (row.unit == "ns") row.tolerance = inputs_.ns_in(inputs_.clock.resolution_ticks);
+    if (row.unit == "V") row.tolerance = tolerance_volts_;
+    return &rows.emplace_back(Gauge{std::move(row)});
 }
 
-Finding& Findings::add_time(std::string symbol, std::string what, double min_ns, double max_ns,
-                            std::initializer_list<Role> roles) {
-    return add({std::move(symbol), std::move(what), "ns", min_ns, max_ns,
-                inputs_.ns_in(inputs_.clock.resolution_ticks)},
-               roles);
-}
-
-Finding* Findings::add_window(Interval interval, std::initializer_list<Role> roles) {
+Gauge* Gauges::add_window(Interval interval, std::initializer_list<Role> roles) {
     const Window* window = inputs_.panel->window(interval);
     if (window == nullptr || std::ranges::any_of(roles, [&](Role role) { return !inputs_.panel->has(role); }))
         return nullptr;
-    return &add_time(window->symbol, describe_window(*inputs_.panel, interval), window->min_ns,
-                     window->max_ns, roles);
+    return add(
+        {window->symbol, describe_window(*inputs_.panel, interval), "ns", window->min_ns, window->max_ns},
+        roles);
 }
 
-void Findings::measure(Finding* row, Tick from, Tick to) const {
+void Gauges::measure(Gauge* row, Tick from, Tick to) const {
     if (row == nullptr) return;
     const bool inside = row->measure(inputs_.ns_in(static_cast<double>(to - from)), std::max(from, to));
     if (on_interval) on_interval({row->symbol, from, to, inside});
