@@ -9,6 +9,7 @@ BandModel::BandModel(const PanelInputs& inputs) : inputs_(inputs), end_row_(inpu
     if (!panel.wide || !panel.field_pulse) return;
     bands_ = panel.wide->bands;
     picture_rows_ = panel.wide->rows;
+    upper_band_rows_ = (inputs.mode->rows - picture_rows_) / 2;
     pulse_bit_ = bit_of(panel.field_pulse->on_precharge_pin ? Role::precharge : Role::field);
     least_pulse_ticks_ = inputs.ticks_in(panel.windows.at(Interval::field_width).min_ns / 2);
 }
@@ -32,8 +33,7 @@ void BandModel::start_field(Tick edge_0, bool scans_up) {
     const bool is_wide =
         bands_ != Bands::scanned && (std::exchange(pulse_seen_, false) || (pulse_is_hidden && inputs_.wide));
     const int rows = inputs_.mode->rows;
-    const int upper_band = (rows - picture_rows_) / 2;
-    first_row_ = !is_wide ? 0 : scans_up ? rows - picture_rows_ - upper_band : upper_band;
+    first_row_ = !is_wide ? 0 : scans_up ? rows - picture_rows_ - upper_band_rows_ : upper_band_rows_;
     end_row_ = is_wide ? first_row_ + picture_rows_ : rows;
 }
 
@@ -47,8 +47,7 @@ bool BandModel::is_quick(std::int64_t position) const {
 }
 
 bool BandModel::is_band(int row) const {
-    const int upper_band = (inputs_.mode->rows - picture_rows_) / 2;
-    return row < upper_band || row >= upper_band + picture_rows_;
+    return row < upper_band_rows_ || row >= upper_band_rows_ + picture_rows_;
 }
 
 }  // namespace paneldrive

@@ -29,6 +29,7 @@ private:
     PanelInputs inputs_;
     Bands bands_ = Bands::scanned;
     int picture_rows_ = 0;
+    int upper_band_rows_ = 0;
     LogicWord pulse_bit_ = 0;
     double least_pulse_ticks_ = 0;
     std::optional<Tick> pulse_start_;
