@@ -2,8 +2,11 @@
 
 #include <filesystem>
 
+#include "base/limits.hpp"
 #include "capture/readers.hpp"
 #include "dots/dots_encoder.hpp"
+#include "dots/dots_packets.hpp"
+#include "format/text_writer.hpp"
 #include "record/record_reader.hpp"
 
 namespace paneldrive {
@@ -39,12 +42,20 @@ double memh_size(const Layout& layout) {
     return 2 * raw_size(layout) + 1;
 }
 
+std::string description_in_comment(const std::string& /*path*/, InputFile& file) {
+    const std::size_t mark = file.peek(256).find(description_mark);
+    if (mark == std::string_view::npos) return "";
+    const std::string_view text = file.peek(limits::text_line_bytes).substr(mark + description_mark.size());
+    return std::string(text.substr(0, text.find('\n')));
+}
+
 const std::array<Format, 10> format_table{{
     {.name = "raw",
      .extension = ".raw",
      .summary = "records of analog codes and a logic word",
      .pipes = true,
      .holds_words = true,
+     .is_plain = true,
      .bytes_per_sample = raw_size,
      .open_writer = open_raw_writer,
      .open_reader = open_raw_reader},
@@ -58,12 +69,14 @@ const std::array<Format, 10> format_table{{
      .extension = ".wav",
      .summary = "WAV or RF64 with a channel for each pin",
      .pipes = true,
+     .clips_floats = true,
      .bytes_per_sample = wav_size,
      .open_writer = open_wav_writer,
      .open_reader = open_wav_reader},
     {.name = "wav-pins",
      .extension = "",
      .summary = "a folder with a WAV file for each pin",
+     .clips_floats = true,
      .bytes_per_sample = wav_size,
      .open_writer = open_wav_pins_writer,
      .open_reader = open_wav_pins_reader},
@@ -73,7 +86,8 @@ const std::array<Format, 10> format_table{{
      .names_pins = true,
      .bytes_per_sample = sr_size,
      .open_writer = open_sr_writer,
-     .open_reader = open_sr_reader},
+     .open_reader = open_sr_reader,
+     .peek_description = [](auto& path, auto& /*file*/) { return read_sr_description(path); }},
     {.name = "vcd",
      .extension = ".vcd",
      .summary = "a value change dump, for GTKWave and simulators",
@@ -82,7 +96,8 @@ const std::array<Format, 10> format_table{{
      .names_pins = true,
      .bytes_per_sample = vcd_size,
      .open_writer = open_vcd_writer,
-     .open_reader = open_vcd_reader},
+     .open_reader = open_vcd_reader,
+     .peek_description = description_in_comment},
     {.name = "csv",
      .extension = ".csv",
      .summary = "a row of levels and volts for each sample",
@@ -107,15 +122,18 @@ const std::array<Format, 10> format_table{{
      .holds_words = true,
      .bytes_per_sample = memh_size,
      .open_writer = open_memh_writer,
-     .open_reader = open_memh_reader},
+     .open_reader = open_memh_reader,
+     .peek_description = description_in_comment},
     {.name = "dots",
      .extension = ".dots",
      .summary = "the timing once, and then only the dots' codes; for the FPGA player",
      .pipes = true,
      .holds_words = true,
+     .for_player = true,
      .bytes_per_sample = raw_size,
      .open_writer = open_raw_writer,
      .open_reader = open_dots_reader,
+     .peek_description = [](auto& /*path*/, auto& file) { return peek_dots_description(file); },
      .open_encoder = open_dots_encoder},
 }};
 
@@ -125,13 +143,17 @@ std::span<const Format> all_formats() {
     return format_table;
 }
 
+const Format& plain_format() {
+    return format_table.front();
+}
+
 const Format& find_format(std::string_view name) {
     return format_table.at(choose_word("format", name, names_of(format_table)));
 }
 
 const Format* format_of_extension(const std::string& path) {
     const std::string extension = to_lower(std::filesystem::path(path).extension().string());
-    if (extension == ".bin") return &find_format("raw");
+    if (extension == ".bin") return &plain_format();
     if (extension == ".hex" || extension == ".mem") return &find_format("memh");
     for (const Format& format : format_table) {
         if (!extension.empty() && format.extension == extension) return &format;

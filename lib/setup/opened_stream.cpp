@@ -4,13 +4,9 @@
 #include <cmath>
 #include <filesystem>
 
-#include "base/limits.hpp"
 #include "capture/capture_guard.hpp"
 #include "capture/file_kind.hpp"
-#include "capture/readers.hpp"
-#include "dots/dots_packets.hpp"
 #include "format/formats.hpp"
-#include "format/text_writer.hpp"
 #include "io/text_reader.hpp"
 #include "panel/panel_file.hpp"
 #include "record/aligned_reader.hpp"
@@ -36,16 +32,6 @@ bool file_exists(const std::string& path) {
     return std::filesystem::exists(path, error);
 }
 
-std::string embedded_description(StreamPart& part) {
-    if (part.format->name == "sr") return read_sr_description(part.path);
-    if (part.format->name == "dots" && part.file) return peek_dots_description(*part.file);
-    const std::size_t mark = part.file ? part.file->peek(256).find(description_mark) : std::string_view::npos;
-    if (mark == std::string_view::npos || part.format->binary) return "";
-    const std::string_view text =
-        part.file->peek(limits::text_line_bytes).substr(mark + description_mark.size());
-    return std::string(text.substr(0, text.find('\n')));
-}
-
 StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
                      const StopToken& stop) {
     if (path.ends_with("/stream.json") || path == "stream.json")
@@ -60,7 +46,7 @@ StreamPart open_part(std::string path, const std::string& format_name, std::stri
     const std::string plain_path =
         part.file && part.file->unpack_gzip() ? without_gzip_extension(path) : path;
     for (const std::string& described : {path, plain_path}) {
-        const std::string beside = find_format(folder ? "pins" : "raw").description_path(described);
+        const std::string beside = described + (folder ? folder_description : ".json");
         if (description_path.empty() && path != "-" && (folder || file_exists(beside)))
             description_path = beside;
     }
@@ -74,11 +60,12 @@ StreamPart open_part(std::string path, const std::string& format_name, std::stri
     if (part.file) {
         const std::string_view expected = part.format != nullptr ? part.format->name : "";
         part.format = &find_format(identify_format(*part.file, plain_path, expected, stated));
-        part.guessed_raw = !stated && part.format->name == "raw" && !plain_path.ends_with(".raw");
+        part.guessed_raw = !stated && part.format->is_plain && !plain_path.ends_with(part.format->extension);
     }
     if (part.format == nullptr || part.format->is_folder() != folder)
         fail("{} is not in the format that was given for it; check -f", path);
-    if (const std::string json = part.description ? "" : embedded_description(part); !json.empty())
+    if (part.description || !part.file || part.format->peek_description == nullptr) return part;
+    if (const std::string json = part.format->peek_description(path, *part.file); !json.empty())
         part.description = parse_description(json, path);
     return part;
 }
