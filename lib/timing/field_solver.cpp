@@ -122,8 +122,10 @@ void solve_fields(const Panel& panel, const Mode& mode, const SampledWindows& wi
     choose_picture_rows(panel, mode, plan);
     const std::int64_t needed = place.start_line + std::max(lines_to_scan(panel, mode, plan), 4);
     const auto refuse = [&](std::int64_t lines) {
-        fail<Unsolvable>("{} rows and the pulses before them need {} lines, but a field has {}", mode.rows,
-                         lines, shortest);
+        fail<Unsolvable>(
+            "{0} rows and the pulses before them need {1} lines, but a field has {2}; --set "
+            "'modes.{3}.field_lines=[{1}]' makes it that long",
+            mode.rows, lines, shortest, mode.name);
     };
     if (needed > shortest) refuse(needed);
     plan.lines_to_hold_all = static_cast<int>(needed) + 1 + plan.lines_dropped;

@@ -68,7 +68,17 @@ private:
         }
         Line& line = lines_.emplace_back(row_line(row_));
         line.vck_edge = !steps_early || dropped == 0;
+        line.video_shift = (line.late ? plan_->line.late_shift : 0) + own_delay(row_);
         line.scan_row = row_++;
+    }
+
+    /// The margins of a line have room for half the time of a group.
+    [[nodiscard]] std::int64_t own_delay(int row) const {
+        const std::vector<std::int64_t>& delays = plan_->drive.row_delay_samples;
+        const int picture_row = row - plan_->first_picture_row;
+        if (picture_row < 0 || picture_row >= std::ssize(delays)) return 0;
+        const std::int64_t most = plan_->line.half_period / 2;
+        return std::clamp(delays[picture_row], -most, most);
     }
 
     /// Each line's own VCK edge selects a row, and quick edges go on from there with the gates off. After the

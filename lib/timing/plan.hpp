@@ -28,6 +28,9 @@ struct Drive {
     Phase phase = Phase::hold;
     double most_skew_ns = 0;  ///< the largest by which a rig moves any pin
     Inversion inversion = Inversion::by_row;
+    /// For a test image that tries several video delays at once: how much later the video of each picture row
+    /// comes, in scan order. At most half the time of a group, either way. Empty for none.
+    std::vector<std::int64_t> row_delay_samples{};
 };
 
 /// Samples from `start` up to, but without, `end`.
@@ -74,6 +77,7 @@ struct Line {
     bool positive = true;
     int quick_edges = 0;  ///< of VCK, after the line's own; the gates are off until they have passed
     std::int64_t first_quick_edge = 0;
+    std::int64_t video_shift = 0;  ///< by which its row's video comes later than that of an early line
 };
 
 /// Spans are in samples from the field's start.
