@@ -112,10 +112,12 @@ std::string Demuxer::prepare_input(const AVInputFormat*& format, AVDictionary*& 
     const AVClass* kind = format != nullptr ? format->priv_class : nullptr;
     const bool is_device = kind != nullptr && AV_IS_INPUT_DEVICE(kind->category);
     go_offline(is_device);
+    track_.paces_itself = is_device;
     if (is_device) return options_.path;
     if (!input_) input_ = std::make_unique<InputBytes>(options_);
     head_ = input_->look_at(0, head_bytes);
     track_.is_pipe = input_->kind() == InputBytes::Kind::pipe;
+    track_.paces_itself = track_.is_pipe;
     std::string url = "file:" + options_.path;
     if (input_->kind() == InputBytes::Kind::sequence) {
         av_dict_set(&settings, "start_number_range", "100000", AV_DICT_DONT_OVERWRITE);

@@ -29,6 +29,7 @@ struct TimedFrame {
 struct VideoTrack {
     std::string name;  ///< of the input, for messages
     bool is_pipe = false;
+    bool paces_itself = false;    ///< as in SourceFacts
     bool holds_pictures = false;  ///< it is in a format for photographs and drawings, not for video
     AVCodecID codec = AV_CODEC_ID_NONE;
     AVRational frame_rate{0, 0};

@@ -30,6 +30,7 @@ public:
         facts_.interlaced = scanning(first) != av::Scanning::progressive;
         facts_.still = ended_ && frames_.size() == 1 && !facts_.interlaced;
         facts_.is_pipe = reader_->track().is_pipe;
+        facts_.paces_itself = reader_->track().paces_itself;
         facts_.transfer = tags.transfer;
         // Measured, because a declared rate can be absurd; but one that agrees is the more exact.
         const double span_s = frames_.size() > 1 ? frames_.back().start_s : frames_.back().duration_s;

@@ -31,6 +31,13 @@ public:
     std::size_t read(std::span<std::byte> buffer);
     /// The next `count` bytes, or all that are left, without using them up.
     std::string_view peek(std::size_t count);
+    /// Like read(), but returns as soon as a pipe has given any bytes. 0 means the end.
+    std::size_t read_some(std::span<std::byte> buffer);
+    /// Up to `count` bytes at `offset` from the start, without using them up. A pipe can show only the bytes
+    /// that it keeps: its first GiB before any read(), and the first 32 MiB that read_some() has given.
+    std::string look_at(std::uint64_t offset, std::size_t count);
+    /// Says that look_at() is no longer needed, so a pipe need not keep its bytes.
+    void stop_keeping() { keeps_start_ = false; }
     /// If gzip data follow, all later reads give what they unpack to. Returns whether they do.
     bool unpack_gzip();
     /// From now on, `action` is called each time that a pipe has no bytes to give.
@@ -40,9 +47,12 @@ public:
     [[nodiscard]] const std::string& name() const { return name_; }
     /// Known for regular files that are not packed.
     [[nodiscard]] std::optional<std::int64_t> size_bytes() const { return size_bytes_; }
+    /// Whether the bytes lie in a regular file, even one that is standard input, and so are never waited for.
+    [[nodiscard]] bool is_stored() const;
 
 private:
     void wait_for_bytes();
+    std::size_t read_once(std::span<std::byte> buffer);
     std::size_t read_descriptor(std::span<std::byte> buffer);
     std::size_t read_unpacked(std::span<std::byte> buffer);
 
@@ -53,6 +63,7 @@ private:
     std::optional<std::int64_t> size_bytes_;
     std::string ahead_;
     std::size_t ahead_used_ = 0;
+    bool keeps_start_ = true;  ///< `ahead_` holds every byte that has been read
     std::unique_ptr<GzipDecoder> gzip_;
 };
 

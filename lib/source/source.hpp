@@ -15,6 +15,9 @@ struct SourceFacts {
     bool interlaced = false;
     bool still = false;
     bool is_pipe = false;  ///< and so cannot be read again
+    /// A device or a pipe, whose pictures come when their maker sends them. That may be faster than their
+    /// times say, as from `cat`.
+    bool paces_itself = false;
     double frames_per_second = 0;
     std::optional<double> seconds;  ///< as the container declares it
     Transfer transfer;

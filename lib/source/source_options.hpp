@@ -24,7 +24,9 @@ struct SourceOptions {
     FieldOrder field_order = FieldOrder::automatic;
     Deinterlace deinterlace = Deinterlace::field;
     int threads = 1;
-    bool live = false;  ///< hand each picture on at once, without looking ahead
+    bool live = false;   ///< a device or a pipe hands each picture on at once, without looking ahead
+    int panel_dots = 0;  ///< with `panel_rows`, the size that a vector drawing is rendered for
+    int panel_rows = 0;
     StopToken stop = never_stop;
 };
 
