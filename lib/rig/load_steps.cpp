@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
+#include "rig/sample_path.hpp"
 
 namespace paneldrive {
 namespace {
@@ -55,8 +56,10 @@ PlaceholderValues placeholder_values(std::span<const FileToLoad> files) {
     const std::string path = quote_path_for_shell(first.path);
     const auto [low_volts, high_volts] = first.instrument->range_volts;
     return {{"file", path},
-            {"looped_file", first.is_named_pipe ? path : fmt::format("<(while cat {}; do :; done)", path)},
-            {"loaders", quote_path_for_shell(loader_folder())},
+            {"looped_file",
+             first.is_named_pipe || !first.loops ? path : fmt::format("<(while cat {}; do :; done)", path)},
+            {"loop_or_once", first.instrument->loop_or_once.at(first.loops ? 0 : 1)},
+            {"loaders", quote_path_for_shell(sample_path("loaders"))},
             {"rate", format_rate(first.rate_hz)},
             {"rate_hz", std::to_string(first.rate_hz)},
             {"range", fmt::format("{:g} to {:g} V", low_volts, high_volts)},
@@ -71,18 +74,36 @@ bool has_own_steps(const FileToLoad& file) {
     return file.instrument->load.contains(file.format);
 }
 
+bool uses_any(std::string_view steps, const Words& placeholders) {
+    const Words used = placeholders_in(steps);
+    return std::ranges::find_first_of(used, placeholders) != used.end();
+}
+
 bool needs_regular_file(std::string_view steps) {
-    return std::ranges::any_of(placeholders_in(steps), [](const std::string& name) {
-        return name == "file" || name == "samples" || name == "codes";
-    });
+    return uses_any(steps, {"file", "samples", "codes"});
+}
+
+bool can_play_once(std::string_view steps) {
+    return uses_any(steps, {"loop_or_once", "looped_file"});
+}
+
+std::string refuse_to_loop(std::string_view steps) {
+    std::string text =
+        "# This stream is unsafe in a loop, and the rig's steps cannot play it once, so they are commented "
+        "out:\n";
+    for (const std::string& line : split(steps, '\n'))
+        text += (line.starts_with('#') ? "" : "# ") + line + "\n";
+    return text;
 }
 
 std::string general_steps(std::span<const FileToLoad> files) {
     std::string steps;
     for (const FileToLoad& file : files) {
         const Instrument& instrument = *file.instrument;
-        steps += fmt::format("# Load {} into the instrument '{}', and loop it at {} without a gap.\n",
-                             quote_path_for_shell(file.path), instrument.name, format_rate(file.rate_hz));
+        steps += fmt::format("# Load {} into the instrument '{}', and {} at {}{}.\n",
+                             quote_path_for_shell(file.path), instrument.name,
+                             file.loops ? "loop it" : "play it once", format_rate(file.rate_hz),
+                             file.loops ? " without a gap" : "; it is unsafe in a loop");
         if (!has_own_steps(file) && !instrument.load.empty())
             steps +=
                 fmt::format("# The rig has exact steps for the format {}.\n", instrument.load.begin()->first);
@@ -97,15 +118,19 @@ std::string load_steps(const Rig& rig, std::span<const FileToLoad> files) {
     if (!std::ranges::all_of(files, has_own_steps)) return any_pipe ? "" : general_steps(files);
     if (any_pipe && needs_regular_file(rig.load)) return "";
     Words parts;
+    bool would_loop_unsafely = false;
     for (const FileToLoad& file : files) {
         const std::string& steps = file.instrument->load.at(file.format);
         if (any_pipe && needs_regular_file(steps)) return "";
+        if (!file.loops && !can_play_once(steps) && !can_play_once(rig.load)) would_loop_unsafely = true;
         parts.push_back(fill_in(steps, placeholder_values({&file, 1})));
     }
     const bool parts_are_lines = ("\n" + rig.load).find("\n{instruments}") != std::string::npos;
     PlaceholderValues values = placeholder_values(files);
     values["instruments"] = join(parts, parts_are_lines ? "\n" : " ");
-    return fill_in(rig.load, values) + "\n";
+    // An empty value at the end of a line leaves a space there.
+    const std::string steps = replace_all(fill_in(rig.load, values) + "\n", " \n", "\n");
+    return would_loop_unsafely ? refuse_to_loop(trim(steps)) : steps;
 }
 
 Words placeholders_in(std::string_view steps) {

@@ -24,9 +24,9 @@ struct RigChannel {
     double gain = 1;                     ///< pin volts = gain * DAC volts + offset
     std::optional<double> offset_volts;  ///< by default, what puts the DAC's mid-scale at VVC
     double skew_ns = 0;
-    int logic_bits = 0;  ///< at the top of the word
-    std::vector<RigLine> logic;
-    std::string place;
+    int logic_bits = 0;          ///< at the top of the word
+    std::vector<RigLine> logic;  ///< in those bits
+    std::string place;           ///< "file:line"
 };
 
 struct Instrument {
@@ -45,9 +45,10 @@ struct Instrument {
     std::int64_t most_rate_hz = 0;
     bool has_memory = false;                     ///< it holds the stream, and plays it in a loop
     std::optional<std::int64_t> memory_samples;  ///< where its size is known
-    std::int64_t length_step = 1;
-    double restart_ns = 0;                    ///< the pause that it makes between two passes
-    std::map<std::string, std::string> load;  ///< the steps that load it, for each format that it takes
+    std::int64_t length_step = 1;                ///< the number of samples must be a multiple of this
+    double restart_ns = 0;                       ///< the pause that it makes between two passes
+    std::map<std::string, std::string> load;     ///< the steps that load it, for each format that it takes
+    std::array<std::string, 2> loop_or_once;     ///< the words with which those steps loop, and play once
 
     [[nodiscard]] bool allows(std::int64_t rate_hz) const;
 };
@@ -62,10 +63,13 @@ struct Rig {
     [[nodiscard]] bool allows(std::int64_t rate_hz) const;
     /// Rising. Where every instrument takes any rate in a range, a rate for every 100 kHz of it.
     [[nodiscard]] std::vector<std::int64_t> rates_hz() const;
+    /// The least step that suits every instrument.
     [[nodiscard]] std::int64_t length_step() const;
     /// The samples at the end of a pass in which no pin may change.
     [[nodiscard]] std::int64_t restart_samples(std::int64_t rate_hz) const;
+    /// Whether any instrument has a length step or a pause between two passes.
     [[nodiscard]] bool asks_for_padding() const;
+    /// Of any output, early or late.
     [[nodiscard]] double most_skew_ns() const;
 };
 

@@ -107,6 +107,14 @@ std::string read_rig_steps(const Setting& setting) {
     return steps;
 }
 
+/// Without two different words, steps that claim to play once would loop.
+void require_loop_words(std::string_view steps, const Instrument& instrument, const Setting& where) {
+    if (std::ranges::count(placeholders_in(steps), "loop_or_once") > 0 &&
+        instrument.loop_or_once[0] == instrument.loop_or_once[1])
+        where.refuse(
+            R"({loop_or_once} needs two different words; give the instrument a key such as loop_or_once = ["--loop", ""])");
+}
+
 Instrument read_instrument(const Setting& entry) {
     Instrument instrument{entry.at("name").plain_name("_-")};
     if (const Setting* format = entry.find("format"))
@@ -136,6 +144,11 @@ Instrument read_instrument(const Setting& entry) {
     instrument.length_step = entry.count_or("length_step", 1, most_length_step, 1);
     instrument.restart_ns = entry.number_or("restart_ns", 0, most_restart_ns, 0);
     if (const Setting* load = entry.find("load")) instrument.load = read_steps_by_format(*load);
+    if (const Setting* words = entry.find("loop_or_once")) {
+        const auto& both = words->items(2, 2);
+        instrument.loop_or_once = {both[0].text(), both[1].text()};
+    }
+    for (const auto& steps : instrument.load) require_loop_words(steps.second, instrument, entry);
     entry.reject_unknown_keys();
     if (instrument.channels.empty() && instrument.logic.empty())
         entry.refuse("it has no outputs; add a `channel` or `logic_bits`");
@@ -155,7 +168,10 @@ Rig parse_rig(const DataFile& file) {
             entry.at("name").refuse("another instrument has this name");
         rig.instruments.push_back(std::move(instrument));
     }
-    if (const Setting* load = root.find("load")) rig.load = read_rig_steps(*load);
+    if (const Setting* load = root.find("load")) {
+        rig.load = read_rig_steps(*load);
+        require_loop_words(rig.load, rig.instruments.front(), *load);
+    }
     root.reject_unknown_keys();
     return rig;
 }

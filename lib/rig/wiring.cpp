@@ -9,24 +9,23 @@
 namespace paneldrive {
 namespace {
 
-/// The pins that share each of some values, such as "at 0 V".
-using PinsByValue = std::map<std::string, Words>;
-
-std::string list_pins_and_values(const PinsByValue& groups) {
-    Words parts;
-    for (const auto& [value, pins] : groups) parts.push_back(join(pins) + " " + value);
-    return join(parts, " and ");
+/// What to do about pins that a stream does not drive.
+std::string advice_for_undriven(const Panel& panel, Words pins) {
+    const bool is_scanned =
+        std::ranges::none_of(std::array{Role::hst, Role::hck1, Role::hck2, Role::vst, Role::vck},
+                             [&](Role role) { return std::ranges::count(pins, panel.pin(role)) > 0; });
+    std::string advice = "drive those pins from another instrument";
+    if (!is_scanned) advice += ", because the panel does not scan without them";
+    std::erase_if(pins, [&](const std::string& pin) { return !panel.analog_index(pin); });
+    if (pins.empty()) return advice;
+    return fmt::format("{}. If nothing drives {}, hold {} at VVC ({:g} V), never at ground", advice,
+                       join(pins), pins.size() == 1 ? "it" : "them", panel.centre.typical_volts);
 }
 
 class Wirer {
 public:
-    Wirer(const Panel& panel, const RigLoad& load, const Messages& messages)
-        : panel_(panel),
-          wanted_(select_pins(panel, load.pins)),
-          free_(wanted_),
-          rate_hz_(load.rate_hz),
-          picture_volts_(load.picture_volts),
-          messages_(messages) {}
+    Wirer(const Panel& panel, const RigLoad& load)
+        : panel_(panel), load_(load), wanted_(select_pins(panel, load.pins)), free_(wanted_) {}
 
     /// Spells the pins that the file names as the panel does, and keeps them from the open outputs.
     void claim_named(Instrument& instrument) {
@@ -47,19 +46,11 @@ public:
 
     [[nodiscard]] const Words& undriven() const { return free_; }
 
-    void report() const {
-        for (const auto& [amplifier, pins] : amplifiers_)
-            messages_.notice(fmt::format("{}: pin volts = {}", join(pins), amplifier));
-        if (!skews_left_.empty()) {
-            messages_.notice(
-                fmt::format("skew of less than one sample is not corrected, and check does not see it: {}",
-                            list_pins_and_values(skews_left_)));
-        }
-        if (silent_far_from_vvc_.empty()) return;
-        messages_.warning(
-            fmt::format("when nothing plays, the rig leaves {}, far from VVC, which puts DC on the glass; "
-                        "power the panel only while the stream plays",
-                        list_pins_and_values(silent_far_from_vvc_)));
+    /// The pins that rest far from VVC while nothing plays, such as "RED, GREEN at 0 V"; "" for none.
+    [[nodiscard]] std::string silent_far_from_vvc() const {
+        Words parts;
+        for (const auto& [level, pins] : far_pins_by_level_) parts.push_back(join(pins) + " at " + level);
+        return join(parts, " and ");
     }
 
 private:
@@ -86,19 +77,15 @@ private:
         return pin;
     }
 
-    std::int64_t advance_for(double skew_ns, const std::string& pin) {
-        const double sample_ns = 1e9 / static_cast<double>(rate_hz_);
-        const std::int64_t samples = std::llround(skew_ns / sample_ns);
-        const double left_ns = skew_ns - static_cast<double>(samples) * sample_ns;
-        if (std::abs(left_ns) >= 1) skews_left_[fmt::format("by {:.0f} ns", left_ns)].push_back(pin);
-        return samples;
+    [[nodiscard]] std::int64_t advance_for(double skew_ns) const {
+        return std::llround(skew_ns * static_cast<double>(load_.rate_hz) / 1e9);
     }
 
     std::vector<LogicLine> wire_lines(const std::vector<RigLine>& lines) {
         std::vector<LogicLine> wired;
         for (const RigLine& line : lines) {
             const std::string pin = pin_for(line.pin, false);
-            if (!pin.empty()) wired.push_back({pin, line.bit, line.invert, advance_for(line.skew_ns, pin)});
+            if (!pin.empty()) wired.push_back({pin, line.bit, line.invert, advance_for(line.skew_ns)});
         }
         std::ranges::sort(wired, {}, &LogicLine::bit);
         return wired;
@@ -108,14 +95,14 @@ private:
         const bool is_psig = panel_.psig && panel_.psig->pin == pin;
         const double pulse =
             panel_.field_pulse && (is_psig || !panel_.psig) ? panel_.field_pulse->amplitude.typical_volts : 0;
-        return std::max(pulse, is_psig ? panel_.psig->amplitude.typical_volts : picture_volts_);
+        return std::max(pulse, is_psig ? panel_.psig->amplitude.typical_volts : load_.picture_volts);
     }
 
     void wire_channel(const RigChannel& from, WiredInstrument& wired) {
         const Instrument& instrument = wired.instrument;
         const auto [low, high] = instrument.range_volts;
         const double centre = panel_.centre.typical_volts;
-        const double offset = from.offset_volts.value_or(centre - from.gain * (low + high) / 2);
+        const double offset = amplifier_offset_volts(instrument, from, panel_);
         AnalogChannel channel{pin_for(from.pin, true), instrument.type, from.gain, offset,
                               bits_of(instrument.type) - from.logic_bits};
         const int bits = std::min(instrument.dac_bits, channel.code_bits);
@@ -128,7 +115,7 @@ private:
         }
         channel.logic = wire_lines(from.logic);
         if (!channel.pin.empty()) {
-            channel.advance_samples = advance_for(from.skew_ns, channel.pin);
+            channel.advance_samples = advance_for(from.skew_ns);
             const auto [least, most] =
                 std::minmax({offset + from.gain * low, offset + from.gain * high - step});
             const double amplitude = largest_amplitude(channel.pin);
@@ -138,35 +125,28 @@ private:
                     "amplifier's gain or offset",
                     from.place, channel.pin, centre - amplitude, centre + amplitude, least, most);
             }
-            amplifiers_[fmt::format("{:g} x DAC volts {} {:.4g}", from.gain, offset < 0 ? '-' : '+',
-                                    std::abs(offset))]
-                .push_back(channel.pin);
             const double silent_volts = instrument.silent_volts
                                             ? offset + from.gain * *instrument.silent_volts
                                             : channel.volts_at_zero;
             if (std::abs(silent_volts - centre) > panel_.white_volts)
-                silent_far_from_vvc_[fmt::format("at {:.3g} V", silent_volts)].push_back(channel.pin);
+                far_pins_by_level_[fmt::format("{:.3g} V", silent_volts)].push_back(channel.pin);
         }
         wired.layout.analog.push_back(channel);
         wired.step_volts.push_back(std::abs(step));
     }
 
     const Panel& panel_;
+    const RigLoad& load_;
     Words wanted_;
-    Words free_;
-    std::int64_t rate_hz_;
-    double picture_volts_;
-    const Messages& messages_;
-    PinsByValue amplifiers_;
-    PinsByValue skews_left_;
-    PinsByValue silent_far_from_vvc_;
+    Words free_;  ///< the wanted pins that have no output yet
+    std::map<std::string, Words> far_pins_by_level_;
 };
 
 }  // namespace
 
 std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
                                       const Messages& messages) {
-    Wirer wirer(panel, load, messages);
+    Wirer wirer(panel, load);
     std::vector<Instrument> instruments = rig.instruments;
     for (Instrument& instrument : instruments) wirer.claim_named(instrument);
     std::vector<WiredInstrument> result;
@@ -181,11 +161,25 @@ std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const 
             fmt::format("the rig {} has no output for {}", rig.name, join(wirer.undriven()));
         if (!load.pins.empty() || result.empty())
             fail("{}; choose other --pins, or add an instrument to a copy of the rig", text);
-        messages.warning(text +
-                         "; connect those pins to a fixed level, or drive them from another instrument");
+        messages.warning(text + "; " + advice_for_undriven(panel, wirer.undriven()));
     }
-    wirer.report();
+    Words left_out = panel.signal_pins();
+    for (const std::string& pin : select_pins(panel, load.pins)) std::erase(left_out, pin);
+    if (!left_out.empty())
+        messages.warning(
+            fmt::format("--pins leaves out {}; {}", join(left_out), advice_for_undriven(panel, left_out)));
+    if (const std::string pins = wirer.silent_far_from_vvc(); !pins.empty()) {
+        messages.warning(
+            fmt::format("when nothing plays, the rig leaves {}, far from VVC, which puts DC on the glass; "
+                        "power the panel only while the stream plays",
+                        pins));
+    }
     return result;
+}
+
+double amplifier_offset_volts(const Instrument& instrument, const RigChannel& channel, const Panel& panel) {
+    const auto [low, high] = instrument.range_volts;
+    return channel.offset_volts.value_or(panel.centre.typical_volts - channel.gain * (low + high) / 2);
 }
 
 }  // namespace paneldrive

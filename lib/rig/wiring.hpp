@@ -21,9 +21,12 @@ struct RigLoad {
 };
 
 /// Gives the rig's outputs their pins: the ones its file names, then the load's in order. Instruments
-/// that get none are left out. Throws if a level is out of an output's reach. Says what the amplifiers must
-/// do, and which pins nothing drives.
+/// that get none are left out. Throws if a level is out of an output's reach. Warns of pins that nothing
+/// drives, and of pins that get DC while nothing plays.
 std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
                                       const Messages& messages);
+
+/// What a channel's amplifier adds: pin volts = gain * DAC volts + this.
+double amplifier_offset_volts(const Instrument& instrument, const RigChannel& channel, const Panel& panel);
 
 }  // namespace paneldrive

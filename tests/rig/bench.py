@@ -40,16 +40,13 @@ class Bench(unittest.TestCase):
         return result
 
     def make(self, rig: str, *options: str, panel: str = "acx306ak", name: str = HOSTILE_NAME + ".raw") -> None:
+        """Makes a stream, and takes the load steps and the amplifiers from what the program says, as a user would."""
         self.panel = panel
-        self.read_messages(self.paneldrive("pattern", "bars", "-p", panel, "--rig", rig, f"--output={name}",
-                                           *options).stderr)
-
-    def read_messages(self, messages: str) -> None:
-        """Takes the load steps and the amplifiers from what the program said, as a user would."""
-        self.steps = "".join(line for line in messages.splitlines(True) if not line.startswith("paneldrive: "))
-        self.amplifiers = {pin: (float(gain), float(offset)) for pins, gain, offset
-                           in re.findall(r"paneldrive: (.*): pin volts = (\S+) x DAC volts \+ (\S+)", messages)
-                           for pin in pins.split(", ")}
+        said = self.paneldrive("pattern", "bars", "-p", panel, "--rig", rig, f"--output={name}", *options).stderr
+        self.steps = "".join(line for line in said.splitlines(True) if not line.startswith("paneldrive: "))
+        info = self.paneldrive("info", "-p", panel, "--rig", rig).stdout
+        self.amplifiers = {pin: (float(gain), float(offset)) for pin, gain, offset
+                           in re.findall(r"(\w+) +pin volts = (\S+) x DAC volts \+ ([\d.]+)", info)}
 
     def start_steps(self, **environment: str) -> "subprocess.Popen[str]":
         script = f"trap : INT TERM HUP\n{self.steps}for job in $(jobs -p); do wait $job; done"

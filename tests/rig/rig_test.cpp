@@ -3,6 +3,9 @@
 #include <cmath>
 #include <cstring>
 
+#include "panel/panel_file.hpp"
+#include "rig/load_steps.hpp"
+#include "rig/rig_text.hpp"
 #include "support/raw_stream.hpp"
 #include "support/variants.hpp"
 
@@ -20,19 +23,16 @@ std::string fpga_rig() {
 }
 
 /// Bars for the acx306ak at 25 MS/s, through a rig of this text.
-Summary through_rig(const std::string& text, const Callbacks& callbacks = {}) {
+Summary through_rig(const std::string& text) {
     write_file("rig.toml", text);
     StreamOptions options = options_for("acx306ak", "pal");
     options.rig = "rig.toml";
-    return pattern("bars", options, callbacks);
+    return pattern("bars", options);
 }
 
 TEST_CASE("a rig's bits, inversion, gain, offset and skew give back the plain stream at the pins") {
     const Scratch scratch;
-    std::string said;
-    const Summary summary = through_rig(fpga_rig(), listening(said));
-    check_says(said, {"not been tried on hardware", "steps are 9.77 mV", "grey-level error",
-                      "PSIG: pin volts = -6 x DAC volts + 8.75"});
+    const Summary summary = through_rig(fpga_rig());
     CHECK(summary.samples % 16 == 0);
     CHECK(check("s.raw").ok());
     const std::string rigged = read_file("s.raw");
@@ -93,13 +93,68 @@ TEST_CASE("the warning about a silent output follows what the instrument gives w
     };
     // Code 0 is mid-scale, but the silent DAC is at the bottom of its 0.7 V: 6 - 13 * 0.35.
     check_says(said_for("fl2000"), {"RED, GREEN, BLUE at 1.45 V, far from VVC"});
-    const std::string player = said_for("ice40");
-    CHECK(!has(player, "far from VVC"));
-    check_says(player, {"does not see it: RED, GREEN, BLUE, PSIG by 19 ns\n"});
+    CHECK(!has(said_for("ice40"), "far from VVC"));
     check_says(shell("paneldrive pattern bars -p acx306ak --rig ice40 -o s.dots").err,
                {"\npaneldrive send s.dots --loop\n"});
     must("paneldrive info --rig ice40 | grep -v silent_volts > rig.toml");
     check_says(said_for("rig.toml"), {"at 1.38 V, far from VVC"});
+}
+
+TEST_CASE("pins that nothing drives are named, and the level for the analog ones is VVC") {
+    const Scratch scratch;
+    const auto said_for = [](const std::string& rig) {
+        return shell("paneldrive pattern bars -y -p acx302ak -o s --rig " + rig).err;
+    };
+    check_says(said_for("digital-discovery"), {"no output for RED, GREEN, BLUE, PSIG;", "at VVC (5.5 V)"});
+    check_says(said_for("ice40 --pins HST,RED"),
+               {"warning: --pins leaves out GREEN, BLUE, PSIG, HCK1, HCK2, VST, VCK, RGT, EN, WIDE, DWN;",
+                "does not scan", "drives GREEN, BLUE, PSIG, hold them at VVC"});
+    const std::string whole = said_for("ice40 --pins all");
+    CHECK((!has(whole, "warning") && !has(whole, "pin volts") && !has(whole, "skew")));
+}
+
+TEST_CASE("the text for info has each output's amplifier, step and skew, and the warnings") {
+    const Panel panel = load_panel("acx306ak", {});
+    // 10 V in 1024 steps, and a sample of 50 ns.
+    check_says(
+        rig_text(parse_rig({"fpga", fpga_rig()}), panel, 20'000'000),
+        {"not been tried on hardware", "pin volts = 10 x DAC volts + 0.75, in steps of 9.77 mV",
+         "pin volts = -6 x DAC volts + 8.75", "skew 120 ns, of which 20 ns is left at 20 MS/s", "inverted"});
+    check_says(rig_text(load_rig("ice40"), panel, {}), {"skew 19 ns\n", "check does not see it"});
+    check_says(rig_text(load_rig("fl2000"), panel, {}), {"no output for PSIG", "far from VVC"});
+}
+
+TEST_CASE("no preset's steps loop a stream that must not loop") {
+    const Layout layout;
+    const auto steps_for = [&](const std::string& name, bool loops, std::string format = "") {
+        const Rig rig = load_rig(name);
+        std::vector<FileToLoad> files;
+        for (const Instrument& instrument : rig.instruments) {
+            if (format.empty()) format = instrument.format;
+            files.push_back({.instrument = &instrument,
+                             .layout = &layout,
+                             .path = "s",
+                             .format = format,
+                             .rate_hz = 1,
+                             .loops = loops});
+        }
+        return load_steps(rig, files);
+    };
+    for (const BuiltinFile& file : builtin_rig_files()) {
+        const std::string name(file.name);
+        CHECK_MESSAGE(steps_for(name, false) != steps_for(name, true), name);
+    }
+    CHECK(steps_for("ice40", false) == "paneldrive send s\n");
+    check_says(steps_for("fl2000", false), {"-R s -G8"});
+    check_says(steps_for("redpitaya", false), {" -r 1\n"});
+    check_says(steps_for("ice40", false, "raw"), {"play it once"});
+    for (const char* name : {"sdg2000x", "adalm2000"}) {
+        const std::string steps = steps_for(name, false);
+        check_says(steps, {"cannot play it once"});
+        for (const std::string& line : split(trim(steps), '\n')) CHECK(line.starts_with('#'));
+    }
+    const std::string wordless = fpga_rig() + "load.memh = 'play {file} {loop_or_once}'";
+    check_says(error_of([&] { parse_rig({"rig.toml", wordless}); }), {"needs two different words"});
 }
 
 TEST_CASE("every pass ends with the instrument's pause, once") {
