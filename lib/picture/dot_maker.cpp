@@ -30,13 +30,15 @@ DotMaker::DotMaker(const DotSettings& settings) : settings_(&settings) {
     }
 }
 
-const Placement& DotMaker::placement_for(const Picture& picture) {
+const DotMaker::PlannedPlacement& DotMaker::placement_for(const Picture& picture) {
     constexpr std::size_t most_kept = 4;  // a frame and its two fields, and one to spare
     const PictureShape shape{picture.x, picture.y, picture.aspect, picture.square_pixels};
-    const auto found = std::ranges::find(placements_, shape, &Placement::shape);
+    const auto found =
+        std::ranges::find(placements_, shape, [](const auto& kept) { return kept.placement.shape; });
     if (found != placements_.end()) return *found;
     if (placements_.size() == most_kept) placements_.pop_front();
-    return placements_.emplace_back(place_picture(settings_->grid, shape, settings_->fit, settings_->detail));
+    placements_.push_back({place_picture(settings_->grid, shape, settings_->fit, settings_->detail)});
+    return placements_.back();
 }
 
 void DotMaker::blacken_bands(DotField& dots) const {
@@ -80,12 +82,12 @@ void DotMaker::filter_across(const Placement& placement, std::span<const int> ba
 
 void DotMaker::resample(const Picture& picture, DotField& dots) {
     const DotGrid& grid = settings_->grid;
-    const Placement& placement = placement_for(picture);
+    const auto& [placement, rows] = placement_for(picture);
     light_rows_.start(picture, light_settings(picture, grid, settings_->rendering));
-    row_sums_.start(placement, light_rows_);
+    row_sums_.start(rows, light_rows_);
     columns_.resize(1, kernels::rows_at_once * light_rows_.plane_stride());
     blacken_bands(dots);
-    for (const int row : row_sums_.unlit_rows()) {
+    for (const int row : rows.unlit_rows) {
         for (std::size_t plane = 0; plane < grid.planes.size(); ++plane)
             std::ranges::fill(dots.row(grid.first_picture_row + row, plane),
                               amplitude_tables_[plane].front());

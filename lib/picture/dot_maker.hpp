@@ -39,14 +39,19 @@ public:
     void draw(const Drawing& drawing, DotField& dots) const;
 
 private:
-    const Placement& placement_for(const Picture& picture);
+    struct PlannedPlacement {
+        Placement placement;
+        RowPlan rows{placement};
+    };
+
+    const PlannedPlacement& placement_for(const Picture& picture);
     void filter_across(const Placement& placement, std::span<const int> band, int parity, std::size_t plane,
                        DotField& dots);
     void blacken_bands(DotField& dots) const;
 
     const DotSettings* settings_;
     std::vector<std::vector<float>> amplitude_tables_;  ///< by plane
-    std::deque<Placement> placements_;
+    std::deque<PlannedPlacement> placements_;
     LightRows light_rows_;
     RowSums row_sums_;
     FloatRows columns_;  ///< scratch for the filter across

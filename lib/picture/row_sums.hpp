@@ -9,6 +9,26 @@
 
 namespace paneldrive {
 
+/// Which rows of a picture feed which sums. It points into its placement.
+struct RowPlan {
+    /// The rows of the picture, from `first` to before `end`, that have weight in one sum.
+    struct Taps {
+        int first = 0;
+        int end = 0;
+        const float* weights = nullptr;
+    };
+
+    explicit RowPlan(const Placement& placement);
+    /// The end of the picture's rows that the band from this place in `order` needs.
+    [[nodiscard]] int end_of_band(std::size_t start) const;
+
+    std::size_t passes;
+    std::vector<int> unlit_rows;      ///< the picture rows of the grid that the picture does not reach
+    std::vector<int> order;           ///< the other rows, from the top of the stored picture
+    std::vector<Taps> taps;           ///< for each of those, of each pass
+    std::size_t most_unfinished = 0;  ///< how many of them need memory at once
+};
+
 /// Adds each row of the picture to the few sums that it feeds. The rows need not be kept, so the work stays
 /// in the processor's cache however much the picture is reduced. The sums are finished a band at a time, and
 /// later ones reuse the memory of that band.
@@ -18,9 +38,7 @@ public:
     static constexpr std::size_t band_rows = 2 * kernels::rows_at_once;
 
     /// The arguments must outlive the calls to next_band().
-    void start(const Placement& placement, LightRows& light);
-    /// The picture rows of the grid that the picture does not reach. They are in no band.
-    [[nodiscard]] std::span<const int> unlit_rows() const { return unlit_rows_; }
+    void start(const RowPlan& plan, LightRows& light);
     /// Finishes the sums of the next few picture rows of the grid, and returns those rows. Empty at the end.
     std::span<const int> next_band();
     /// The light for one of those rows, with the planes as LightRows lays them out.
@@ -29,27 +47,13 @@ public:
     }
 
 private:
-    /// The rows of the picture, from `first` to before `end`, that have weight in one sum.
-    struct Taps {
-        int first = 0;
-        int end = 0;
-        const float* weights = nullptr;
-    };
-
-    void list_taps(const Placement& placement);
-    [[nodiscard]] int end_of_band(std::size_t start) const;
-    [[nodiscard]] std::size_t most_unfinished() const;
     void add_rows(int count);
     float* memory_of(std::size_t pass, std::size_t place) {
-        return sums_.row(place % kept_ * passes_ + pass);
+        return sums_.row(place % plan_->most_unfinished * plan_->passes + pass);
     }
 
+    const RowPlan* plan_ = nullptr;
     LightRows* light_ = nullptr;
-    std::size_t passes_ = 0;
-    std::vector<int> unlit_rows_;
-    std::vector<int> order_;  ///< the other rows, from the top of the stored picture
-    std::vector<Taps> taps_;  ///< for each of those, of each pass
-    std::size_t kept_ = 0;    ///< how many of them have memory at once
     std::size_t band_start_ = 0;
     std::size_t band_end_ = 0;
     int next_row_ = 0;  ///< of the picture
