@@ -49,12 +49,15 @@ Summary convert_input(const std::string& input, Job job, const Callbacks& callba
     const Mode& mode = job.mode_index ? job.mode_or_first() : choose_mode(job.panel, facts);
     if (facts.transfer.is_hdr() && job.rendering.gamma)
         messages.warning("--gamma does not apply to HDR video");
-    const Content content{std::filesystem::path(input).filename().string(), facts.transfer, facts.still, 0,
-                          facts.still ? 0 : job.playback.start_s};
+    const Content content{.name = std::filesystem::path(input).filename().string(),
+                          .transfer = facts.transfer,
+                          .still = facts.still,
+                          .start_s = facts.still ? 0 : job.playback.start_s,
+                          .frames_per_second = facts.interlaced ? 0 : facts.frames_per_second};
     const StreamDesign design = design_streams(job, mode, content, messages);
 
     const double field_seconds = design.plan().field_seconds();
-    Cut cut{field_seconds, design.first_field, job.playback.asked_fields(field_seconds)};
+    Cut cut{field_seconds, design.first_field, job.playback.asked_fields(field_seconds), design.in_pairs};
     const RunInput run{video, expected_fields(facts, cut),
                        job.mode_index ? "" : fmt::format(" (chosen for {})", describe_source(facts))};
     if (job.playback.live) cut.fields.reset();  // there the length limits the output, not the input

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/pacer.hpp"
 #include "engine/stream_length.hpp"
 #include "setup/callbacks.hpp"
 
@@ -27,7 +28,6 @@ void FieldLoop::count_fields(std::int64_t count) {
 }
 
 void FieldLoop::write_latest() {
-    if (pacer_) pacer_->wait();
     outputs_->write_field(*latest_, fields_ % 2);
     count_fields(1);
 }
@@ -67,7 +67,7 @@ void FieldLoop::write_cached_pass() {
 void FieldLoop::write_passes(FieldSequence& sequence, std::optional<std::int64_t> passes,
                              std::optional<std::int64_t> pass_fields) {
     constexpr std::size_t most_cached_bytes = 64U << 20U;
-    const std::size_t pair_bytes = outputs_->record_bytes() * design_->plan().pair_samples();
+    const std::size_t pair_bytes = outputs_->encoded_pair_bytes();
     const std::size_t room_bytes = std::max(most_cached_bytes, pair_bytes + pair_bytes / 100);
     LoopCache& cache = outputs_->cache();
     if (passes != 1 && static_cast<std::size_t>(pass_fields.value_or(0) / 2) * pair_bytes < room_bytes)
@@ -84,8 +84,12 @@ void FieldLoop::write_passes(FieldSequence& sequence, std::optional<std::int64_t
 }
 
 void FieldLoop::write_live(FieldSequence& sequence, std::optional<std::int64_t> fields) {
-    pacer_.emplace(design_->plan().field_seconds());
+    // Slightly too fast for any player, so that its own clock sets the pace through the pipe.
+    constexpr double player_haste = 1.005;
+    Pacer pacer(design_->plan().field_seconds() / (design_->feeds_player() ? player_haste : 1));
     while (fields_ != fields && !must_end_now()) {
+        // Before the picture is chosen, so that it does not age. The first picture starts the clock.
+        if (fields_ > 0) pacer.wait();
         if (!write_next(sequence)) break;
     }
     complete_pair_and_step();

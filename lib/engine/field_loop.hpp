@@ -2,7 +2,6 @@
 #pragma once
 
 #include "engine/field_sequence.hpp"
-#include "engine/pacer.hpp"
 #include "engine/stream_outputs.hpp"
 #include "paneldrive/paneldrive.hpp"
 
@@ -39,7 +38,6 @@ private:
     StreamOutputs* outputs_;
     const Callbacks* callbacks_;
     std::int64_t expected_fields_;
-    std::optional<Pacer> pacer_;
     FieldDots latest_;
     std::int64_t fields_ = 0;
     bool stopped_ = false;

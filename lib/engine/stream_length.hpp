@@ -18,7 +18,8 @@ std::optional<std::int64_t> padding_for(const StreamDesign& design, std::int64_t
 bool is_endless(const Playback& playback);
 
 /// The length of the whole run, or zero where that is not known. `pass_fields` is that of one pass. Throws
-/// UsageError for a run that is too long, or that would go into a file without end.
+/// UsageError for a run that is too long, or that would go into a file without end, and Error if no length
+/// suits the rig.
 StreamLength expected_length(const Playback& playback, const StreamDesign& design,
                              std::optional<std::int64_t> pass_fields);
 

@@ -9,20 +9,23 @@
 
 namespace paneldrive {
 
-StreamOutputs::StreamOutputs(const Job& job, const StreamDesign& design, std::int64_t expected_samples)
+StreamOutputs::StreamOutputs(const Job& job, const StreamDesign& design, std::int64_t expected_samples,
+                             const StopToken& stop)
     : job_(&job),
       design_(&design),
-      files_(job.output.overwrite, job.input_files),
+      files_(job.output.overwrite, job.input_files, stop),
+      named_pipes_(stop),
       to_sink_(job.output.sink.has_value()) {
     const std::string& description_path = job.output.description_path;
     if (!description_path.empty() && design.outputs.front().destination == Destination::file)
         fail<UsageError>("--description is for a stream on a pipe; a file gets its description beside it");
     for (const OutputDesign& output : design.outputs) open(output, expected_samples);
+    if (job.playback.live && design.feeds_player()) files_.shorten_pipes();
     require_memory(expected_samples);
     if (!to_sink_) files_.require_room(bytes_per_sample() * static_cast<double>(expected_samples));
     if (description_path.empty()) return;
     // Ahead of the stream, so that its reader finds it.
-    OutputSet ahead(job.output.overwrite, job.input_files);
+    OutputSet ahead(job.output.overwrite, job.input_files, stop);
     ahead.add(description_path).write(description_json(description_of(design.outputs.front()), false));
     ahead.commit();
 }
@@ -78,10 +81,12 @@ void StreamOutputs::warn_of_data_rate(const Messages& messages) const {
                      messages);
 }
 
-std::size_t StreamOutputs::record_bytes() const {
-    std::size_t bytes = 0;
-    for (const Output& output : outputs_) bytes += output.design->description.layout.record_bytes();
-    return bytes;
+std::size_t StreamOutputs::encoded_pair_bytes() const {
+    double bytes = 0;
+    for (const Output& output : outputs_)
+        bytes +=
+            output.encoder->bytes_per_sample().value_or(output.design->description.layout.record_bytes());
+    return static_cast<std::size_t>(bytes * static_cast<double>(design_->plan().pair_samples()));
 }
 
 void StreamOutputs::require_memory(std::int64_t samples) const {

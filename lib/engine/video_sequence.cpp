@@ -52,7 +52,7 @@ PictureEvent VideoSequence::next_of_pass() {
         if (!picture) break;
         if (facts_.still) still_ = picture;
         pass_.end_s = picture->end_s;
-        const std::int64_t field = pass_.shown_any ? field_at(picture->start_s) : 0;
+        const std::int64_t field = pass_.shown_any ? first_field_of(*picture) : 0;
         if (cut_.fields && field >= *cut_.fields) return EndOfPass{*cut_.fields};
         if (!is_shown(field)) continue;
         pass_.shown_any = true;
@@ -68,14 +68,24 @@ PictureEvent VideoSequence::next_of_pass() {
 bool VideoSequence::is_shown(std::int64_t field) {
     if (options_.live) return pass_.shown_any || cut_.first_field == 0 || field_at(pass_.end_s) > 0;
     pass_.ahead = pass_.source->next();
-    return field < (pass_.ahead ? field_at(pass_.ahead->start_s) : pass_fields());
+    return field < (pass_.ahead ? first_field_of(*pass_.ahead) : pass_fields());
 }
 
-/// The first field of the cut whose middle is at or after `time_s`.
-std::int64_t VideoSequence::field_at(double time_s) const {
+/// The start of the first field, or group of fields, whose middle is at or after `time_s`.
+std::int64_t VideoSequence::field_at(double time_s, int fields_at_once) const {
     constexpr double tie = 1e-6;
-    return std::llround(std::ceil(std::min(time_s / cut_.field_seconds, 1e15) - 0.5 - tie)) -
-           cut_.first_field;
+    const double groups = std::min(time_s / cut_.field_seconds, 1e15) / fields_at_once;
+    return fields_at_once * std::llround(std::ceil(groups - 0.5 - tie)) - cut_.first_field;
+}
+
+std::int64_t VideoSequence::first_field_of(const TimedPicture& picture) const {
+    if (!cut_.in_pairs || picture.end_s - picture.start_s < 1.5 * cut_.field_seconds)
+        return field_at(picture.start_s);
+    // Timestamps in whole milliseconds would flutter between two pairs while the clocks drift past a tie.
+    constexpr double stamp_error_s = 0.001;
+    const double regular_s =
+        std::round(picture.start_s * facts_.frames_per_second) / facts_.frames_per_second;
+    return field_at(std::abs(regular_s - picture.start_s) < stamp_error_s ? regular_s : picture.start_s, 2);
 }
 
 std::int64_t VideoSequence::pass_fields() const {

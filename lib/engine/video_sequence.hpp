@@ -16,6 +16,7 @@ struct Cut {
     double field_seconds = 0;
     std::int64_t first_field = 0;
     std::optional<std::int64_t> fields;  ///< even; a video may end sooner
+    bool in_pairs = false;               ///< a picture of the usual length begins on a pair of fields
 };
 
 /// The even number of fields that the cut takes from a video of this length.
@@ -38,7 +39,8 @@ public:
 private:
     PictureEvent next_of_pass();
     bool is_shown(std::int64_t field);
-    [[nodiscard]] std::int64_t field_at(double time_s) const;
+    [[nodiscard]] std::int64_t field_at(double time_s, int fields_at_once = 1) const;
+    [[nodiscard]] std::int64_t first_field_of(const TimedPicture& picture) const;
     [[nodiscard]] std::int64_t pass_fields() const;
 
     /// How far the current pass has come.

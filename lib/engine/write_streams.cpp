@@ -80,7 +80,7 @@ Summary write_streams(const Job& job, const StreamDesign& design, const RunInput
     const StreamLength expected = expected_length(job.playback, design, input.pass_fields);
     const bool to_named_pipes = std::ranges::any_of(design.outputs, &OutputDesign::is_named_pipe);
     if (to_named_pipes) say_how_to_read_pipes(job, design, messages);
-    StreamOutputs outputs(job, design, expected.samples);
+    StreamOutputs outputs(job, design, expected.samples, stop_token_of(callbacks));
     if (job.announces)
         messages.notice(announcement(job, description, input, expected, outputs.bytes_per_sample()));
     outputs.warn_of_data_rate(messages);

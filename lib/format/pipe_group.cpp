@@ -1,6 +1,5 @@
 #include "format/pipe_group.hpp"
 
-#include <fcntl.h>
 #include <poll.h>
 #include <unistd.h>
 
@@ -10,19 +9,6 @@
 #include "base/error.hpp"
 
 namespace paneldrive {
-namespace {
-
-/// -1 while the pipe has no reader.
-int open_if_read(const std::string& path) {
-    const int descriptor = open_output(path, O_WRONLY | O_NONBLOCK);
-    if (descriptor < 0 && errno == ENXIO) return -1;
-    if (descriptor < 0)
-        fail("cannot write {}: {}; make the named pipe again with mkfifo", path, errno_text(errno));
-    fcntl(descriptor, F_SETPIPE_SZ, 1 << 20);  // fewer wake-ups
-    return descriptor;
-}
-
-}  // namespace
 
 class PipeGroup::Writer : public StreamWriter {
 public:
@@ -56,7 +42,7 @@ WriterPtr PipeGroup::add(const std::string& path, std::size_t most_waiting_bytes
 }
 
 void PipeGroup::send_what_fits(Pipe& pipe) {
-    if (pipe.descriptor < 0 && !pipe.waiting.empty()) pipe.descriptor = open_if_read(pipe.path);
+    if (pipe.descriptor < 0 && !pipe.waiting.empty()) pipe.descriptor = open_pipe_if_read(pipe.path);
     while (pipe.descriptor >= 0 && !pipe.waiting.empty()) {
         const auto rest = std::span(pipe.waiting.front()).subspan(pipe.sent_of_first);
         const ssize_t count = ::write(pipe.descriptor, rest.data(), rest.size());
@@ -74,11 +60,13 @@ void PipeGroup::send_what_fits(Pipe& pipe) {
 }
 
 void PipeGroup::wait_for_room() const {
-    constexpr int look_for_readers_ms = 10;  // nothing signals that a reader has opened a pipe
+    constexpr int look_for_readers_ms = 10;
     std::vector<pollfd> full;
     for (const Pipe& pipe : pipes_) {
         if (!pipe.waiting.empty()) full.push_back({pipe.descriptor, POLLOUT, 0});
     }
+    if (std::ranges::all_of(full, [](const pollfd& pipe) { return pipe.fd < 0; }))
+        return wait_for_pipe_reader(stop_);
     poll(full.data(), full.size(), look_for_readers_ms);
 }
 

@@ -10,7 +10,8 @@ namespace paneldrive {
 /// What a pipe does not take at once waits in memory, and is passed on whenever any of the pipes is written.
 class PipeGroup {
 public:
-    PipeGroup() = default;
+    /// `stop` ends a wait for a reader.
+    explicit PipeGroup(StopToken stop) : stop_(std::move(stop)) {}
     PipeGroup(const PipeGroup&) = delete;
     PipeGroup& operator=(const PipeGroup&) = delete;
     ~PipeGroup();
@@ -36,6 +37,7 @@ private:
     void send_what_fits(Pipe& pipe);
     void wait_for_room() const;
 
+    StopToken stop_;
     std::deque<Pipe> pipes_;
     std::int64_t written_bytes_ = 0;
 };

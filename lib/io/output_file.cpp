@@ -7,6 +7,7 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+#include <thread>
 #include <utility>
 
 #include "base/error.hpp"
@@ -17,6 +18,11 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr mode_t new_file_mode = 0666;
+
+/// For fewer wake-ups. Anything but a pipe declines.
+void lengthen_pipe(int descriptor) {
+    fcntl(descriptor, F_SETPIPE_SZ, 1 << 20);
+}
 
 /// Does what the user and the file system allow: only root can give a file away, and FAT has no owners.
 void copy_permissions(const fs::path& old_path, const struct stat& old, int descriptor) {
@@ -44,16 +50,35 @@ int open_output(const fs::path& path, int flags) {
     return moved;
 }
 
-OutputFile::OutputFile(std::string path) : name_(std::move(path)) {
+int open_pipe_if_read(const std::string& path) {
+    const int descriptor = open_output(path, O_WRONLY | O_NONBLOCK);
+    if (descriptor < 0 && errno == ENXIO) return -1;
+    if (descriptor < 0)
+        fail("cannot write {}: {}; make the named pipe again with mkfifo", path, errno_text(errno));
+    lengthen_pipe(descriptor);
+    return descriptor;
+}
+
+void wait_for_pipe_reader(const StopToken& stop) {
+    if (stop()) fail("stopped while a named pipe had no reader");
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+}
+
+OutputFile::OutputFile(std::string path, const StopToken& stop) : name_(std::move(path)) {
     if (destination_of(name_) == Destination::file) {
         open_unnamed();
         return;
     }
     const std::optional<int> inherited = descriptor_named(name_);
+    if (std::error_code error; !inherited && fs::is_fifo(name_, error)) {
+        while ((descriptor_ = open_pipe_if_read(name_)) < 0) wait_for_pipe_reader(stop);
+        fcntl(descriptor_, F_SETFL, 0);  // libraries that write to it expect to wait
+        return;
+    }
     if (name_ == "-") name_ = "standard output";
     descriptor_ = inherited ? duplicate_descriptor(*inherited) : open_output(name_, O_WRONLY);
     if (descriptor_ < 0) refuse(errno);
-    fcntl(descriptor_, F_SETPIPE_SZ, 1 << 20);  // fewer wake-ups; anything but a pipe declines
+    lengthen_pipe(descriptor_);
 }
 
 void OutputFile::open_unnamed() {

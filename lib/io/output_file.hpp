@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/stop_token.hpp"
 #include "io/destination.hpp"
 
 namespace paneldrive {
@@ -23,10 +24,16 @@ int duplicate_descriptor(int descriptor);
 /// the file.
 int open_output(const std::filesystem::path& path, int flags);
 
+/// Opens a named pipe for writes that do not wait. Returns -1 while it has no reader.
+int open_pipe_if_read(const std::string& path);
+/// Throws if `stop` says so; else waits a moment, since nothing signals that a reader has come.
+void wait_for_pipe_reader(const StopToken& stop);
+
 /// A file that has no name until its OutputSet is committed, or a pipe that is written as it comes.
 class OutputFile {
 public:
-    explicit OutputFile(std::string path);
+    /// Waits for the reader of a named pipe, and throws if `stop` says so first.
+    explicit OutputFile(std::string path, const StopToken& stop = never_stop);
     OutputFile(const OutputFile&) = delete;
     OutputFile& operator=(const OutputFile&) = delete;
     ~OutputFile();
@@ -65,7 +72,7 @@ private:
 class OutputSet {
 public:
     /// No output may be one of `inputs`.
-    explicit OutputSet(bool overwrite, std::vector<std::string> inputs = {});
+    explicit OutputSet(bool overwrite, std::vector<std::string> inputs = {}, StopToken stop = never_stop);
     OutputSet(const OutputSet&) = delete;
     OutputSet& operator=(const OutputSet&) = delete;
     ~OutputSet();
@@ -80,6 +87,8 @@ public:
     void remove_on_commit(const std::string& path);
     /// Refuses if the first file's disk has no room for this much more.
     void require_room(double bytes) const;
+    /// Lets little wait in the pipes among the files, so that their readers get fresh bytes.
+    void shorten_pipes();
     void commit();
 
     [[nodiscard]] std::int64_t size_bytes() const;
@@ -90,6 +99,7 @@ private:
 
     bool overwrite_;
     std::vector<std::string> inputs_;
+    StopToken stop_;
     std::deque<OutputFile> files_;
     std::vector<OutputFile*> wanted_;
     std::vector<std::string> outdated_;

@@ -1,5 +1,6 @@
 // OutputSet, which is declared in output_file.hpp.
 
+#include <fcntl.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -26,8 +27,8 @@ bool is_among_inputs(const std::vector<std::string>& inputs, const struct stat& 
 
 }  // namespace
 
-OutputSet::OutputSet(bool overwrite, std::vector<std::string> inputs)
-    : overwrite_(overwrite), inputs_(std::move(inputs)) {}
+OutputSet::OutputSet(bool overwrite, std::vector<std::string> inputs, StopToken stop)
+    : overwrite_(overwrite), inputs_(std::move(inputs)), stop_(std::move(stop)) {}
 
 OutputSet::~OutputSet() {
     files_.clear();
@@ -57,7 +58,7 @@ OutputFile& OutputSet::add(const std::string& path) {
         if (!overwrite_ && !inherited) OutputFile::refuse_existing(path);
     }
     if (writes_to(path)) fail<UsageError>("two outputs are named {}; give each its own name", path);
-    return *wanted_.emplace_back(&files_.emplace_back(path));
+    return *wanted_.emplace_back(&files_.emplace_back(path, stop_));
 }
 
 OutputFile& OutputSet::replace(OutputFile& file) {
@@ -105,6 +106,11 @@ void OutputSet::require_room(double bytes) const {
             "with -o -",
             file.name(), format_bytes(bytes), format_bytes(free_bytes));
     }
+}
+
+void OutputSet::shorten_pipes() {
+    constexpr int short_pipe_bytes = 32 << 10;
+    for (const OutputFile& file : files_) fcntl(file.descriptor(), F_SETPIPE_SZ, short_pipe_bytes);
 }
 
 void OutputSet::commit() {

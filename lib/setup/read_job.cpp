@@ -162,6 +162,12 @@ Job read_job(const StreamOptions& options, const Messages& messages) {
         messages.notice(fmt::format("writing {} fields, not {}: an odd number would leave DC on the glass",
                                     *options.fields + 1, *options.fields));
     }
+    if (playback.live && (playback.fields || playback.duration_s) && playback.passes > 1) {
+        messages.warning(
+            fmt::format("with --live, {0} is the length of the whole stream, not of each of the {1} passes; "
+                        "make it {1} times as long if you want them all",
+                        playback.fields ? "--fields" : "--duration", *playback.passes));
+    }
     std::vector<DrivenPanel> driven_panels = read_driven_panels(options, panel, output.rig);
     const DcMode dc = read_dc_mode(options.dc, output.rig);
     const int threads = thread_count(options.threads);

@@ -114,6 +114,14 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& 
     return plans;
 }
 
+/// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.
+bool lasts_whole_pairs(double frames_per_second, double field_seconds) {
+    constexpr double rate_tolerance = 0.015;
+    if (frames_per_second <= 0) return false;
+    const double pairs = 1 / (frames_per_second * 2 * field_seconds);
+    return std::abs(std::round(pairs) / pairs - 1) < rate_tolerance;
+}
+
 /// `parts` tell it from the job's other streams.
 OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wired, bool one_of_several,
                           const Words& parts, const Messages& messages) {
@@ -157,7 +165,9 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     StreamDesign design{
         dot_settings_for(job, mode, plans.front()), {}, job.output.rig ? job.output.rig->length_step() : 1};
     if (job.output.rig) design.least_padding_samples = job.output.rig->restart_samples(rate_hz);
+    design.in_pairs = lasts_whole_pairs(content.frames_per_second, plans.front().field_seconds());
     design.first_field = std::llround(content.start_s / plans.front().field_seconds());
+    if (design.in_pairs) design.first_field = made_even(design.first_field);
     const DcDesign dc = design_dc(job, mode, all_wired, design.first_field, messages);
     if (!content.still) design.balance = dc.balance;
     for (std::size_t index = 0; index < plans.size(); ++index) {

@@ -27,9 +27,13 @@ struct StreamDesign {
     std::int64_t length_step = 1;            ///< in samples
     std::int64_t least_padding_samples = 0;  ///< at the end of each pass
     std::int64_t first_field = 0;            ///< of the video, at which the stream begins
+    bool in_pairs = false;                   ///< each picture of the video is shown for whole pairs of fields
     std::optional<DcBalance> balance;        ///< empty if the fields are written as they are
 
     [[nodiscard]] const Plan& plan() const { return outputs.front().plan; }
+    [[nodiscard]] bool feeds_player() const {
+        return outputs.front().for_player && outputs.front().destination == Destination::pipe;
+    }
     /// The fields before the stream's first that DC balance must see.
     [[nodiscard]] std::int64_t run_up_fields() const { return balance ? balance->run_up_fields() : 0; }
 };
@@ -39,8 +43,10 @@ struct Content {
     std::string name;
     Transfer transfer;
     bool still = false;
-    double largest_volts = 0;  ///< of a drawing that goes past the panel's black
-    double start_s = 0;        ///< in a video
+    bool is_pattern = false;
+    double largest_volts = 0;      ///< of a drawing that goes past the panel's black
+    double start_s = 0;            ///< in a video
+    double frames_per_second = 0;  ///< of a progressive video
 };
 
 StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content,
