@@ -41,7 +41,7 @@ WriterPtr StreamOutputs::open_writer(const OutputDesign& design, std::int64_t ex
     const Description& description = design.description;
     if (job_->output.sink)
         return open_sink_writer(*job_->output.sink, outputs_.size(), design.path, description);
-    if (design.is_named_pipe && design_->outputs.size() > 1 && design.format->name == "raw") {
+    if (design.is_named_pipe && design_->outputs.size() > 1 && design.format->is_plain) {
         // The outputs take turns by whole fields, so that much must be able to wait as well.
         const std::size_t pair_bytes = description.layout.record_bytes() * design.plan.pair_samples();
         return named_pipes_.add(design.path, most_read_ahead_bytes + pair_bytes);

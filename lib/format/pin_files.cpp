@@ -7,7 +7,7 @@ namespace paneldrive {
 namespace {
 
 std::optional<Description> earlier_description(const std::string& folder) {
-    const std::string path = find_format("pins").description_path(folder);
+    const std::string path = folder + folder_description;
     if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return std::nullopt;
     try {
         return parse_description(read_text(InputFile(path)), path);

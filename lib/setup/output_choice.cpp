@@ -9,14 +9,14 @@ namespace paneldrive {
 
 const Format& default_format(const OutputChoice& output) {
     if (output.format != nullptr) return *output.format;
-    return find_format(output.rig ? output.rig->instruments.front().format : "raw");
+    return output.rig ? find_format(output.rig->instruments.front().format) : plain_format();
 }
 
 const Format& format_for(const OutputChoice& output, const Instrument& instrument, bool one_of_several) {
     const std::string& path = output.path;
     if (output.format != nullptr) return *output.format;
     const Format* named = format_of_extension(path);
-    if (named != nullptr && !(one_of_several && instrument.format != "raw")) return *named;
+    if (named != nullptr && (!one_of_several || find_format(instrument.format).is_plain)) return *named;
     if (named == nullptr && std::filesystem::path(path).has_extension() &&
         destination_of(path) == Destination::file) {
         fail<UsageError>(
@@ -29,7 +29,7 @@ const Format& format_for(const OutputChoice& output, const Instrument& instrumen
 
 void warn_if_extension_overrides(const OutputChoice& output, const Format& format,
                                  const Instrument& instrument, const Messages& messages) {
-    const bool states_a_format = instrument.format != "raw" || !instrument.load.empty();
+    const bool states_a_format = !find_format(instrument.format).is_plain || !instrument.load.empty();
     if (output.format != nullptr || !states_a_format || format.name == instrument.format ||
         instrument.load.contains(std::string(format.name)))
         return;
@@ -57,8 +57,7 @@ void require_fit(const Format& format, const WiredInstrument& wired, Destination
             format.name);
     }
     const auto [low, high] = wired.instrument.range_volts;
-    if (format.name.starts_with("wav") && wired.instrument.type == SampleType::f32 &&
-        std::max(-low, high) > 1) {
+    if (format.clips_floats && wired.instrument.type == SampleType::f32 && std::max(-low, high) > 1) {
         fail<UsageError>(
             "programs that play a float WAV clip it at 1, and this rig's codes reach {:g}; use raw",
             std::max(-low, high));

@@ -74,7 +74,7 @@ OutputChoice read_output(const StreamOptions& options, const Panel& panel) {
                         .instrument = options.instrument};
     if (options.sink.write) output.sink = options.sink;
     if (options.sink.write || !options.format.empty())
-        output.format = &find_format(options.sink.write ? "raw" : options.format);
+        output.format = options.sink.write ? &plain_format() : &find_format(options.format);
     if (!options.pins.empty()) output.pins = select_pins(panel, options.pins);
     if (!options.rig.empty()) output.rig = load_rig(options.rig);
     if (output.rig && !options.type.empty())

@@ -129,7 +129,7 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
     const std::string path = choice.sink ? join(parts, ".") : path_of_part(choice.path, format, parts);
     const Destination destination = choice.sink ? Destination::pipe : destination_of(path);
     require_fit(format, wired, destination);
-    const bool for_player = format.name == "dots" && wired.instrument.format == "dots";
+    const bool for_player = format.for_player && find_format(wired.instrument.format).for_player;
     if (for_player && choice.rig && choice.rig->asks_for_padding())
         fail<UsageError>(
             "the player cannot play the padding of length_step or restart_ns; leave those keys out of the "
