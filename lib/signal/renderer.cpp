@@ -32,7 +32,6 @@ Renderer::Renderer(const SignalDesign& signal)
       lines_{signal.plan.fields[0].lines, signal.plan.fields[1].lines},
       record_bytes_(signal.layout.record_bytes()),
       line_bytes_(record_bytes_ * signal.plan.line.samples),
-      late_bytes_(record_bytes_ * signal.plan.line.late_shift),
       black_volts_(static_cast<float>(signal.panel.black_volts)),
       black_point_(signal.grid.points) {
     const auto& [panel, mode, plan, layout, grid, first_plane] = signal;
@@ -120,7 +119,8 @@ void Renderer::render(const DotField& dots, std::size_t parity, std::size_t firs
         std::memcpy(records, templates_.line(parity, index).data(), line_bytes_);
         const Line& line = lines_.at(parity)[index];
         if (line.scan_row < 0) continue;
-        std::byte* picture = records + first_picture_byte_ + (line.late ? late_bytes_ : 0);
+        std::byte* picture =
+            records + first_picture_byte_ + line.video_shift * static_cast<std::int64_t>(record_bytes_);
         kernels::shuffle(picture_, encode_row(dots, line), reinterpret_cast<std::uint8_t*>(picture));
     }
 }

@@ -50,7 +50,6 @@ private:
     std::array<std::vector<Line>, 2> lines_;
     std::size_t record_bytes_;
     std::size_t line_bytes_;
-    std::size_t late_bytes_;
     float black_volts_;
     std::vector<VideoChannel> channels_;
     std::size_t black_point_;
