@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "paneldrive/error.hpp"
+#include "paneldrive/finding.hpp"
 #include "paneldrive/sink.hpp"
 
 namespace paneldrive {
@@ -204,6 +205,8 @@ struct CheckResult {
     std::string json;
     /// False if Callbacks::should_stop ended the check. `violations` then has a sentence that says so.
     bool finished = true;
+    /// Every row of the report, in the order of the table.
+    std::vector<Finding> findings;
 
     /// Whether the check ran to its end and found no violation.
     [[nodiscard]] bool ok() const { return finished && violations.empty(); }
