@@ -3,10 +3,18 @@
 #include <algorithm>
 
 namespace paneldrive {
+namespace {
+
+/// A live source shows itself only when all that has piled up before it has been read.
+int pictures_ahead(const PictureSequence& pictures) {
+    return pictures.may_be_live() ? 32 : 5;
+}
+
+}  // namespace
 
 DotPipeline::DotPipeline(const DotSettings& settings, PictureSequence& pictures, DotPool& pool,
                          std::optional<std::int64_t> passes, int workers)
-    : pictures_(&pictures), pool_(&pool), maker_(settings), most_slots_(workers + 5) {
+    : pictures_(&pictures), pool_(&pool), maker_(settings), most_slots_(workers + pictures_ahead(pictures)) {
     try {
         for (int i = 0; i < workers; ++i) threads_.emplace_back(&DotPipeline::work, this);
         if (workers > 0) threads_.emplace_back(&DotPipeline::read_pictures, this, passes);

@@ -28,6 +28,7 @@ public:
 
     /// Empty if nothing is ready within `timeout`. Throws what the sequence or a worker threw.
     std::optional<DotEvent> take(std::chrono::milliseconds timeout);
+    [[nodiscard]] bool is_live() const { return pictures_->is_live(); }
 
 private:
     struct Slot {

@@ -63,16 +63,41 @@ public:
             if (!coming_) return Interrupted{};
         }
         try {
-            if (!input_failed_) take_due_pictures();
+            if (!input_failed_) take_pictures();
         } catch (const Error& error) {
             input_failed_ = true;
             messages_.warning(fmt::format("{}; holding the last picture", error.what()));
         }
         ++field_;
+        starts_pair_ = !starts_pair_;
         return shown_;
     }
 
 private:
+    void take_pictures() {
+        if (!starts_pair_ && second_of_pair_) {
+            shown_ = std::exchange(second_of_pair_, nullptr);
+        } else if (!pipeline_->is_live()) {
+            take_due_pictures();
+        } else if (starts_pair_) {
+            take_newest_pictures();
+        }
+    }
+
+    /// Both fields of a pair are chosen at once, for DC balance. They get the newest picture, or the newest
+    /// two if those are one field apart.
+    void take_newest_pictures() {
+        FieldDots field_before;
+        for (bool first = true; coming_ || (coming_ = pipeline_->take(0ms)); coming_.reset()) {
+            auto* dots = std::get_if<ScheduledDots>(&*coming_);
+            if (dots == nullptr) continue;
+            field_before = !std::exchange(first, false) && dots->first_field == field_ + 1 ? shown_ : nullptr;
+            field_ = dots->first_field;
+            shown_ = std::move(dots->image);
+        }
+        if (field_before) second_of_pair_ = std::exchange(shown_, field_before);
+    }
+
     /// A picture that comes late sets the count of fields back, so that none is skipped.
     void take_due_pictures() {
         while (true) {
@@ -90,7 +115,9 @@ private:
     Messages messages_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
+    FieldDots second_of_pair_;
     std::int64_t field_ = 0;
+    bool starts_pair_ = true;
     bool input_failed_ = false;
 };
 

@@ -27,7 +27,8 @@ public:
 std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped);
 
 /// Waits for the first picture only. After that it holds the latest one while the input stalls, and when it
-/// has ended or failed, so it never gives EndOfPass.
+/// has ended or failed, so it never gives EndOfPass. From a live source it takes the newest pictures, and
+/// from any other each picture in its time.
 std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages);
 
 }  // namespace paneldrive

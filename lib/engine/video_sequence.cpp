@@ -48,7 +48,7 @@ PictureEvent VideoSequence::next_of_pass() {
         pass_.source->skip_towards(static_cast<double>(cut_.first_field) * cut_.field_seconds);
     while (true) {
         std::optional<TimedPicture> picture = std::exchange(pass_.ahead, std::nullopt);
-        if (!picture) picture = pass_.source->next();
+        if (!picture) picture = read_picture();
         if (!picture) break;
         if (facts_.still) still_ = picture;
         pass_.end_s = picture->end_s;
@@ -61,6 +61,17 @@ PictureEvent VideoSequence::next_of_pass() {
     if (!pass_.shown_any || pass_fields() <= run_up_fields_)
         fail("--start is past the end of the video, which lasts {:.3f} s; give an earlier time", pass_.end_s);
     return EndOfPass{pass_fields()};
+}
+
+std::optional<TimedPicture> VideoSequence::read_picture() {
+    using namespace std::chrono;
+    const bool held_back = steady_clock::now() - last_arrival_ > 2ms;
+    std::optional<TimedPicture> picture = pass_.source->next();
+    last_arrival_ = steady_clock::now();
+    if (picture && may_be_live())
+        arrivals_.note(picture->start_s, duration<double>(last_arrival_.time_since_epoch()).count(),
+                       held_back);
+    return picture;
 }
 
 /// Whether the latest picture, which is due at `field`, lasts until the middle of that field. Live input

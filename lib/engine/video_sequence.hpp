@@ -2,9 +2,11 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <memory>
 
 #include "base/messages.hpp"
+#include "engine/arrival_watch.hpp"
 #include "engine/picture_sequence.hpp"
 #include "source/source.hpp"
 #include "source/source_options.hpp"
@@ -35,9 +37,12 @@ public:
 
     PictureEvent next() override;
     void abandon() override { abandoned_ = true; }
+    [[nodiscard]] bool may_be_live() const override { return options_.live && facts_.is_pipe; }
+    [[nodiscard]] bool is_live() const override { return arrivals_.is_live(); }
 
 private:
     PictureEvent next_of_pass();
+    std::optional<TimedPicture> read_picture();
     bool is_shown(std::int64_t field);
     [[nodiscard]] std::int64_t field_at(double time_s, int fields_at_once = 1) const;
     [[nodiscard]] std::int64_t first_field_of(const TimedPicture& picture) const;
@@ -59,6 +64,8 @@ private:
     std::optional<TimedPicture> still_;
     Cut cut_;  ///< with the run-up
     std::int64_t run_up_fields_ = 0;
+    ArrivalWatch arrivals_;
+    std::chrono::steady_clock::time_point last_arrival_;
 };
 
 }  // namespace paneldrive

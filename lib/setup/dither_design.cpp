@@ -1,0 +1,82 @@
+#include "setup/dither_design.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "source/transfer.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The DAC of a video pin in one polarity.
+struct Rounding {
+    double step_volts = 0;
+    double code_volts = 0;  ///< an amplitude that one of its codes gives
+    double last_volts = -1;
+    double last_light = 0;  ///< is slow to find, and mostly the same as before
+
+    double light_of(const VtCurve& curve, double amplitude_volts) {
+        const double volts =
+            code_volts + step_volts * std::round((amplitude_volts - code_volts) / step_volts);
+        if (volts != last_volts) last_light = curve.light_at_amplitude(volts);
+        last_volts = volts;
+        return last_light;
+    }
+};
+
+std::vector<Rounding> roundings_of(const Panel& panel, const std::vector<WiredInstrument>& wired,
+                                   std::size_t plane) {
+    std::vector<Rounding> roundings;
+    for (const WiredInstrument& each : wired) {
+        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
+            const auto pin = panel.analog_index(each.layout.analog[i].pin);
+            if (!pin || *pin >= panel.video_pins.size() || (panel.colour && *pin != plane) ||
+                each.step_volts[i] == 0)
+                continue;
+            const double zero_volts = each.layout.analog[i].volts_at_zero - panel.centre.typical_volts;
+            roundings.push_back({std::abs(each.step_volts[i]), zero_volts});
+            roundings.push_back({std::abs(each.step_volts[i]), -zero_volts});
+        }
+    }
+    return roundings;
+}
+
+}  // namespace
+
+double worst_grey_error(const Job& job, const std::vector<WiredInstrument>& wired, const Transfer& gamma) {
+    constexpr int white = 255;
+    constexpr double fine_step_volts = 5e-4;  // cannot cost a level, which saves the search
+    double worst = 0;
+    for (std::size_t plane = 0; plane < (job.panel.colour ? all_colours.size() : job.driven_panels.size());
+         ++plane) {
+        const VtCurve& curve = job.curves.at(
+            job.panel.colour ? plane : index_of(job.driven_panels[plane].colour.value_or(Colour::green)));
+        for (Rounding& rounding : roundings_of(job.panel, wired, plane)) {
+            for (int grey = 0; grey <= white && rounding.step_volts > fine_step_volts; ++grey) {
+                const double volts = curve.amplitude_at_light(light_of_code(gamma, grey / double{white}));
+                worst = std::max(
+                    worst, std::abs(white * code_of_light(gamma, rounding.light_of(curve, volts)) - grey));
+            }
+        }
+    }
+    return worst;
+}
+
+std::vector<std::optional<Dither>> design_dithers(const Job& job, const std::vector<WiredInstrument>& wired,
+                                                  const DotSettings& dots) {
+    std::vector<std::optional<Dither>> dithers(dots.grid.planes.size());
+    for (std::size_t plane = 0; plane < dithers.size(); ++plane) {
+        std::vector<Rounding> roundings = roundings_of(job.panel, wired, plane);
+        if (roundings.empty()) continue;
+        const auto mean_light = [&](double volts) {
+            double sum = 0;
+            for (Rounding& rounding : roundings) sum += rounding.light_of(dots.curve(plane), volts);
+            return sum / static_cast<double>(roundings.size());
+        };
+        dithers[plane].emplace(dots.grid, plane, dots.curve(plane),
+                               std::ranges::max(roundings, {}, &Rounding::step_volts).step_volts, mean_light);
+    }
+    return dithers;
+}
+
+}  // namespace paneldrive
