@@ -52,6 +52,7 @@ Summary convert_input(const std::string& input, Job job, const Callbacks& callba
     const Content content{.name = std::filesystem::path(input).filename().string(),
                           .transfer = facts.transfer,
                           .still = facts.still,
+                          .is_video = true,
                           .start_s = facts.still ? 0 : job.playback.start_s,
                           .frames_per_second = facts.interlaced ? 0 : facts.frames_per_second};
     const StreamDesign design = design_streams(job, mode, content, messages);

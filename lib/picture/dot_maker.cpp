@@ -22,10 +22,12 @@ double amplitude_of(const Paint& paint, std::optional<Colour> colour, const VtCu
 
 DotMaker::DotMaker(const DotSettings& settings) : settings_(&settings) {
     for (std::size_t plane = 0; plane < settings.grid.planes.size(); ++plane) {
+        const std::optional<Dither>& dither = settings.dithers[plane];
         auto& table = amplitude_tables_.emplace_back(kernels::table_steps + 2);
         for (std::size_t i = 0; i < table.size(); ++i) {
             const double root = static_cast<double>(i) / kernels::table_steps;
-            table[i] = static_cast<float>(settings.curve(plane).amplitude_at_light(root * root));
+            table[i] = static_cast<float>(dither ? dither->amplitude_at_light(root * root)
+                                                 : settings.curve(plane).amplitude_at_light(root * root));
         }
     }
 }
@@ -75,8 +77,9 @@ void DotMaker::filter_across(const Placement& placement, std::span<const int> ba
         float* light = points_.row(i * passes);
         for (std::size_t pass = 1; pass < passes; ++pass)
             std::transform(light, light + grid.points, points_.row(i * passes + pass), light, std::plus());
-        kernels::look_up(light, amplitude_tables_[plane].data(),
-                         dots.row(grid.first_picture_row + band[places.at(i)], plane));
+        const int row = grid.first_picture_row + band[places.at(i)];
+        kernels::look_up(light, amplitude_tables_[plane].data(), dots.row(row, plane));
+        if (const auto& dither = settings_->dithers[plane]) dither->apply(row, 0, dots.row(row, plane));
     }
 }
 
@@ -90,7 +93,7 @@ void DotMaker::resample(const Picture& picture, DotField& dots) {
     for (const int row : rows.unlit_rows) {
         for (std::size_t plane = 0; plane < grid.planes.size(); ++plane)
             std::ranges::fill(dots.row(grid.first_picture_row + row, plane),
-                              amplitude_tables_[plane].front());
+                              static_cast<float>(settings_->curve(plane).amplitude_at_light(0)));
     }
     for (auto band = row_sums_.next_band(); !band.empty(); band = row_sums_.next_band()) {
         for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
@@ -106,17 +109,27 @@ void DotMaker::draw(const Drawing& drawing, DotField& dots) const {
     for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
         Paint last = grey_paint(0, Paint::Unit::volts);
         double last_volts = 0;
+        const VtCurve& curve = settings_->curve(plane);
+        const Dither* dither = nullptr;  // set while the paint is a grey that is dithered
         for (int row = grid.first_picture_row; row < grid.first_picture_row + grid.picture_rows; ++row) {
             for (int point = 0; point < grid.points; ++point) {
                 const double x = grid.x_dots(row, plane, point);
                 const int dot = grid.dots_per_pixel == 1 ? static_cast<int>(x) : grid.dot_of(plane, point);
                 const Paint paint = grid.is_masked(x) ? grey_paint(settings_->black_volts, Paint::Unit::volts)
                                                       : drawing({x, row - grid.first_picture_row, dot});
-                if (paint != last)
-                    last_volts =
-                        amplitude_of(paint, grid.planes[plane].colour, settings_->curve(plane), gamma);
+                if (paint != last) {
+                    last_volts = amplitude_of(paint, grid.planes[plane].colour, curve, gamma);
+                    const auto& own = settings_->dithers[plane];
+                    dither = own && last_volts > curve.amplitude_at_light(1) &&
+                                     last_volts < curve.amplitude_at_light(0)
+                                 ? &*own
+                                 : nullptr;
+                    if (dither != nullptr)
+                        last_volts = dither->amplitude_at_light(curve.light_at_amplitude(last_volts));
+                }
                 last = paint;
                 dots.row(row, plane)[point] = static_cast<float>(last_volts);
+                if (dither != nullptr) dither->apply(row, point, dots.row(row, plane).subspan(point, 1));
             }
         }
     }

@@ -5,6 +5,7 @@
 
 #include "panel/vt_curve.hpp"
 #include "picture/colour_mix.hpp"
+#include "picture/dither.hpp"
 #include "picture/row_sums.hpp"
 #include "source/drawing.hpp"
 
@@ -18,6 +19,7 @@ struct DotSettings {
     Fit fit = Fit::contain;
     Rendering rendering;
     Detail detail = Detail::smooth;
+    std::vector<std::optional<Dither>> dithers;  ///< for each plane
 
     [[nodiscard]] const VtCurve& curve(std::size_t plane) const {
         return curves.at(index_of(grid.planes[plane].colour.value_or(Colour::green)));

@@ -8,7 +8,7 @@
 
 #include "rig/wiring.hpp"
 #include "setup/dc_design.hpp"
-#include "setup/grey_error.hpp"
+#include "setup/dither_design.hpp"
 #include "setup/output_choice.hpp"
 #include "setup/rate_choice.hpp"
 #include "source/transfer.hpp"
@@ -25,8 +25,6 @@ std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, c
             plain.step_volts.push_back(is_float(channel.type) ? 0 : channel.volts_per_code);
         return {plain};
     }
-    if (!job.output.rig->tried_on_hardware)
-        messages.notice(fmt::format("the rig {} has not been tried on hardware", job.output.rig->name));
     return wire_rig(*job.output.rig, job.panel, load, messages);
 }
 
@@ -48,7 +46,19 @@ DotSettings dot_settings_for(const Job& job, const Mode& mode, const Plan& plan)
     grid.aspect = mode.aspect * mode.rows / plan.picture_rows;
     grid.raster_lines = mode.frame_lines / 2;
     grid.source_lines = plan.source_lines;
-    return {grid, job.curves, job.panel.black_volts, job.fit, job.rendering, job.detail};
+    return {grid,
+            job.curves,
+            job.panel.black_volts,
+            job.fit,
+            job.rendering,
+            job.detail,
+            std::vector<std::optional<Dither>>(grid.planes.size())};
+}
+
+/// The curve whose 255 steps look even: the source's own, unless that is HDR or linear.
+Transfer viewing_gamma(const Content& content) {
+    if (content.transfer.is_hdr()) return {Transfer::Kind::power};
+    return content.transfer.exponent == 1 ? Transfer{} : content.transfer;
 }
 
 Description describe(const Job& job, const Mode& mode, const DrivenPanel& driven, const Content& content) {
@@ -63,10 +73,10 @@ Description describe(const Job& job, const Mode& mode, const DrivenPanel& driven
     description.colour = driven.colour;
     description.temperature_c = job.temperature_c;
     if (job.curves_measured) description.measured_curves = job.curves;
-    const Transfer meant = content.transfer.is_hdr() ? Transfer{Transfer::Kind::power} : content.transfer;
-    description.gamma =
-        content.transfer.is_hdr() ? "tone-mapped" : gamma_name(job.rendering.gamma.value_or(meant));
-    description.source_gamma = gamma_name(meant.exponent == 1 ? Transfer{} : meant);
+    description.gamma = content.transfer.is_hdr()
+                            ? "tone-mapped"
+                            : gamma_name(job.rendering.gamma.value_or(content.transfer));
+    description.source_gamma = gamma_name(viewing_gamma(content));
     description.still = content.still;
     description.live = job.playback.live;
     description.risk = job.risk;
@@ -114,6 +124,12 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& 
     return plans;
 }
 
+bool wants_dither(const Job& job, const Content& content, const std::vector<WiredInstrument>& wired) {
+    if (job.dither != DitherMode::automatic) return job.dither == DitherMode::on;
+    return content.is_video &&
+           worst_grey_error(job, wired, job.rendering.gamma.value_or(viewing_gamma(content))) > 1;
+}
+
 /// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.
 bool lasts_whole_pairs(double frames_per_second, double field_seconds) {
     constexpr double rate_tolerance = 0.015;
@@ -153,8 +169,6 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     const auto all_wired = wire_outputs(
         job, {job.output.pins, rate_hz, std::max(job.panel.black_volts, content.largest_volts)}, messages);
     const auto wired = choose_instrument(all_wired, job.output.instrument);
-    if (job.output.rig || bits_of(job.output.type) == 8)
-        report_grey_error(job, wired, job.rendering.gamma.value_or(content.transfer), messages);
     if (wired.size() * plans.size() > 1 && !job.output.sink &&
         destination_of(job.output.path) != Destination::file) {
         fail<UsageError>(
@@ -165,6 +179,8 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     StreamDesign design{
         dot_settings_for(job, mode, plans.front()), {}, job.output.rig ? job.output.rig->length_step() : 1};
     if (job.output.rig) design.least_padding_samples = job.output.rig->restart_samples(rate_hz);
+    if (wants_dither(job, content, all_wired))
+        design.dots.dithers = design_dithers(job, all_wired, design.dots);
     design.in_pairs = lasts_whole_pairs(content.frames_per_second, plans.front().field_seconds());
     design.first_field = std::llround(content.start_s / plans.front().field_seconds());
     if (design.in_pairs) design.first_field = made_even(design.first_field);
@@ -187,6 +203,8 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
             output.description.layout = each.layout;
             if (!each.instrument.channels.empty())
                 output.description.dac_range_volts = each.instrument.range_volts;
+            output.description.dithered =
+                std::ranges::any_of(design.dots.dithers, [](const auto& each) { return each.has_value(); });
             output.description.dc = dc_mode_spelling.name(job.dc);
             output.description.dc_promise = dc.promise;
         }

@@ -43,7 +43,7 @@ struct Content {
     std::string name;
     Transfer transfer;
     bool still = false;
-    bool is_pattern = false;
+    bool is_video = false;         ///< or a picture; else it is a test pattern
     double largest_volts = 0;      ///< of a drawing that goes past the panel's black
     double start_s = 0;            ///< in a video
     double frames_per_second = 0;  ///< of a progressive video
