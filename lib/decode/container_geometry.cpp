@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "decode/iso_boxes.hpp"
+#include "still/iso_boxes.hpp"
 
 namespace paneldrive {
 namespace {
@@ -23,7 +23,7 @@ bool set_crop(Geometry& geometry, int width, int height, const std::array<double
     return crop != Margins{};
 }
 
-std::optional<IsoBox> find_sample_entry(InputBytes& input, std::uint64_t track_id) {
+std::optional<IsoBox> find_sample_entry(InputFile& input, std::uint64_t track_id) {
     const auto movie = find_box(input, {}, {"moov"});
     if (!movie) return std::nullopt;
     for (const IsoBox& track : boxes_in(input, *movie)) {
@@ -38,7 +38,7 @@ std::optional<IsoBox> find_sample_entry(InputBytes& input, std::uint64_t track_i
 }
 
 /// ISO 14496-12, 12.1.4: a width, a height, and the offset of their centre, each as a fraction.
-void read_clean_aperture(InputBytes& input, const AVStream& stream, Geometry& geometry) {
+void read_clean_aperture(InputFile& input, const AVStream& stream, Geometry& geometry) {
     constexpr int size_offset = 24;
     constexpr int entry_field_bytes = 78;
     const auto entry = find_sample_entry(input, static_cast<std::uint32_t>(stream.id));
@@ -80,7 +80,7 @@ enum class MatroskaId : std::uint64_t {
 
 /// The contents of one element of a Matroska file.
 struct MatroskaElement {
-    InputBytes* input = nullptr;
+    InputFile* input = nullptr;
     std::uint64_t start = 0;
     std::uint64_t end = std::uint64_t{1} << 62U;
 
@@ -126,7 +126,7 @@ private:
     }
 };
 
-std::optional<MatroskaElement> find_video_settings(InputBytes& input, std::ptrdiff_t videos_before) {
+std::optional<MatroskaElement> find_video_settings(InputFile& input, std::ptrdiff_t videos_before) {
     const auto segment = MatroskaElement{&input}.child(MatroskaId::segment);
     auto tracks = segment ? segment->child(MatroskaId::tracks) : std::nullopt;
     if (!tracks) return std::nullopt;
@@ -179,7 +179,7 @@ std::optional<DisplayMatrix> display_matrix_in(std::span<const std::uint8_t> byt
     return matrix;
 }
 
-Geometry read_geometry(const AVFormatContext& container, const AVStream& stream, InputBytes* input) {
+Geometry read_geometry(const AVFormatContext& container, const AVStream& stream, InputFile* input) {
     Geometry geometry{
         .sample_aspect = stream.sample_aspect_ratio,
         .display_matrix = display_matrix_in(av::side_data_of(stream, AV_PKT_DATA_DISPLAYMATRIX))};

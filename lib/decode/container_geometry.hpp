@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "decode/ffmpeg.hpp"
-#include "decode/input_bytes.hpp"
+#include "io/input_file.hpp"
 
 namespace paneldrive {
 
@@ -31,8 +31,8 @@ struct Geometry {
 /// Empty unless `bytes` hold one.
 std::optional<DisplayMatrix> display_matrix_in(std::span<const std::uint8_t> bytes);
 
-/// FFmpeg 5.1 reads neither the clean aperture of MP4 and MOV nor Matroska's cropping and turns. So these
-/// come from `input` itself, with every release alike. `input` is null for a device.
-Geometry read_geometry(const AVFormatContext& container, const AVStream& stream, InputBytes* input);
+/// The clean aperture of MP4 and MOV, and Matroska's cropping and turns, come from `input` itself, unless it
+/// is null.
+Geometry read_geometry(const AVFormatContext& container, const AVStream& stream, InputFile* input);
 
 }  // namespace paneldrive

@@ -5,7 +5,7 @@
 
 #include "base/limits.hpp"
 #include "decode/ffmpeg_log.hpp"
-#include "decode/png_colour.hpp"
+#include "still/image_reader.hpp"
 
 namespace paneldrive {
 namespace {
@@ -20,7 +20,7 @@ double usual_duration_s(const AVStream& stream) {
 
 }  // namespace
 
-Decoder::Decoder(const SourceOptions& options, std::unique_ptr<InputBytes> input, Messages messages)
+Decoder::Decoder(const SourceOptions& options, std::unique_ptr<InputFile> input, Messages messages)
     : demuxer_(options, std::move(input)),
       messages_(std::move(messages)),
       stop_(options.stop),
@@ -34,8 +34,7 @@ Decoder::Decoder(const SourceOptions& options, std::unique_ptr<InputBytes> input
     codec_->max_pixels = limits::picture_pixels;
     codec_->flags |= AV_CODEC_FLAG_UNALIGNED;  // or a crop at the left is made only in part
     if (parameters.codec_id == AV_CODEC_ID_APNG)
-        png_colour_ =
-            read_png_colour({parameters.extradata, static_cast<std::size_t>(parameters.extradata_size)});
+        picture_tags_ = read_png_tags(av::text_of(parameters.extradata, parameters.extradata_size));
     // Every frame thread holds a picture back, and on the slices of SD video threads cost more than they
     // gain.
     const bool large = std::int64_t{parameters.width} * parameters.height > 500'000;
@@ -80,7 +79,7 @@ av::Owned<AVFrame> Decoder::decode() {
             const auto packet = demuxer_.next();
             drained_ = !packet;
             if (packet && codec_->codec_id == AV_CODEC_ID_PNG)
-                png_colour_ = read_png_colour({packet->data, static_cast<std::size_t>(packet->size)});
+                picture_tags_ = read_png_tags(av::text_of(packet->data, packet->size));
             // An empty packet would mean "drain".
             result = packet && packet->size == 0 ? 0 : avcodec_send_packet(codec_.get(), packet.get());
         }
@@ -132,7 +131,7 @@ std::optional<TimedFrame> Decoder::next() {
                                       seconds(av::duration_of(*frame)));
     last_time_s_ = slot.start_s;
     report_trouble(frame.get(), slot.start_s);
-    return TimedFrame{std::move(frame), slot.start_s, slot.duration_s, png_colour_};
+    return TimedFrame{std::move(frame), slot.start_s, slot.duration_s, picture_tags_};
 }
 
 bool Decoder::skip_towards(double time_s) {

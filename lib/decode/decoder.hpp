@@ -10,8 +10,8 @@ namespace paneldrive {
 /// Decodes the chosen video as far as it can, and says once if it is damaged.
 class Decoder : public FrameReader {
 public:
-    /// `input` is null if it has not been opened yet.
-    Decoder(const SourceOptions& options, std::unique_ptr<InputBytes> input, Messages messages);
+    /// `input` is null for a device and for a numbered sequence.
+    Decoder(const SourceOptions& options, std::unique_ptr<InputFile> input, Messages messages);
 
     [[nodiscard]] const VideoTrack& track() const override { return demuxer_.track(); }
     std::optional<TimedFrame> next() override;
@@ -27,7 +27,7 @@ private:
     StopToken stop_;
     av::Owned<AVCodecContext> codec_;
     Timeline timeline_;
-    StatedColour png_colour_;
+    PictureTags picture_tags_;
     std::string trouble_;
     double last_time_s_ = 0;
     double quiet_until_s_ = 0;  ///< a decoder that starts in mid-stream complains of what it missed

@@ -6,16 +6,19 @@
 #include <vector>
 
 #include "decode/frame_reader.hpp"
-#include "decode/input_bytes.hpp"
 #include "decode/offline_thread.hpp"
+#include "io/input_file.hpp"
 
 namespace paneldrive {
+
+/// Whether an --input-format names a device. Throws UsageError for a name that FFmpeg does not know.
+bool is_capture_device(const std::string& format);
 
 /// Opens a container, chooses its video, and hands out that stream's packets.
 class Demuxer {
 public:
-    /// `input` is null if it has not been opened yet.
-    Demuxer(SourceOptions options, std::unique_ptr<InputBytes> input);
+    /// `input` is null for a device and for a numbered sequence.
+    Demuxer(SourceOptions options, std::unique_ptr<InputFile> input);
     Demuxer(const Demuxer&) = delete;
     Demuxer& operator=(const Demuxer&) = delete;
     ~Demuxer() = default;
@@ -82,7 +85,7 @@ private:
 
     SourceOptions options_;
     VideoTrack track_;
-    std::unique_ptr<InputBytes> input_;    ///< null for a device
+    std::unique_ptr<InputFile> input_;
     std::string head_;                     ///< the first bytes of the input
     bool is_jpeg_still_ = false;           ///< and so only its first packet counts
     std::vector<HeaderTags> header_tags_;  ///< of each stream

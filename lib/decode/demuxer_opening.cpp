@@ -8,7 +8,8 @@
 
 #include "base/limits.hpp"
 #include "decode/ffmpeg_log.hpp"
-#include "decode/jpeg_still.hpp"
+#include "still/image_reader.hpp"
+#include "still/jpeg_still.hpp"
 
 namespace paneldrive {
 namespace {
@@ -18,14 +19,13 @@ constexpr int head_bytes = 8;  // in an MP4, they end with "ftyp"
 /// libavdevice brings in dozens of libraries, so it is loaded only for a format that is not found without it.
 const AVInputFormat* find_input_format(const std::string& name) {
     if (const AVInputFormat* format = av_find_input_format(name.c_str())) return format;
-    // The two libraries have had the same major number in every release.
-    const std::string library = fmt::format("libavdevice.so.{}", LIBAVFORMAT_VERSION_MAJOR);
-    void* handle = dlopen(library.c_str(), RTLD_NOW);
+    void* handle = dlopen(av::device_library, RTLD_NOW);
     void* register_all = handle != nullptr ? dlsym(handle, "avdevice_register_all") : nullptr;
     if (register_all != nullptr) reinterpret_cast<void (*)()>(register_all)();
     if (const AVInputFormat* format = av_find_input_format(name.c_str())) return format;
-    fail<UsageError>("unknown --input-format '{}'; `ffmpeg -demuxers` lists the names{}", excerpt(name),
-                     register_all != nullptr ? "" : ". Capture devices need " + library);
+    fail<UsageError>(
+        "unknown --input-format '{}'; `ffmpeg -demuxers` lists the names{}", excerpt(name),
+        register_all != nullptr ? "" : fmt::format(". Capture devices need {}", av::device_library));
 }
 
 /// By content and extension. FFmpeg would take a name such as "my%20dog.gif" for a numbered sequence.
@@ -50,8 +50,13 @@ bool needs_picture_size(std::string_view format) {
 }
 
 int read_from_pipe(void* input, std::uint8_t* buffer, int size) {
-    const int count = static_cast<InputBytes*>(input)->read({buffer, static_cast<std::size_t>(size)});
-    return count == 0 ? AVERROR_EOF : count;
+    try {
+        const std::size_t count =
+            static_cast<InputFile*>(input)->read_some(std::as_writable_bytes(std::span(buffer, size)));
+        return count == 0 ? AVERROR_EOF : static_cast<int>(count);
+    } catch (const std::exception&) {
+        return AVERROR(EIO);
+    }
 }
 
 bool is_single_picture(const AVStream& stream) {
@@ -81,8 +86,15 @@ struct Dictionary {
 
 }  // namespace
 
-Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputBytes> input)
-    : options_(std::move(options)), track_{.name = input_name(options_)}, input_(std::move(input)) {
+bool is_capture_device(const std::string& format) {
+    const AVClass* kind = format.empty() ? nullptr : find_input_format(format)->priv_class;
+    return kind != nullptr && AV_IS_INPUT_DEVICE(kind->category);
+}
+
+Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input)
+    : options_(std::move(options)),
+      track_{.name = input ? input->name() : options_.path},
+      input_(std::move(input)) {
     capture_ffmpeg_log();
     take_ffmpeg_complaint();
     open();
@@ -109,27 +121,24 @@ void Demuxer::go_offline(bool is_device) {
 
 /// Returns the address to open.
 std::string Demuxer::prepare_input(const AVInputFormat*& format, AVDictionary*& settings) {
-    const AVClass* kind = format != nullptr ? format->priv_class : nullptr;
-    const bool is_device = kind != nullptr && AV_IS_INPUT_DEVICE(kind->category);
+    const bool is_device = is_capture_device(options_.format);
     go_offline(is_device);
     track_.paces_itself = is_device;
     if (is_device) return options_.path;
-    if (!input_) input_ = std::make_unique<InputBytes>(options_);
-    head_ = input_->look_at(0, head_bytes);
-    track_.is_pipe = input_->kind() == InputBytes::Kind::pipe;
-    track_.paces_itself = track_.is_pipe;
     std::string url = "file:" + options_.path;
-    if (input_->kind() == InputBytes::Kind::sequence) {
+    if (!input_) {
         av_dict_set(&settings, "start_number_range", "100000", AV_DICT_DONT_OVERWRITE);
         return url;
     }
+    head_ = input_->look_at(0, head_bytes);
+    track_.is_pipe = !input_->size_bytes();
+    track_.paces_itself = !input_->is_stored();
     if (format == nullptr) {
         if (!track_.is_pipe) format = probe_file(url);
         const bool is_one_file_picture = format != nullptr && std::string_view(format->name) == "image2";
         is_jpeg_still_ = !is_one_file_picture && !(options_.live && track_.is_pipe) && is_jpeg_still(*input_);
         if (is_jpeg_still_) format = av_find_input_format("jpeg_pipe");
-        if (head_.starts_with("P7\nWIDTH"))
-            format = av_find_input_format("pam_pipe");  // FFmpeg 5.1 misses it
+        if (const AVInputFormat* missed = av::format_missed_by_probing(head_)) format = missed;
     }
     if (track_.is_pipe) {
         prepare_pipe(format, settings);
@@ -148,7 +157,8 @@ void Demuxer::prepare_pipe(const AVInputFormat*& format, AVDictionary*& settings
         if (probed < 0) refuse(av::error_text(probed));
     }
     if (needs_picture_size(format->name) && av_dict_get(settings, "frame_size", nullptr, 0) == nullptr)
-        av_dict_set_int(&settings, "frame_size", static_cast<std::int64_t>(input_->whole().size()), 0);
+        av_dict_set_int(&settings, "frame_size",
+                        static_cast<std::int64_t>(whole_picture_file(*input_).size()), 0);
 }
 
 void Demuxer::open() {
@@ -233,6 +243,7 @@ void Demuxer::choose_stream() {
 
 void Demuxer::refuse(const std::string& reason) const {
     const std::string complaint = take_ffmpeg_complaint();
+    if (options_.stop()) throw Stopped();
     if (track_.is_pipe && head_.empty()) fail("{} is empty; did the program before the pipe fail?", name());
     if (track_.is_pipe && head_.ends_with("ftyp") && (stream_ == nullptr || packets_ <= 1)) {
         fail(

@@ -1,4 +1,6 @@
 // FFmpeg's headers, owning pointers for its objects, and every difference between its releases 5.1 and 8.
+// What only some releases read from a file, such as a container's cropping or a PNG's colours, we read
+// ourselves.
 #pragma once
 
 extern "C" {
@@ -58,6 +60,10 @@ inline int check(int result, std::string_view action) {
     return result;
 }
 
+inline std::string_view text_of(const std::uint8_t* bytes, int count) {
+    return {reinterpret_cast<const char*>(bytes), static_cast<std::size_t>(count)};
+}
+
 inline Owned<AVFrame> new_frame(int format, int width, int height) {
     auto frame = own(av_frame_alloc());
     frame->format = format;
@@ -79,6 +85,14 @@ inline AVPixFmtDescriptor bit_layout_of(const AVFrame& frame) {
     layout.comp[1] = {.step = 1, .shift = 2, .depth = 3};
     layout.comp[2] = {.step = 1, .shift = 0, .depth = 2};
     return layout;
+}
+
+/// It has had libavformat's major number in every release.
+constexpr const char* device_library = "libavdevice.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR);
+
+/// The demuxer for an input with these first bytes, if probing would miss it, as 5.1 misses PAM. Else null.
+inline const AVInputFormat* format_missed_by_probing(std::string_view head) {
+    return head.starts_with("P7\nWIDTH") ? av_find_input_format("pam_pipe") : nullptr;
 }
 
 enum class Scanning { progressive, top_first, bottom_first };

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "decode/display_tags.hpp"
-#include "decode/icc_profile.hpp"
 #include "source/transfer.hpp"
+#include "still/icc_profile.hpp"
 
 namespace paneldrive {
 namespace {
@@ -58,15 +58,17 @@ std::optional<StatedColour> DisplayTagReader::profile_of(const AVFrame& frame) {
 /// An HDR tag comes first, then an ICC profile, then a PNG's chunks, and then the other tags.
 StatedColour DisplayTagReader::stated_colour(const TimedFrame& timed) {
     const AVFrame& frame = *timed.frame;
-    StatedColour colour = timed.colour;
-    if (!colour.transfer) colour.transfer = tagged_transfer(frame.color_trc);
-    if (!colour.primaries) colour.primaries = tagged_primaries(frame.color_primaries);
-    if (frame.colorspace == AVCOL_SPC_ICTCP && frame.color_trc == AVCOL_TRC_UNSPECIFIED)
+    StatedColour colour = timed.tags.colour;
+    const int curve = timed.tags.transfer_number.value_or(frame.color_trc);
+    if (!colour.transfer) colour.transfer = tagged_transfer(curve);
+    if (!colour.primaries)
+        colour.primaries = tagged_primaries(timed.tags.primaries_number.value_or(frame.color_primaries));
+    if (frame.colorspace == AVCOL_SPC_ICTCP && curve == AVCOL_TRC_UNSPECIFIED)
         colour.transfer = {Transfer::Kind::pq};
     if (!colour.transfer || !colour.transfer->is_hdr()) colour = profile_of(frame).value_or(colour);
 
-    if (frame.color_trc == AVCOL_TRC_RESERVED0 || frame.color_trc == AVCOL_TRC_RESERVED ||
-        frame.color_trc >= AVCOL_TRC_NB || (colour.transfer && !is_usable(*colour.transfer))) {
+    if (curve == AVCOL_TRC_RESERVED0 || curve == AVCOL_TRC_RESERVED || curve >= AVCOL_TRC_NB ||
+        (colour.transfer && !is_usable(*colour.transfer))) {
         say_once(messages_.warning, "is tagged with a transfer curve that does not exist; ignoring it");
         if (colour.transfer && !is_usable(*colour.transfer)) colour.transfer.reset();
     }

@@ -6,23 +6,16 @@
 #include "base/messages.hpp"
 #include "decode/container_geometry.hpp"
 #include "decode/ffmpeg.hpp"
-#include "source/picture.hpp"
 #include "source/source_options.hpp"
+#include "still/picture_tags.hpp"
 
 namespace paneldrive {
-
-/// What a file says about its colours that FFmpeg's tags cannot hold.
-struct StatedColour {
-    std::optional<Transfer> transfer;
-    std::optional<Primaries> primaries;
-    std::shared_ptr<const Recoding> to_srgb;  ///< for a profile that a curve and primaries cannot describe
-};
 
 struct TimedFrame {
     av::Owned<AVFrame> frame;
     double start_s = 0;
     double duration_s = 0;
-    StatedColour colour;
+    PictureTags tags;
 };
 
 /// What holds for all frames of an input.
@@ -55,8 +48,5 @@ public:
 
 /// Chooses the decoder by the input's first bytes, unless the options name a format.
 std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Messages& messages);
-
-/// Throws for a picture that is past the limits.
-void require_picture_size(const std::string& name, std::int64_t width, std::int64_t height);
 
 }  // namespace paneldrive

@@ -7,6 +7,10 @@ namespace {
 /// Sixteen seconds in which every picture differs.
 constexpr const char* long_clip = "-f lavfi -i testsrc2=s=64x48:r=25:d=16 ";
 
+Demuxer demuxer_of(const std::string& path) {
+    return {{.path = path}, std::make_unique<InputFile>(path)};
+}
+
 /// The output and the warnings of a short piece. At 13.3 s its DC balance has a run-up of over a second.
 Outcome piece_from(const std::string& input, const std::string& start) {
     return shell(fmt::format(
@@ -32,8 +36,7 @@ TEST_CASE("--start gives the same bytes with the index of an MP4 as from a pipe"
         CHECK(sought.status == 0);
         CHECK(sought.out == piped.out);
         CHECK(has(sought.err, "damaged") == has(piped.err, "damaged"));
-        CHECK(Demuxer({.path = "clip.mp4"}, nullptr)
-                  .seek_towards(making.find("offset") == std::string::npos ? 11 : 111));
+        CHECK(demuxer_of("clip.mp4").seek_towards(making.find("offset") == std::string::npos ? 11 : 111));
     }
 }
 
@@ -42,7 +45,7 @@ TEST_CASE("a seek goes to the third key frame before its time, and only as far a
     ffmpeg(std::string(long_clip) + "-c:v mpeg4 -g 25 -sc_threshold 1e9 clip.mov");
     ffmpeg("-i clip.mov -c copy -movflags +faststart clip.mp4 -c copy clip.mkv");
     const auto time_after_seek = [](const std::string& path) {
-        Demuxer demuxer({.path = path}, nullptr);
+        Demuxer demuxer = demuxer_of(path);
         demuxer.seek_towards(14.5);
         return static_cast<double>(demuxer.next()->pts) * av_q2d(demuxer.stream().time_base);
     };
@@ -53,7 +56,7 @@ TEST_CASE("a seek goes to the third key frame before its time, and only as far a
     ffmpeg(
         "-i clip.mov -vf 'setpts=PTS+gte(N\\,130)*1000/TB' -fps_mode vfr -c:v mpeg4 -g 25 -sc_threshold 1e9 "
         "jump.mp4");
-    Demuxer jumping({.path = "jump.mp4"}, nullptr);
+    Demuxer jumping = demuxer_of("jump.mp4");
     CHECK(jumping.seek_towards(1014));
     CHECK(static_cast<double>(jumping.next()->pts) * av_q2d(jumping.stream().time_base) ==
           doctest::Approx(3));

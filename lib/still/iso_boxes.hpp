@@ -4,7 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "decode/input_bytes.hpp"
+#include "io/input_file.hpp"
+#include "still/byte_order.hpp"
 
 namespace paneldrive {
 
@@ -19,11 +20,10 @@ struct IsoBox {
 };
 
 /// The box at the start of `parent`'s contents, if a valid one is there.
-std::optional<IsoBox> first_box(InputBytes& input, const IsoBox& parent);
+std::optional<IsoBox> first_box(InputFile& input, const IsoBox& parent);
 /// The boxes in `parent`, as far as they are valid.
-std::vector<IsoBox> boxes_in(InputBytes& input, IsoBox parent);
+std::vector<IsoBox> boxes_in(InputFile& input, IsoBox parent);
 /// Descends from `parent` through the first box of each type in `path`, and reads nothing behind it.
-std::optional<IsoBox> find_box(InputBytes& input, IsoBox parent,
-                               std::initializer_list<std::string_view> path);
+std::optional<IsoBox> find_box(InputFile& input, IsoBox parent, std::initializer_list<std::string_view> path);
 
 }  // namespace paneldrive

@@ -1,13 +1,15 @@
-#include "decode/jpeg_still.hpp"
+#include "still/jpeg_still.hpp"
 
 #include <optional>
+
+#include "still/byte_order.hpp"
 
 namespace paneldrive {
 namespace {
 
 constexpr std::string_view jpeg_start = "\xFF\xD8\xFF";
 
-std::optional<std::uint64_t> find_bytes(InputBytes& input, std::string_view wanted, std::uint64_t from) {
+std::optional<std::uint64_t> find_bytes(InputFile& input, std::string_view wanted, std::uint64_t from) {
     constexpr std::size_t block_bytes = 1024;
     for (;; from += block_bytes) {
         const std::string block = input.look_at(from, block_bytes + wanted.size());
@@ -23,7 +25,7 @@ struct JpegHeader {
 };
 
 /// Reads the segments from `start` up to the first scan (ITU-T T.81, annex B). A thumbnail lies inside one.
-JpegHeader read_jpeg_header(InputBytes& input, std::uint64_t start) {
+JpegHeader read_jpeg_header(InputFile& input, std::uint64_t start) {
     constexpr std::uint64_t start_of_scan = 0xFFDA;
     constexpr std::uint64_t application_2 = 0xFFE2;
     constexpr std::uint64_t fill = 0xFFFF;
@@ -42,7 +44,7 @@ JpegHeader read_jpeg_header(InputBytes& input, std::uint64_t start) {
 
 }  // namespace
 
-bool is_jpeg_still(InputBytes& input) {
+bool is_jpeg_still(InputFile& input) {
     if (input.look_at(0, jpeg_start.size()) != jpeg_start) return false;
     const JpegHeader first = read_jpeg_header(input, 0);
     if (first.size.empty()) return false;  // JPEG-LS, or damage: FFmpeg decides

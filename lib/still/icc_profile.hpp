@@ -1,7 +1,7 @@
 // ICC profiles, through Little CMS.
 #pragma once
 
-#include "decode/frame_reader.hpp"
+#include "still/picture_tags.hpp"
 
 namespace paneldrive {
 

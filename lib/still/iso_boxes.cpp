@@ -1,8 +1,8 @@
-#include "decode/iso_boxes.hpp"
+#include "still/iso_boxes.hpp"
 
 namespace paneldrive {
 
-std::optional<IsoBox> first_box(InputBytes& input, const IsoBox& parent) {
+std::optional<IsoBox> first_box(InputFile& input, const IsoBox& parent) {
     constexpr std::uint64_t reaches_the_end = 0;
     constexpr std::uint64_t long_size_follows = 1;
     if (parent.start + 8 > parent.end) return std::nullopt;
@@ -21,7 +21,7 @@ std::optional<IsoBox> first_box(InputBytes& input, const IsoBox& parent) {
     return box;
 }
 
-std::vector<IsoBox> boxes_in(InputBytes& input, IsoBox parent) {
+std::vector<IsoBox> boxes_in(InputFile& input, IsoBox parent) {
     std::vector<IsoBox> boxes;
     while (const auto box = first_box(input, parent)) {
         boxes.push_back(*box);
@@ -30,7 +30,7 @@ std::vector<IsoBox> boxes_in(InputBytes& input, IsoBox parent) {
     return boxes;
 }
 
-std::optional<IsoBox> find_box(InputBytes& input, IsoBox parent,
+std::optional<IsoBox> find_box(InputFile& input, IsoBox parent,
                                std::initializer_list<std::string_view> path) {
     for (const std::string_view type : path) {
         auto box = first_box(input, parent);

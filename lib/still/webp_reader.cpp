@@ -1,56 +1,58 @@
-#include "decode/webp_reader.hpp"
+#include "still/webp_reader.hpp"
 
 #include <webp/demux.h>
 
+#include <numeric>
 #include <utility>
+#include <vector>
+
+#include "still/byte_order.hpp"
 
 namespace paneldrive {
 namespace {
 
-class WebpReader : public FrameReader {
+class WebpAnimation {
 public:
-    WebpReader(InputBytes& input, Messages messages)
-        : track_{.name = input.name(),
-                 .is_pipe = input.kind() == InputBytes::Kind::pipe,
-                 .holds_pictures = true},
-          messages_(std::move(messages)),
-          bytes_(input.whole()) {
+    WebpAnimation(InputFile& input, Messages messages)
+        : name_(input.name()), messages_(std::move(messages)), bytes_(whole_picture_file(input)) {
         const WebPData data{reinterpret_cast<const std::uint8_t*>(bytes_.data()), bytes_.size()};
         if (WebPGetInfo(data.bytes, data.size, &width_, &height_) == 0) refuse();
-        require_picture_size(track_.name, width_, height_);
+        require_picture_size(name_, width_, height_);
         decoder_.reset(WebPAnimDecoderNew(&data, nullptr));  // which gives RGBA
         if (!decoder_) refuse();
-        WebPChunkIterator profile{};
-        if (WebPDemuxGetChunk(chunks(), "ICCP", 1, &profile) != 0)
-            track_.icc_profile.assign(reinterpret_cast<const char*>(profile.chunk.bytes), profile.chunk.size);
-        WebPDemuxReleaseChunkIterator(&profile);
         const auto frames = static_cast<int>(WebPDemuxGetI(chunks(), WEBP_FF_FRAME_COUNT));
-        double seconds = 0;
-        for (int number = 1; number <= frames; ++number)
-            seconds += durations_s_.emplace_back(duration_s(number));
-        track_.seconds = seconds;
+        for (int number = 1; number <= frames; ++number) durations_s_.push_back(duration_s(number));
         if (frames == 0) refuse();
     }
 
-    [[nodiscard]] const VideoTrack& track() const override { return track_; }
+    /// Empty if the file has none of this type.
+    [[nodiscard]] std::string chunk(const char* type) const {
+        WebPChunkIterator found{};
+        if (WebPDemuxGetChunk(chunks(), type, 1, &found) == 0) return "";
+        std::string contents(reinterpret_cast<const char*>(found.chunk.bytes), found.chunk.size);
+        WebPDemuxReleaseChunkIterator(&found);
+        return contents;
+    }
 
-    std::optional<TimedFrame> next() override {
+    [[nodiscard]] double seconds() const {
+        return std::accumulate(durations_s_.begin(), durations_s_.end(), 0.0);
+    }
+
+    std::optional<RgbImage> next() {
         if (decoded_ == durations_s_.size()) return std::nullopt;
         std::uint8_t* canvas = nullptr;
         int end_ms = 0;
         if (WebPAnimDecoderGetNext(decoder_.get(), &canvas, &end_ms) == 0) {
             if (decoded_ == 0) refuse();
             messages_.warning(
-                fmt::format("{} is damaged near {:.2f} s; keeping the pictures that can be decoded",
-                            track_.name, time_s_));
+                fmt::format("{} is damaged near {:.2f} s; keeping the pictures that can be decoded", name_,
+                            std::accumulate(durations_s_.data(), &durations_s_[decoded_], 0.0)));
             decoded_ = durations_s_.size();
             return std::nullopt;
         }
-        TimedFrame timed{av::new_frame(AV_PIX_FMT_RGBA, width_, height_), time_s_, durations_s_[decoded_++]};
-        av_image_copy_plane(timed.frame->data[0], timed.frame->linesize[0], canvas, 4 * width_, 4 * width_,
-                            height_);
-        time_s_ += timed.duration_s;
-        return timed;
+        return RgbImage{.pixels = {canvas, std::ptrdiff_t{4} * width_, width_, height_},
+                        .has_alpha = true,
+                        .duration_s = durations_s_[decoded_++]};
     }
 
 private:
@@ -66,10 +68,10 @@ private:
     }
 
     [[noreturn]] void refuse() const {
-        fail("{} is an animated WebP that is damaged or cut short; copy or download it again", track_.name);
+        fail("{} is an animated WebP that is damaged or cut short; copy or download it again", name_);
     }
 
-    VideoTrack track_;
+    std::string name_;
     Messages messages_;
     std::string bytes_;
     std::unique_ptr<WebPAnimDecoder, void (*)(WebPAnimDecoder*)> decoder_{nullptr, WebPAnimDecoderDelete};
@@ -77,19 +79,19 @@ private:
     int height_ = 0;
     std::vector<double> durations_s_;
     std::size_t decoded_ = 0;
-    double time_s_ = 0;
 };
 
 }  // namespace
 
-bool is_animated_webp(InputBytes& input) {
+bool is_animated_webp(InputFile& input) {
     constexpr int flags_offset = 20;
     return input.look_at(0, 4) == "RIFF" && input.look_at(8, 8) == "WEBPVP8X" &&
            (big_endian(input.look_at(flags_offset, 1)) & ANIMATION_FLAG) != 0;
 }
 
-std::unique_ptr<FrameReader> open_animated_webp(InputBytes& input, const Messages& messages) {
-    return std::make_unique<WebpReader>(input, messages);
+ImageReader open_animated_webp(InputFile& input, const Messages& messages) {
+    const auto animation = std::make_shared<WebpAnimation>(input, messages);
+    return {[animation] { return animation->next(); }, animation->seconds(), animation->chunk("ICCP")};
 }
 
 }  // namespace paneldrive

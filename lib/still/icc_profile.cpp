@@ -1,4 +1,4 @@
-#include "decode/icc_profile.hpp"
+#include "still/icc_profile.hpp"
 
 #include <lcms2.h>
 

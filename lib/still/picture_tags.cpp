@@ -1,14 +1,14 @@
-#include "decode/png_colour.hpp"
+#include "still/picture_tags.hpp"
 
 #include <cmath>
 #include <map>
 
-#include "decode/colour_tags.hpp"
+#include "still/byte_order.hpp"
 
 namespace paneldrive {
 
-StatedColour read_png_colour(std::span<const std::uint8_t> bytes) {
-    std::string_view rest(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+PictureTags read_png_tags(std::string_view bytes) {
+    std::string_view rest = bytes;
     if (rest.size() >= 8 && rest.starts_with("\x89PNG")) rest.remove_prefix(8);
     std::map<std::string_view, std::string_view> chunks;
     constexpr std::size_t framing_bytes = 12;  // the length, the type and the checksum
@@ -19,10 +19,10 @@ StatedColour read_png_colour(std::span<const std::uint8_t> bytes) {
         rest.remove_prefix(framing_bytes + length);
     }
     if (const std::string_view tags = chunks["cICP"]; tags.size() == 4) {
-        return {tagged_transfer(static_cast<std::uint8_t>(tags[1])).value_or(Transfer{}),
-                tagged_primaries(static_cast<std::uint8_t>(tags[0]))};
+        return {.transfer_number = big_endian(tags.substr(1, 1)),
+                .primaries_number = big_endian(tags.substr(0, 1))};
     }
-    if (chunks.contains("sRGB")) return {Transfer{}, bt709_primaries};
+    if (chunks.contains("sRGB")) return {{Transfer{}, bt709_primaries}};
 
     const auto number = [&](std::string_view chunk, std::size_t index) {
         return static_cast<double>(big_endian(chunks[chunk].substr(4 * index, 4))) / 100'000;
@@ -35,7 +35,7 @@ StatedColour read_png_colour(std::span<const std::uint8_t> bytes) {
         for (std::size_t i = 0; i < primaries.size(); ++i)  // white comes first
             primaries.at(i) = {number("cHRM", 2 * i + 2), number("cHRM", 2 * i + 3)};
     }
-    return colour;
+    return {colour};
 }
 
 }  // namespace paneldrive
