@@ -103,10 +103,16 @@ inline Scanning scanning_of(const AVFrame& frame) {
     if ((frame.flags & AV_FRAME_FLAG_INTERLACED) == 0) return Scanning::progressive;
     return (frame.flags & AV_FRAME_FLAG_TOP_FIELD_FIRST) != 0 ? Scanning::top_first : Scanning::bottom_first;
 }
+inline void set_top_first(AVFrame& frame) {
+    frame.flags |= AV_FRAME_FLAG_INTERLACED | AV_FRAME_FLAG_TOP_FIELD_FIRST;
+}
 #else
 inline Scanning scanning_of(const AVFrame& frame) {
     if (frame.interlaced_frame == 0) return Scanning::progressive;
     return frame.top_field_first != 0 ? Scanning::top_first : Scanning::bottom_first;
+}
+inline void set_top_first(AVFrame& frame) {
+    frame.interlaced_frame = frame.top_field_first = 1;
 }
 #endif
 

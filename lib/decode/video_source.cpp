@@ -12,10 +12,8 @@ namespace {
 
 class VideoSource : public Source {
 public:
-    VideoSource(const SourceOptions& options, const Messages& messages)
-        : options_(options),
-          reader_(open_frame_reader(options, messages)),
-          tag_reader_(reader_->track(), messages) {
+    VideoSource(std::unique_ptr<FrameReader> reader, const SourceOptions& options, const Messages& messages)
+        : options_(options), reader_(std::move(reader)), tag_reader_(reader_->track(), messages) {
         constexpr std::int64_t pixels_to_hold = 20'000'000;
         read_ahead(1);
         const AVFrame& first = *frames_.front().frame;
@@ -137,7 +135,12 @@ private:
 }  // namespace
 
 std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Messages& messages) {
-    return std::make_unique<VideoSource>(options, messages);
+    return source_of_frames(open_frame_reader(options, messages), options, messages);
+}
+
+std::unique_ptr<Source> source_of_frames(std::unique_ptr<FrameReader> reader, const SourceOptions& options,
+                                         const Messages& messages) {
+    return std::make_unique<VideoSource>(std::move(reader), options, messages);
 }
 
 }  // namespace paneldrive
