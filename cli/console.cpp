@@ -118,7 +118,7 @@ std::string summary_line(const Summary& summary) {
 
 void report_stream(const Summary& summary, const Callbacks& callbacks) {
     callbacks.notice(summary_line(summary));
-    say_load_steps("to load and loop it:", summary.load);
+    say_load_steps("to play it:", summary.load);
 }
 
 int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Callbacks& callbacks) {
@@ -142,7 +142,7 @@ int report_batch(const std::vector<BatchItem>& items, const std::string& folder,
     }
     for (const BatchItem& item : items) {
         if (!item.summary || item.summary->load.empty()) continue;
-        say_load_steps("each stream's description says under \"load\" how to load and loop it; for example:",
+        say_load_steps("each stream's description says under \"load\" how to play it; for example:",
                        item.summary->load);
         break;
     }

@@ -37,7 +37,7 @@ public:
 
     PictureEvent next() override;
     void abandon() override { abandoned_ = true; }
-    [[nodiscard]] bool may_be_live() const override { return options_.live && facts_.is_pipe; }
+    [[nodiscard]] bool may_be_live() const override { return options_.live && facts_.paces_itself; }
     [[nodiscard]] bool is_live() const override { return arrivals_.is_live(); }
 
 private:

@@ -9,6 +9,12 @@ namespace {
 
 enum class FileNames { as_given, without_folder };
 
+/// A piece that is balanced to join others can leave DC when it loops alone.
+bool may_loop(const Description& description) {
+    return description.risk.empty() &&
+           (description.still || description.dc_promise != DcPromise::ten_seconds);
+}
+
 /// For the outputs that drive the same panel as `member`.
 std::string steps_for_panel(const Job& job, const StreamDesign& design, const OutputDesign& member,
                             std::int64_t samples, FileNames names) {
@@ -25,7 +31,8 @@ std::string steps_for_panel(const Job& job, const StreamDesign& design, const Ou
                          .format = std::string(output.format->name),
                          .is_named_pipe = output.is_named_pipe,
                          .rate_hz = output.plan.rate_hz,
-                         .samples = samples});
+                         .samples = samples,
+                         .loops = may_loop(output.description)});
     }
     return load_steps(*job.output.rig, files);
 }

@@ -131,7 +131,8 @@ DcMode read_dc_mode(const std::string& word, const std::optional<Rig>& rig) {
                                                                                  : DcMode::balance;
 }
 
-SourceOptions read_source_options(const StreamOptions& options, const Panel& panel, int threads) {
+SourceOptions read_source_options(const StreamOptions& options, const Panel& panel, const Mode& mode,
+                                  int threads) {
     const Deinterlace usual = panel.colour ? Deinterlace::field : Deinterlace::bwdif;
     return {
         .format = options.input_format,
@@ -140,7 +141,9 @@ SourceOptions read_source_options(const StreamOptions& options, const Panel& pan
         .field_order = parse_or_first(field_order_spelling, options.field_order),
         .deinterlace = options.deinterlace.empty() ? usual : deinterlace_spelling.parse(options.deinterlace),
         .threads = threads,
-        .live = options.live};
+        .live = options.live,
+        .panel_dots = mode.dots,
+        .panel_rows = mode.rows};
 }
 
 }  // namespace
@@ -171,7 +174,8 @@ Job read_job(const StreamOptions& options, const Messages& messages) {
     std::vector<DrivenPanel> driven_panels = read_driven_panels(options, panel, output.rig);
     const DcMode dc = read_dc_mode(options.dc, output.rig);
     const int threads = thread_count(options.threads);
-    SourceOptions source = read_source_options(options, panel, threads);
+    SourceOptions source =
+        read_source_options(options, panel, panel.modes.at(mode_index.value_or(0)), threads);
     return {.panel = std::move(panel),
             .mode_index = mode_index,
             .driven_panels = std::move(driven_panels),
