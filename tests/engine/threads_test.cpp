@@ -25,6 +25,7 @@ TEST_CASE("the bytes are the same for any number of threads") {
         for (const int threads : {1, 2, 9}) {
             StreamOptions options = slim_options(panel);
             options.threads = threads;
+            options.type = "u8";  // which is dithered
             CHECK(convert("clip.mp4", options).fields == 18);
             if (threads == 1) expected = read_file("s.raw");
             CHECK((read_file("s.raw") == expected));

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <random>
 
+#include "picture/dc_kernel.hpp"
 #include "picture/filter_kernels.hpp"
 #include "picture/light_kernels.hpp"
 #include "support/every_target.hpp"
@@ -154,6 +155,38 @@ TEST_CASE("filters and the table match plain arithmetic on every target") {
         CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
                   return 4 - 3 * std::sqrt(std::clamp<double>(in[i], 0, 1));
               }) < 1e-6);
+    });
+}
+
+TEST_CASE("DC balance keeps each charge within its allowance, and counts it exactly, on every target") {
+    constexpr float step_volts = 1.0F / 32;
+    constexpr float allowance_steps = 20;
+    const std::vector<float> first = noise(kernel_count, 6, 0.5F, 4);
+    std::vector<float> second = noise(kernel_count, 7, 0.5F, 4);
+    for (std::size_t i = 0; i < kernel_count; i += 5) second[i] = first[i];
+    const std::vector<float> meeting_points(kernels::meeting_steps * kernels::meeting_steps, 0.25F);
+    on_every_target([&] {
+        std::vector<float> charges(kernel_count + 1, 7);
+        std::vector<float> new_first(kernel_count + 1, 9);
+        std::vector<float> new_second(kernel_count + 1, 9);
+        kernels::balance_row(
+            {step_volts, 128, allowance_steps, meeting_points.data()},
+            {first.data(), second.data(), charges.data(), new_first.data(), new_second.data()}, kernel_count);
+        const auto steps = [&](const std::vector<float>& volts, std::size_t i) {
+            return std::round(volts[i] / step_volts);
+        };
+        const auto kept = [&](std::size_t i) {
+            return std::clamp(7 + steps(first, i) - steps(second, i), -allowance_steps, allowance_steps) - 7;
+        };
+        CHECK(worst_error(charges, kernel_count, [&](std::size_t i) { return 7 + kept(i); }) == 0);
+        for (std::size_t i = 0; i < kernel_count; ++i) {
+            const float removed = steps(first, i) - steps(second, i) - kept(i);
+            const float part = std::abs(removed) * step_volts > 0.15F ? 0.25F : 0.5F;
+            CHECK(steps(new_first, i) - steps(new_second, i) == kept(i));
+            CHECK(std::abs(steps(new_second, i) - steps(second, i) - part * removed) <= 0.5F);
+            CHECK((removed != 0 || (new_first[i] == first[i] && new_second[i] == second[i])));
+        }
+        CHECK((charges.back() == 7 && new_first.back() == 9 && new_second.back() == 9));
     });
 }
 

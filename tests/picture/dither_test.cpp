@@ -1,0 +1,128 @@
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "support/raw_stream.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+/// The light of a made-up panel, from 1 at 0.5 V to 0 at `black_volts`.
+double logistic_light(double volts, double black_volts) {
+    const auto curve = [](double at) { return 1 / (1 + std::exp((at - 1.9) / 0.22)); };
+    return std::clamp((curve(volts) - curve(black_volts)) / (curve(0.5) - curve(black_volts)), 0.0, 1.0);
+}
+
+double srgb_level(double light) {
+    return 255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * std::pow(light, 1 / 2.4) - 0.055);
+}
+
+/// That panel, on a DAC of some bits that spans 10 V, with its middle code `miss_volts` from VVC.
+StreamOptions coarse_options(const Sheet& sheet, int bits, double miss_volts = 0) {
+    std::string table;
+    for (int i = 0; i <= 200; ++i) {
+        const double volts = std::lerp(0.5, sheet.black_volts, i / 200.0);
+        table += fmt::format("{},{:.9f}\n", volts, 0.005 + 0.995 * logistic_light(volts, sheet.black_volts));
+    }
+    write_file("logistic.csv", table);
+    std::string rig = fmt::format(
+        "format_version = 1\nname = 'coarse'\n[[instrument]]\nname = 'dac'\ntype = 's16'\ndac_bits = "
+        "{}\nrange_volts = [-1.0, 1.0]\nlogic_bits = 16\n",
+        bits);
+    for (std::size_t i = 0; i <= sheet.video.size(); ++i)
+        rig += fmt::format("[[instrument.channel]]\ngain = 5.0\noffset_volts = {:.3f}\n",
+                           sheet.centre_volts + miss_volts);
+    write_file("coarse.toml", rig);
+    StreamOptions options = options_for(sheet.name);
+    options.rig = "coarse.toml";
+    options.vt = "logistic.csv";
+    options.fit = "stretch";
+    return options;
+}
+
+constexpr int patches_a_side = 6;
+
+double patch_level(int patch) {
+    return std::round(255.0 * patch / (patches_a_side * patches_a_side - 1));
+}
+
+void write_patches() {
+    write_ppm("patches.ppm", 60 * patches_a_side, 60 * patches_a_side,
+              [](int x, int y, int) { return patch_level(y / 60 * patches_a_side + x / 60) / 255; });
+}
+
+/// The worst error, in 255ths, of the mean light over the inside of a patch. Each colour counts by itself,
+/// and so do the even and the odd rows, whose polarities differ.
+double worst_patch_error(const RawStream& stream) {
+    const Raster& raster = *stream.raster;
+    std::map<std::array<int, 3>, std::vector<double>> lights;
+    for (const int field : {0, 1}) {
+        for (const Dot& dot : stream.dots(field)) {
+            const double across = dot.x / raster.dots * patches_a_side;
+            const double down = (dot.row + 0.5) / raster.rows * patches_a_side;
+            if (std::abs(std::fmod(across, 1) - 0.5) > 0.38 || std::abs(std::fmod(down, 1) - 0.5) > 0.38)
+                continue;
+            lights[{static_cast<int>(down) * patches_a_side + static_cast<int>(across), dot.colour,
+                    dot.row % 2}]
+                .push_back(logistic_light(dot.amplitude(), raster.sheet->black_volts));
+        }
+    }
+    double worst = 0;
+    for (const auto& [key, each] : lights) {
+        const double mean = std::reduce(each.begin(), each.end()) / static_cast<double>(each.size());
+        worst = std::max(worst, std::abs(srgb_level(mean) - patch_level(key[0])));
+    }
+    return worst;
+}
+
+TEST_CASE("dithered flat patches have their light within 1 of 255 with 8 bits, and within 2 with 6") {
+    const Scratch scratch;
+    write_patches();
+    for (const auto& [panel, mode, miss_volts] :
+         {std::tuple("acx302ak", "ntsc", 0.0), {"lcx026ale", "svga", 0.0}, {"acx306ak", "ntsc", 0.015}}) {
+        for (const int bits : {8, 6}) {
+            const std::string title = fmt::format("{} with {} bits", panel, bits);
+            CAPTURE(title);
+            StreamOptions options = coarse_options(*raster_of(panel, mode).sheet, bits, miss_volts);
+            convert("patches.ppm", options);
+            CHECK(worst_patch_error(RawStream()) <= (bits == 8 ? 1 : 2));
+            CHECK(check("s.raw").ok());
+            options.dither = "off";
+            convert("patches.ppm", options);
+            CHECK(worst_patch_error(RawStream()) > 2);
+        }
+    }
+}
+
+TEST_CASE("a dithered still has equal fields, and no amplitude beyond plain black and white") {
+    const Scratch scratch;
+    write_patches();
+    StreamOptions options = coarse_options(*raster_of("lcx027akb", "ntsc").sheet, 6);
+    convert("patches.ppm", options);
+    const RawStream stream;
+    const std::vector<Dot> first = stream.dots(0);
+    CHECK(std::ranges::equal(first, stream.dots(1),
+                             [](const Dot& a, const Dot& b) { return std::abs(a.volts + b.volts) < 1e-9; }));
+    constexpr double step_volts = 10.0 / 64;
+    const auto [least, most] = std::ranges::minmax(first, {}, &Dot::amplitude);
+    CHECK(least.amplitude() == doctest::Approx(step_volts * std::round(0.5 / step_volts)));
+    CHECK(most.amplitude() == doctest::Approx(step_volts * std::round(4 / step_volts)));
+}
+
+TEST_CASE("auto leaves test patterns and fine DACs exact, and on dithers a pattern") {
+    const Scratch scratch;
+    write_patches();
+    const Sheet& sheet = *raster_of("acx306ak", "ntsc").sheet;
+    const auto bytes_of_run = [&](int bits, const std::string& dither, bool of_pattern) {
+        StreamOptions options = coarse_options(sheet, bits);
+        options.dither = dither;
+        of_pattern ? pattern("ramp", options) : convert("patches.ppm", options);
+        return read_file("s.raw");
+    };
+    CHECK((bytes_of_run(14, "auto", false) == bytes_of_run(14, "off", false)));
+    CHECK((bytes_of_run(8, "auto", true) == bytes_of_run(8, "off", true)));
+    CHECK((bytes_of_run(8, "auto", true) != bytes_of_run(8, "on", true)));
+}
+
+}  // namespace
+}  // namespace paneldrive::test
