@@ -26,8 +26,12 @@ endforeach()
 file(GLOB kernel_sources CONFIGURE_DEPENDS "*/*_kernel.cpp" "*/*_kernels.cpp")
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 file(RELATIVE_PATH docs_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DOCDIR}")
-set_property(SOURCE rig/loader_folder.cpp PROPERTY COMPILE_DEFINITIONS PANELDRIVE_DOCS_FROM_PROGRAM="${docs_from_program}"
-             PANELDRIVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" PANELDRIVE_INSTALLED_DOCS="${CMAKE_INSTALL_FULL_DOCDIR}")
+set_property(SOURCE rig/sample_path.cpp PROPERTY COMPILE_DEFINITIONS PANELDRIVE_DOCS_FROM_PROGRAM="${docs_from_program}"
+             PANELDRIVE_INSTALLED_DOCS="${CMAKE_INSTALL_FULL_DOCDIR}")
+# The program in a build folder finds the samples through this link, so it need not hold the path of its source.
+if(NOT EXISTS "${PROJECT_BINARY_DIR}/samples")
+    file(CREATE_LINK "${PROJECT_SOURCE_DIR}/samples" "${PROJECT_BINARY_DIR}/samples" SYMBOLIC)
+endif()
 set_target_properties(paneldrive_core PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                       VISIBILITY_INLINES_HIDDEN ON UNITY_BUILD_MODE GROUP)
 target_include_directories(paneldrive_core PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" include)
