@@ -53,5 +53,5 @@ libheif-plugin-dav1d | libheif-plugin-aomdec | libheif1 (<< 1.16)")
 # Loaded at run time, for capture devices only.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libavdevice${paneldrive_avformat_major}")
 # For samples/loaders.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-numpy, python3-pyvisa-py")
 include(CPack)
