@@ -1,0 +1,39 @@
+// Turns the lines of a composite signal into a picture, once it is known where they are.
+#pragma once
+
+#include "analog/porch.hpp"
+#include "analog/signal_decoder.hpp"
+
+namespace paneldrive {
+
+struct CompositeLevels {
+    bool has_setup = true;
+    float code_step = 0;  ///< the least by which two samples differ
+    /// Black and white, if the file states them. Otherwise each line's sync tells them.
+    std::optional<std::pair<float, float>> stated;
+};
+
+class FieldDecoder {
+public:
+    /// From one field, or from two with the top one first. Sets only the picture and the description.
+    SignalFrame decode(SampleWindow& samples, std::span<const TelevisionField> fields,
+                       const CompositeLevels& levels);
+
+private:
+    /// Where the rows of one field go.
+    struct Rows {
+        const AVFrame* picture = nullptr;
+        int first = 0;
+        int step = 1;
+    };
+
+    void decode_field(SampleWindow& samples, const TelevisionField& field,
+                      const std::optional<Subcarrier>& carrier, const CompositeLevels& levels, Rows rows);
+
+    const ColourSystem* system_ = nullptr;  ///< of the last frame in colour
+    std::optional<Resampler> resampler_;
+    double resampler_step_ = 0;
+    AlignedVector<float> parts_;  ///< the rows of the lines that are being combed
+};
+
+}  // namespace paneldrive
