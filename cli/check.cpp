@@ -1,3 +1,5 @@
+#include "command/check.hpp"
+
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "base/quantity.hpp"
@@ -8,19 +10,41 @@ namespace paneldrive::cli {
 namespace {
 
 struct CheckArguments {
-    std::string stream;
+    Words streams;
     ReadOptions read;
     bool json = false;
     bool quiet = false;
 };
 
-int run_check(const CheckArguments& arguments) {
-    const CheckResult result = check(arguments.stream, arguments.read, console_callbacks(arguments.quiet));
+/// The verdict stands, whoever stops reading.
+void print_report(const std::string& text) {
     try {
-        if (arguments.json || !arguments.quiet) print(arguments.json ? result.json : result.table);
+        print(text);
     } catch (const PipeClosed&) {
-        return result.ok() ? 0 : 1;  // the verdict stands, whoever stops reading
+        return;
     }
+}
+
+int run_batch_check(const CheckArguments& arguments, const Callbacks& callbacks) {
+    const bool prints_text = !arguments.json && !arguments.quiet;
+    const BatchReport batch =
+        check_batch(arguments.streams, arguments.read, callbacks, [&](const StreamReport& stream) {
+            if (prints_text) print_report(verdict_lines(stream));
+            if (!arguments.quiet) return;
+            for (const std::string& fault :
+                 stream.error.empty() ? describe_violations(stream.report) : Words{stream.error})
+                say_error(stream.heading.name + ": " + fault);
+        });
+    if (prints_text) print_report(batch_verdict(batch));
+    if (arguments.json) print_report(batch_json(batch));
+    return batch.ok() ? 0 : 1;
+}
+
+int run_check(const CheckArguments& arguments) {
+    const Callbacks callbacks = console_callbacks(arguments.quiet);
+    if (names_a_batch(arguments.streams, arguments.read)) return run_batch_check(arguments, callbacks);
+    const CheckResult result = check(arguments.streams.front(), arguments.read, callbacks);
+    if (arguments.json || !arguments.quiet) print_report(arguments.json ? result.json : result.table);
     for (const std::string& violation : arguments.quiet ? result.violations : Words{}) say_error(violation);
     return result.ok() ? 0 : 1;
 }
@@ -30,12 +54,21 @@ int run_check(const CheckArguments& arguments) {
 Command check_command() {
     const auto arguments = std::make_shared<CheckArguments>();
     ReadOptions& read = arguments->read;
+    Option streams =
+        required(list_option("streams", "STREAM...",
+                             "A stream in any format, a capture (.sr, VCD, CSV), or - for standard input. "
+                             "Several of them, or the folder of a batch, get a line each.",
+                             arguments->streams, false));
+    streams.take = [take = streams.take](const std::string& path) {
+        if (path.empty()) fail<UsageError>("STREAM is empty; give it a value");
+        take(path);
+    };
     return {
         "check",
         "Check a stream or a capture against the datasheet, with a model of the panel.",
-        "STREAM [-p PANEL -m MODE] [OPTIONS]",
+        "STREAM... [-p PANEL -m MODE] [OPTIONS]",
         {{"What to check",
-          {stream_argument(arguments->stream),
+          {streams,
            count_option("--fields",
                         "Check only the first N fields. Use this for a pipe that has no end. Default: all.",
                         1, limits::fields, [&read](std::int64_t count) { read.fields = count; }),
@@ -46,6 +79,7 @@ Command check_command() {
                        arguments->quiet)}},
          read_group(read)},
         {{"A stream, with its description beside it", "paneldrive check clip.raw"},
+         {"Every stream of a batch", "paneldrive check patterns/"},
          {"Straight from a pipe",
           "paneldrive convert clip.mp4 -p acx302ak -m ntsc -o - | paneldrive check - -p acx302ak -m ntsc"},
          {"Your own driver, from a logic analyzer",

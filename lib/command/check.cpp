@@ -1,14 +1,18 @@
-// `paneldrive check`: a stream or a capture is judged by the model of the glass.
+#include "command/check.hpp"
 
 #include <algorithm>
+#include <filesystem>
+#include <set>
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
+#include "format/formats.hpp"
 #include "glass/length_limit.hpp"
+#include "panel/panel_file.hpp"
 #include "setup/callbacks.hpp"
 #include "setup/opened_stream.hpp"
+#include "setup/opened_stream_paths.hpp"
 #include "setup/read_job.hpp"
-#include "view/report_text.hpp"
 
 namespace paneldrive {
 namespace {
@@ -44,11 +48,21 @@ void require_something_judged(const Report& report, const std::string& name) {
          name, report.notes.empty() ? "" : report.notes.front());
 }
 
-/// Only the rows on DC give warnings, and the worst of them says enough.
+void warn_of_rounding(const Report& report, const Messages& messages) {
+    for (const Finding& row : report.findings) {
+        if (row.result != Verdict::warning || is_dc(row)) continue;
+        messages.warning(
+            fmt::format("rounding to the DAC's codes puts {} ({}) {:.2g} V past its limit; a DAC with finer "
+                        "steps lessens that",
+                        row.symbol, row.what, -row.margin));
+    }
+}
+
+/// The worst of the rows on DC says enough.
 void warn_of_dc(const Report& report, const Description& description, const Messages& messages) {
     const Finding* worst = nullptr;
     for (const Finding& finding : report.findings) {
-        if (finding.result == Verdict::warning &&
+        if (finding.result == Verdict::warning && is_dc(finding) &&
             (worst == nullptr || finding.measured_max > worst->measured_max))
             worst = &finding;
     }
@@ -68,12 +82,8 @@ std::string shortfall_text(const Report& report, const ReadOptions& options) {
                                       : format_time(options.duration_s.value_or(0)));
 }
 
-}  // namespace
-
-CheckResult check(const std::string& stream, const ReadOptions& options, const Callbacks& callbacks) {
-    require_valid_length(options.fields, options.duration_s);
+StreamReport check_opened(OpenedStream& opened, const ReadOptions& options, const Callbacks& callbacks) {
     const Messages messages = messages_of(callbacks);
-    OpenedStream opened(stream, options, callbacks);
     const PanelInputs& inputs = opened.setting().inputs;
     Checker checker(opened.setting());
     LengthLimit limit(inputs, options.fields, options.duration_s);
@@ -85,21 +95,78 @@ CheckResult check(const std::string& stream, const ReadOptions& options, const C
         messages.warning(shortfall);
         report.notes.push_back("the rest of the requested length: " + shortfall);
     }
-
-    const ReportHeading heading{opened.name(),
-                                inputs.panel->name,
-                                inputs.mode->name,
-                                inputs.clock.uniform ? inputs.clock.tick_hz : 0,
-                                inputs.ns_in(inputs.clock.resolution_ticks),
-                                inputs.panel->overrides,
-                                inputs.panel->assumed.size()};
-    CheckResult result{
-        {}, report_table(heading, report), report_json(heading, report), report.end != CheckEnd::stopped};
-    for (const Finding& finding : report.findings) {
-        if (finding.result == Verdict::fail) result.violations.push_back(describe_violation(finding));
-    }
     warn_of_dc(report, opened.description(), messages);
-    return result;
+    warn_of_rounding(report, messages);
+    return {{opened.name(), inputs.panel->name, inputs.mode->name,
+             inputs.clock.uniform ? inputs.clock.tick_hz : 0, inputs.panel->overrides,
+             !inputs.panel->assumed.empty()},
+            std::move(report)};
+}
+
+/// Options that are wrong for every stream are refused once.
+void require_batch_options(const ReadOptions& options) {
+    require_valid_length(options.fields, options.duration_s);
+    if (!options.format.empty()) find_format(options.format);
+    if (!options.panel.empty()) load_panel(options.panel, options.set);
+}
+
+/// The same for all spellings of a path.
+std::string identity_of(const std::string& path) {
+    return (std::filesystem::absolute(stream_named_by(path)) / "").lexically_normal();
+}
+
+/// Their messages begin with the name of the stream.
+Callbacks naming_callbacks(const std::string& path, Callbacks callbacks) {
+    for (MessageHandler* say : {&callbacks.notice, &callbacks.warning}) {
+        if (*say) *say = [path, plain = *say](const std::string& text) { plain(path + ": " + text); };
+    }
+    return callbacks;
+}
+
+}  // namespace
+
+CheckResult check(const std::string& stream, const ReadOptions& options, const Callbacks& callbacks) {
+    require_valid_length(options.fields, options.duration_s);
+    OpenedStream opened(stream, options, callbacks);
+    const auto [heading, report, error] = check_opened(opened, options, callbacks);
+    return {describe_violations(report), report_table(heading, report), report_json(heading, report),
+            report.end != CheckEnd::stopped, report.findings};
+}
+
+bool names_a_batch(const Words& paths, const ReadOptions& options) {
+    return paths.size() > 1 ||
+           (options.description.empty() && is_batch_folder(stream_named_by(paths.front())));
+}
+
+BatchReport check_batch(const Words& paths, const ReadOptions& options, const Callbacks& callbacks,
+                        const std::function<void(const StreamReport&)>& on_checked) {
+    require_batch_options(options);
+    BatchReport batch;
+    std::set<std::string> checked;
+    std::set<std::string> read_with_another;
+    const auto check_once = [&](const std::string& path) {
+        if (!batch.finished || !checked.insert(identity_of(path)).second) return;
+        StreamReport& stream = batch.streams.emplace_back(StreamReport{{path}});
+        try {
+            const Callbacks naming = naming_callbacks(path, callbacks);
+            OpenedStream opened(path, options, naming);
+            stream = check_opened(opened, options, naming);
+            for (const std::string& file : opened.files()) read_with_another.insert(identity_of(file));
+        } catch (const Error& error) {
+            stream.error = error.what();
+        }
+        on_checked(stream);
+        batch.finished = !wants_stop(callbacks);
+    };
+    for (const std::string& path : paths) {
+        const std::string named = stream_named_by(path);
+        const Words found = names_a_batch({named}, options) ? streams_in_folder(named) : Words{};
+        if (found.empty()) check_once(named);
+        for (const std::string& stream : found) {
+            if (!read_with_another.contains(identity_of(stream))) check_once(stream);
+        }
+    }
+    return batch;
 }
 
 }  // namespace paneldrive

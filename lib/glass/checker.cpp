@@ -10,32 +10,18 @@
 namespace paneldrive {
 namespace {
 
-/// Leaves out the pins whose pulses a capture is too slow to catch every time.
 CheckSetting without_blurred_pins(CheckSetting setting, Words& notes) {
     PanelInputs& inputs = setting.inputs;
-    const Panel& panel = *inputs.panel;
-    const double resolution_ns = inputs.ns_in(inputs.clock.resolution_ticks);
-    const auto width_ns = [&](Interval interval) {
-        return panel.window(interval) != nullptr ? panel.window(interval)->min_ns
-                                                 : 1e9 / inputs.mode->line_rate_hz;
-    };
-    const double half_period_ns = 0.5e9 / panel.hck_hz;
-    Words blurred;
+    const LogicWord blurred = inputs.blurred_pins();
+    if (blurred == 0) return setting;
+    inputs.pins.logic ^= blurred;
+    Words names;
     using enum Role;
-    for (const auto& [role, ns] : {std::pair(hst, half_period_ns),
-                                   {hck1, half_period_ns},
-                                   {hck2, half_period_ns},
-                                   {enable, width_ns(Interval::enable_width)},
-                                   {precharge, width_ns(Interval::precharge_width)},
-                                   {field, width_ns(Interval::field_width)},
-                                   {vck, 1e9 / inputs.mode->line_rate_hz}}) {
-        if (resolution_ns < 0.85 * ns || !inputs.pins.has(role)) continue;
-        inputs.pins.logic &= static_cast<LogicWord>(~bit_of(role));
-        blurred.push_back(panel.pin(role));
+    for (const Role role : {hst, hck1, hck2, enable, precharge, field, vck}) {
+        if ((blurred & bit_of(role)) != 0) names.push_back(inputs.panel->pin(role));
     }
-    if (!blurred.empty())
-        notes.push_back(fmt::format("{}: a resolution of {} is too coarse to follow them; capture faster",
-                                    join(blurred), format_time(resolution_ns / 1e9)));
+    notes.push_back(fmt::format("{}: a resolution of {} is too coarse to follow them; capture faster",
+                                join(names), format_time(inputs.ns_in(inputs.clock.resolution_ticks) / 1e9)));
     return setting;
 }
 
@@ -91,7 +77,7 @@ std::ptrdiff_t Report::count(Verdict verdict) const {
 
 Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
     : setting_(without_blurred_pins(setting, notes_)),
-      gauges_(setting_.inputs, setting.tolerance_volts),
+      gauges_(setting_.inputs, setting.errors),
       clocks_(setting_.inputs, gauges_),
       pulses_(setting_.inputs, gauges_),
       raster_(setting_.inputs, gauges_),
@@ -122,6 +108,7 @@ void Checker::judge(const PinBlock& block) {
         seen = &masked;
     }
     now_ = seen->tick(seen->size() - 1);
+    gauges_.allow_resolution(block.resolution_ticks);
     clocks_.feed(*seen);
     levels_.feed(*seen);
     glass_.feed(*seen);
@@ -147,7 +134,7 @@ void Checker::judge_seam(Tick length, std::int64_t fields) {
     place_violations();
     Words broken;
     for (Gauge& row : gauges_.rows) {
-        if (!row.first_violation || dc_.owns(row) ||
+        if (!row.first_violation || row.warns_only || is_dc(row) ||
             static_cast<double>(length - row.violation_tick) > setting_.inputs.line_ticks())
             continue;
         broken.push_back(row.symbol);
@@ -175,8 +162,12 @@ void Checker::judge_seam(Tick length, std::int64_t fields) {
 
 Report Checker::finish(CheckEnd end) {
     const Tick length = now_ + 1;
-    Report report{
-        {}, notes_, raster_.fields(), static_cast<double>(length) / setting_.inputs.clock.tick_hz, end};
+    Report report{{},
+                  notes_,
+                  raster_.fields(),
+                  static_cast<double>(length) / setting_.inputs.clock.tick_hz,
+                  end,
+                  gauges_.resolution_ns()};
     polarity_.finish();
     dc_.finish(now_);
     if (setting_.loops && end == CheckEnd::end_of_input) {

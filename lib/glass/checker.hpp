@@ -12,8 +12,8 @@ namespace paneldrive {
 
 struct CheckSetting {
     PanelInputs inputs;
-    double tolerance_volts = 0;  ///< how far a capture's voltages can be from the true ones
-    bool loops = false;          ///< a stream, whose seam is judged; else a capture
+    VoltErrors errors;
+    bool loops = false;  ///< a stream, whose seam is judged; else a capture
     bool still = false;
     DcPromise dc_promise = DcPromise::none;
     std::optional<std::int64_t> expected_samples;
@@ -32,6 +32,7 @@ struct Report {
     std::int64_t fields = 0;
     double seconds = 0;
     CheckEnd end = CheckEnd::end_of_input;
+    double resolution_ns = 0;  ///< of a capture, where it is coarsest; 0 for a stream
 
     [[nodiscard]] std::ptrdiff_t count(Verdict verdict) const;
 };

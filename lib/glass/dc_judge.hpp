@@ -7,6 +7,10 @@
 
 namespace paneldrive {
 
+inline bool is_dc(const Finding& row) {
+    return row.symbol.starts_with("DC");
+}
+
 /// Judges every dot's mean over the whole input, and over any ten seconds of it. A mean over the panel's
 /// limit is a violation in a still, and where the description promises it. Elsewhere it is a warning.
 class DcJudge : public GlassObserver {
@@ -18,9 +22,6 @@ public:
     void on_picture() override;
     /// Takes no more fields, and judges the whole.
     void finish(Tick now);
-    [[nodiscard]] bool owns(const Finding& finding) const {
-        return &finding == whole_ || &finding == ten_seconds_;
-    }
 
 private:
     const Glass* glass_ = nullptr;

@@ -47,7 +47,14 @@ bool Gauge::measure(double value, Tick at) {
     measured_max = std::max(measured_max, value);
     const double allowed = tolerance + arithmetic_slack;
     const bool inside = value - min >= -allowed && max - value >= -allowed;
-    require(inside, at, [&] { return fmt::format("{:.7g} {}", value, unit); });
+    const bool rounded = !inside && std::min(value - min, max - value) >= -(allowed + rounding);
+    if (rounded && first_violation) return false;
+    if (!inside && rounding > 0) {
+        if (warns_only) first_violation.reset();  // a fault takes the place of the warning
+        warns_only = rounded;
+    }
+    require(inside, at,
+            [&] { return fmt::format("{:.7g} {}{}", value, unit, rounded ? ", as the DAC rounds it" : ""); });
     return inside;
 }
 
@@ -71,9 +78,22 @@ Gauge* Gauges::add(Finding row, std::initializer_list<Role> roles) {
             role == Role::hck1 && inputs_.pins.has(Role::hck2) && std::ranges::count(roles, Role::hck2) == 0;
         if (!inputs_.pins.has(role) && !twin_serves) row.absent_pins.push_back(inputs_.panel->pin(role));
     }
-    if (row.unit == "ns") row.tolerance = inputs_.ns_in(inputs_.clock.resolution_ticks);
-    if (row.unit == "V") row.tolerance = tolerance_volts_;
+    if (row.unit == "ns") row.tolerance = resolution_ns();
+    if (row.unit == "V") row.tolerance = errors_.probe_volts;
     return &rows.emplace_back(Gauge{std::move(row)});
+}
+
+Gauge* Gauges::add_level(Finding row, std::initializer_list<Role> roles) {
+    Gauge* added = add(std::move(row), roles);
+    added->rounding = errors_.rounding_volts;
+    return added;
+}
+
+void Gauges::allow_resolution(double ticks) {
+    double& so_far = inputs_.clock.resolution_ticks;
+    if (so_far == 0 || ticks <= so_far) return;
+    for (Gauge& row : rows) row.tolerance *= row.unit == "V" ? 1 : ticks / so_far;
+    so_far = ticks;
 }
 
 Gauge* Gauges::add_window(Interval interval, std::initializer_list<Role> roles) {

@@ -12,6 +12,7 @@ namespace paneldrive {
 /// A row that takes measurements. Its `result` and `margin` are set only in what finding() returns.
 struct Gauge : Finding {
     bool warns_only = false;
+    double rounding = 0;  ///< an excess of no more than this is the DAC's rounding, and only a warning
     bool judged = false;
     Tick violation_tick = 0;  ///< of `first_violation`
 
@@ -37,26 +38,36 @@ struct MeasuredInterval {
     bool inside = true;
 };
 
+/// How far the voltages of an input can be from those that were meant.
+struct VoltErrors {
+    double probe_volts = 0;     ///< the error of a capture, which is not on the pin
+    double rounding_volts = 0;  ///< half a step of a stream's coarsest DAC, which is on the pin
+};
+
 /// All rows of a report, in the order in which the judges add them.
 class Gauges {
 public:
-    Gauges(const PanelInputs& inputs, double tolerance_volts)
-        : inputs_(inputs), tolerance_volts_(tolerance_volts) {}
+    Gauges(const PanelInputs& inputs, const VoltErrors& errors) : inputs_(inputs), errors_(errors) {}
 
     /// A new row, for which the pins of `roles` must be present. One in "ns" or "V" gets the input's
     /// tolerance.
     Gauge* add(Finding row, std::initializer_list<Role> roles = {});
+    /// The same for a level that a stream rounds to a code.
+    Gauge* add_level(Finding row, std::initializer_list<Role> roles);
     /// The row of a window of the panel, or null if it has no such window.
     Gauge* add_window(Interval interval, std::initializer_list<Role> roles);
     /// Does nothing for a null row.
     void measure(Gauge* row, Tick from, Tick to) const;
+    /// Widens the tolerance of all times and frequencies, if this is coarser than the resolution so far.
+    void allow_resolution(double ticks);
+    [[nodiscard]] double resolution_ns() const { return inputs_.ns_in(inputs_.clock.resolution_ticks); }
 
     std::deque<Gauge> rows;
     std::function<void(const MeasuredInterval&)> on_interval;
 
 private:
     PanelInputs inputs_;
-    double tolerance_volts_;
+    VoltErrors errors_;
 };
 
 }  // namespace paneldrive

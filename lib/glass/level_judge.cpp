@@ -20,14 +20,14 @@ LevelJudge::LevelJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inpu
     }
     const auto add_level = [&](const char* symbol, std::string what, const VoltRange& range, Role role,
                                bool optional) {
-        return gauges.add({.symbol = symbol,
-                           .what = std::move(what),
-                           .unit = "V",
-                           .min = range.min_volts,
-                           .max = range.max_volts,
-                           .absent_pins = absent,
-                           .optional = optional},
-                          {role});
+        return gauges.add_level({.symbol = symbol,
+                                 .what = std::move(what),
+                                 .unit = "V",
+                                 .min = range.min_volts,
+                                 .max = range.max_volts,
+                                 .absent_pins = absent,
+                                 .optional = optional},
+                                {role});
     };
     if (panel.psig && panel.has(Role::precharge)) {
         psig_level_ =

@@ -21,6 +21,8 @@ struct PanelInputs {
         return pins.has(Role::hst) && (pins.has(Role::hck1) || pins.has(Role::hck2));
     }
     [[nodiscard]] bool sees_rows() const { return pins.has(Role::vst) && pins.has(Role::vck); }
+    /// The present pins whose pulses a capture is too slow to catch every time.
+    [[nodiscard]] LogicWord blurred_pins() const;
     /// The pins of `word` that are in their pulse: the gates off, precharging, or in the once-a-field pulse.
     [[nodiscard]] LogicWord pulsing(LogicWord word) const {
         const int idle_high = (panel->enable_pulse_high ? 0 : bit_of(Role::enable)) |

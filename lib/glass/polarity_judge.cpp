@@ -24,7 +24,7 @@ PolarityJudge::PolarityJudge(const PanelInputs& inputs, Gauges& gauges)
     }
 
     const auto add = [&](const char* symbol, const char* what, double min, double max) {
-        return gauges.add(
+        return gauges.add_level(
             {.symbol = symbol, .what = what, .unit = "V", .min = min, .max = max, .absent_pins = absent},
             {hst, hck1, vst, vck});
     };

@@ -21,6 +21,8 @@ struct PinBlock {
     std::array<std::vector<float>, most_analog_pins> volts;  ///< by analog index; empty for an absent pin
     std::int64_t first_tick = 0;
     std::vector<std::int64_t> ticks;  ///< of each sample, where they are not one tick apart
+    double resolution_ticks =
+        0;  ///< of these samples, where a capture has become coarser than its PinClock says
 
     [[nodiscard]] std::size_t size() const { return logic.size(); }
     [[nodiscard]] std::int64_t tick(std::size_t i) const {

@@ -9,9 +9,10 @@
 #include "format/formats.hpp"
 #include "io/text_reader.hpp"
 #include "panel/panel_file.hpp"
-#include "record/aligned_reader.hpp"
 #include "record/read_ahead.hpp"
+#include "record/record_reader.hpp"
 #include "setup/callbacks.hpp"
+#include "setup/opened_stream_paths.hpp"
 #include "setup/read_job.hpp"
 #include "timing/solver.hpp"
 
@@ -32,11 +33,18 @@ bool file_exists(const std::string& path) {
     return std::filesystem::exists(path, error);
 }
 
+[[noreturn]] void refuse_folder(const std::string& path) {
+    const Words streams = streams_in_folder(path);
+    if (streams.empty())
+        fail("the folder {} holds no stream; name a stream, or a folder that a batch has filled", path);
+    fail<UsageError>("{} is the folder of a batch, not one stream; name one of its streams, such as {}", path,
+                     streams.front());
+}
+
 StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
                      const StopToken& stop) {
-    if (path.ends_with("/stream.json") || path == "stream.json")
-        path = path.substr(0, path.size() - 11) + ".";
-    if (path.ends_with(".json")) path.resize(path.size() - 5);
+    path = stream_named_by(path);
+    if (description_path.empty() && is_batch_folder(path)) refuse_folder(path);
     StreamPart part{path};
     std::error_code error;
     const bool folder = std::filesystem::is_directory(path, error);
@@ -103,7 +111,7 @@ Description settle_description(const StreamPart& part, const std::string& name, 
 }
 
 /// Undoes what a rig was compensated for, so that the samples are those at the pins.
-void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignment) {
+void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignment, VoltErrors& errors) {
     for (const LogicLine& line : layout.all_logic()) {
         const auto role = panel.role_of(line.pin);
         if (!role) continue;
@@ -113,13 +121,33 @@ void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignm
     for (const AnalogChannel& channel : layout.analog) {
         if (const auto pin = panel.analog_index(channel.pin))
             alignment.analog_delay_samples.at(*pin) = channel.advance_samples;
+        const double step_volts =
+            is_float(channel.type) ? 0 : std::abs(channel.volts_per_code) * channel.code_step;
+        errors.rounding_volts = std::max(errors.rounding_volts, step_volts / 2);
     }
+}
+
+class RecordSourceReader : public RecordReader {
+public:
+    RecordSourceReader(const RecordSource& source, const Panel& panel)
+        : RecordReader({.panel = &panel,
+                        .layout = &source.description.layout,
+                        .rate_hz = source.description.sample_rate_hz}),
+          read_(source.read) {}
+
+private:
+    std::size_t read_records(std::span<std::byte> records) override { return read_(records); }
+    decltype(RecordSource::read) read_;
+};
+
+std::string name_in_messages(const std::string& path) {
+    return path == "-" ? "standard input" : path;
 }
 
 }  // namespace
 
 OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks)
-    : name_(path == "-" ? "standard input" : path) {
+    : name_(name_in_messages(path)) {
     constexpr double probe_volts = 0.1;  // about one step of an 8-bit oscilloscope over these swings
     const Messages messages = messages_of(callbacks);
     const StopToken stop = stop_token_of(callbacks);
@@ -144,7 +172,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
     const ChannelMap channels(panel, options.map);
     Alignment alignment{channels.inverted()};
     alignment.loops = !measured && !options.capture;
-    setting_.tolerance_volts = measured ? probe_volts : 0;
+    setting_.errors.probe_volts = measured ? probe_volts : 0;
     const bool reads_plain_files = std::ranges::all_of(parts, [](const StreamPart& part) {
         return !part.format->names_pins && part.file && part.file->size_bytes();
     });
@@ -157,27 +185,42 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
         if (part.guessed_raw) refuse_unless_raw(*part.file, layout);
         readers.push_back(part.format->open_reader({part.path, part.file ? &*part.file : nullptr, &panel,
                                                     &channels, &layout, rate_hz, described, messages}));
-        if (!measured) add_rig_effects(panel, layout, alignment);
+        if (!measured) add_rig_effects(panel, layout, alignment, setting_.errors);
         files_.insert(files_.end(), {part.path, part.format->description_path(part.path)});
     }
-    PinClock clock = readers.front()->clock;
-    if (options.capture && clock.resolution_ticks == 0) clock.resolution_ticks = 1;
+    connect(std::move(readers), alignment, described ? description_.wide : !alignment.loops);
+    if (PinClock& clock = setting_.inputs.clock; options.capture && clock.resolution_ticks == 0)
+        clock.resolution_ticks = 1;
+    if (reads_plain_files) reader_ = read_ahead(std::move(reader_));
+    if (measured) reader_ = guard_capture(std::move(reader_), panel, name_, messages.warning);
+}
+
+OpenedStream::OpenedStream(const std::string& path, const std::vector<RecordSource>& sources,
+                           Words other_files)
+    : name_(name_in_messages(path)),
+      files_(std::move(other_files)),
+      description_(sources.front().description) {
+    files_.push_back(path);
+    Alignment alignment{.loops = true};
+    std::vector<ReaderPtr> readers;
+    for (const RecordSource& source : sources) {
+        readers.push_back(std::make_unique<RecordSourceReader>(source, description_.panel));
+        add_rig_effects(description_.panel, source.description.layout, alignment, setting_.errors);
+    }
+    connect(std::move(readers), alignment, description_.wide);
+}
+
+void OpenedStream::connect(std::vector<ReaderPtr> readers, Alignment alignment, bool wide) {
+    const Panel& panel = description_.panel;
+    const PinClock clock = readers.front()->clock;
     // The panel samples the video this long after each edge, which is the same as the video coming earlier.
     const std::int64_t video_delay =
         std::llround(std::clamp(panel.video_delay_ns * clock.tick_hz / 1e9, -1e5, 1e5));
     for (std::size_t pin = 0; pin < panel.video_pins.size(); ++pin)
         alignment.analog_delay_samples.at(pin) -= video_delay;
     reader_ = align_readers(std::move(readers), alignment);
-    if (reads_plain_files) reader_ = read_ahead(std::move(reader_));
-    if (measured) reader_ = guard_capture(std::move(reader_), panel, name_, messages.warning);
-
-    setting_.inputs = {&panel,
-                       &panel.mode(description_.mode),
-                       reader_->pins,
-                       clock,
-                       description_.scan,
-                       described ? description_.wide : !alignment.loops,
-                       description_.inversion};
+    setting_.inputs = {&panel, &panel.mode(description_.mode), reader_->pins, clock, description_.scan,
+                       wide,   description_.inversion};
     setting_.loops = alignment.loops;
     setting_.still = description_.still;
     setting_.dc_promise = description_.dc_promise;

@@ -3,14 +3,24 @@
 
 #include "glass/checker.hpp"
 #include "paneldrive/paneldrive.hpp"
+#include "record/aligned_reader.hpp"
 #include "record/description.hpp"
 
 namespace paneldrive {
+
+/// The raw records of one instrument, from somewhere other than a file.
+struct RecordSource {
+    Description description;
+    /// Fills `records` unless the stream ends. Returns the number of bytes.
+    std::function<std::size_t(std::span<std::byte> records)> read;
+};
 
 /// A stream or a capture, ready to be played into the glass. It stays where it is made.
 class OpenedStream {
 public:
     OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks);
+    /// A stream that is being made from the video at `path`, with the help of `other_files`.
+    OpenedStream(const std::string& path, const std::vector<RecordSource>& sources, Words other_files);
     OpenedStream(const OpenedStream&) = delete;
     OpenedStream& operator=(const OpenedStream&) = delete;
     ~OpenedStream() = default;
@@ -26,6 +36,8 @@ public:
     [[nodiscard]] const Words& files() const { return files_; }
 
 private:
+    void connect(std::vector<ReaderPtr> readers, Alignment alignment, bool wide);
+
     std::string name_;
     Words files_;
     Description description_;

@@ -1,4 +1,4 @@
-// The report of a check, as a table and as JSON.
+// The report of a check, as text and as JSON.
 #pragma once
 
 #include "glass/checker.hpp"
@@ -11,14 +11,37 @@ struct ReportHeading {
     std::string panel;
     std::string mode;
     double sample_rate_hz = 0;  ///< 0 for a list of changes
-    double resolution_ns = 0;   ///< 0 for a stream
     Words overrides;
-    std::size_t assumed_values = 0;
+    bool has_assumed_values = false;
+};
+
+/// One stream of several.
+struct StreamReport {
+    ReportHeading heading;
+    Report report;
+    std::string error;  ///< why it could not be checked; then there is only its name
+
+    [[nodiscard]] bool ok() const { return error.empty() && report.count(Verdict::fail) == 0; }
+};
+
+struct BatchReport {
+    std::vector<StreamReport> streams;
+    bool finished = true;  ///< false if the user stopped the check
+
+    [[nodiscard]] bool ok() const { return finished && std::ranges::all_of(streams, &StreamReport::ok); }
 };
 
 std::string report_table(const ReportHeading& heading, const Report& report);
 std::string report_json(const ReportHeading& heading, const Report& report);
 /// "tdHst (HST set-up): 250 ns; field 0, line 12, at 1.2 ms"
 std::string describe_violation(const Finding& finding);
+/// That sentence for each row that fails.
+Words describe_violations(const Report& report);
+
+/// A line with the stream's verdict, and one for each violation.
+std::string verdict_lines(const StreamReport& stream);
+/// What follows those lines.
+std::string batch_verdict(const BatchReport& batch);
+std::string batch_json(const BatchReport& batch);
 
 }  // namespace paneldrive

@@ -15,7 +15,9 @@ enum class Verdict {
     pass,
     /// A measurement is outside the limits, or the rule is broken. CheckResult::ok() is then false.
     fail,
-    /// The DC is above its limit, in an input that did not promise to keep it. The check can still pass.
+    /// A measurement is outside the limits, but the check can still pass. It is DC in an input that did not
+    /// promise to
+    /// keep the limit, or a level that the DAC's rounding has moved past its limit.
     warning,
     /// A capture is too coarse to decide: Finding::tolerance covers the excess, or the whole range of the
     /// limits.
