@@ -4,16 +4,19 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "base/quantity.hpp"
+#include "command/preview_conversion.hpp"
 #include "glass/dc_meter.hpp"
 #include "setup/callbacks.hpp"
 #include "setup/opened_stream.hpp"
 #include "source/transfer.hpp"
 #include "view/picture_writer.hpp"
+#include "view/viewer_window.hpp"
 
 namespace paneldrive {
 namespace {
 
-class PictureCounter : public GlassObserver {
+class PictureWatcher : public GlassObserver {
 public:
     void on_picture() override { on_each(count++); }
 
@@ -38,68 +41,164 @@ const Image& paint_dc(const DcMeter& meter, const Panel& panel, GlassPainter& pa
     return painter.paint(std::move(light));
 }
 
+/// Whether each field becomes a picture.
+bool shows_movie(const PreviewOptions& options) {
+    if (options.dc) return false;
+    return options.window || options.movie || picture_kind_of(options.output) == PictureKind::movie ||
+           (options.output == "-" && options.fields > 1);
+}
+
+/// Empty for all that there are.
+std::optional<std::int64_t> fields_to_show(const PreviewOptions& options) {
+    return shows_movie(options) || options.dc ? options.fields : 1;
+}
+
+void require_fitting_output(const PreviewOptions& options, const Messages& messages) {
+    if (options.window != options.output.empty())
+        fail<UsageError>("give either -o FILE, to write a picture or a movie, or --window");
+    if (options.window) return;
+    if (destination_of(options.output) == Destination::terminal)
+        fail<UsageError>("will not write a picture to a terminal; give -o a file name, or use --window");
+    const std::optional<PictureKind> named = picture_kind_of(options.output);
+    if (options.dc && (options.movie || named == PictureKind::movie))
+        fail<UsageError>("--dc draws one picture of all the fields, not a movie; end the name with .png");
+    if (options.movie && named == PictureKind::picture)
+        fail<UsageError>("{} is the name of a picture; for --movie end it with .mp4 or .mkv", options.output);
+    if (options.fields > fields_to_show(options))
+        messages.warning(
+            "a picture shows one field, so --fields has no effect; for a movie end the name with .mp4 or "
+            ".mkv");
+}
+
+void require_picture_pins(const OpenedStream& opened) {
+    const PanelInputs& inputs = opened.setting().inputs;
+    const bool sees_video = (inputs.pins.analog & ((1U << inputs.panel->video_pins.size()) - 1)) != 0;
+    if (sees_video && inputs.sees_scans() && inputs.sees_rows()) return;
+    fail(
+        "{} lacks pins that a picture needs: HST, HCK1, VST, VCK and the video; `paneldrive plot` draws the "
+        "ones it has",
+        opened.name());
+}
+
+/// One preview, from its options to its closed output.
+class Preview {
+public:
+    Preview(const PreviewOptions& options, const Callbacks& callbacks)
+        : options_(options), callbacks_(callbacks), user_stop_(stop_token_of(callbacks)) {
+        require_fitting_output(options, messages_of(callbacks));
+        callbacks_.should_stop = [this] { return user_stop_() || window_.is_closed(); };
+    }
+
+    /// With these, closing the window also stops the input.
+    [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
+
+    PreviewSummary show(OpenedStream& opened) {
+        require_picture_pins(opened);
+        try {
+            write_pictures(opened);
+        } catch (const PipeClosed&) {
+            if (!options_.window) throw;
+            summary_.stopped = true;
+        }
+        if (options_.window) window_.finish(user_stop_);
+        return summary_;
+    }
+
+private:
+    void write_pictures(OpenedStream& opened) {
+        const Description& description = opened.description();
+        const PanelInputs& inputs = opened.setting().inputs;
+        const double field_seconds = inputs.mode->field_seconds();
+        PictureWatcher watcher;
+        Glass glass(inputs, {&watcher});
+        GlassPainter painter(glass, description.curves(),
+                             {options_.gamma ? *options_.gamma : parse_gamma(description.source_gamma),
+                              options_.magnify, options_.region, description.colour.value_or(Colour::green)});
+        summary_ = {painter.image().width, painter.image().height};
+        const std::string title = fmt::format("{} on the {}", opened.name(), inputs.panel->name);
+        const bool stays_open = description.still || options_.dc || options_.fields == 1;
+        const std::string path =
+            options_.window ? window_.open(options_.viewer, title, stays_open) : options_.output;
+        OutputSet outputs(options_.overwrite, opened.files());
+        PictureWriter writer(
+            outputs, path, summary_.width, summary_.height, 1 / field_seconds,
+            options_.window || shows_movie(options_) ? PictureKind::movie : PictureKind::picture);
+        DcMeter meter(field_seconds);
+        PicturePace pace(field_seconds);
+        watcher.on_each = [&](std::int64_t field) {
+            if (callbacks_.progress) callbacks_.progress(field + 1, description.fields.value_or(0));
+            if (field < options_.first_field || summary_.fields == wanted_) return;
+            if (options_.dc) {
+                meter.add_field(glass.dots());
+            } else if (!options_.window || pace.wait()) {
+                writer.write(painter.paint());
+            } else {
+                ++summary_.left_out;
+            }
+            ++summary_.fields;
+        };
+        feed(opened, glass);
+        if (options_.window && summary_.stopped) return;
+        explain_missing_fields(opened.name(), watcher.count);
+        if (options_.dc) writer.write(paint_dc(meter, *inputs.panel, painter, messages_of(callbacks_)));
+        writer.finish();
+        outputs.commit();
+    }
+
+    void feed(OpenedStream& opened, Glass& glass) {
+        try {
+            for (PinBlock block; summary_.fields < wanted_ && !wants_stop(callbacks_) && opened.read(block);)
+                glass.feed(block);
+            summary_.stopped = summary_.fields < wanted_ && wants_stop(callbacks_);
+        } catch (const Stopped&) {
+            summary_.stopped = true;
+        }
+    }
+
+    void explain_missing_fields(const std::string& name, std::int64_t fields_read) const {
+        if (summary_.stopped && summary_.fields == 0) throw Stopped();
+        if (fields_read == 0)
+            fail(
+                "no field of {} reaches its last row, so the glass shows no picture; `paneldrive check` says "
+                "why",
+                name);
+        if (summary_.fields == 0)
+            fail("{} has fields 0 to {} only; give a lower --field", name, fields_read - 1);
+        if (options_.fields && summary_.fields < wanted_ && !summary_.stopped) {
+            messages_of(callbacks_)
+                .warning(fmt::format("{} ends early, so the preview has {} fields, not {}", name,
+                                     summary_.fields, wanted_));
+        }
+    }
+
+    PreviewOptions options_;
+    std::int64_t wanted_ = fields_to_show(options_).value_or(INT64_MAX);
+    Callbacks callbacks_;
+    StopToken user_stop_;
+    ViewerWindow window_;
+    PreviewSummary summary_;
+};
+
 }  // namespace
 
 PreviewSummary preview(const std::string& stream, const ReadOptions& read, const PreviewOptions& options,
                        const Callbacks& callbacks) {
-    if (destination_of(options.output) == Destination::terminal)
-        fail<UsageError>("will not write a picture to a terminal; give -o a file name");
-    OpenedStream opened(stream, read, callbacks);
-    const Description& description = opened.description();
-    const PanelInputs& inputs = opened.setting().inputs;
-    const bool sees_video = (inputs.pins.analog & ((1U << inputs.panel->video_pins.size()) - 1)) != 0;
-    if (!sees_video || !inputs.sees_scans() || !inputs.sees_rows()) {
-        fail(
-            "{} lacks pins that a picture needs: HST, HCK1, VST, VCK and the video; `paneldrive plot` draws "
-            "the ones it has",
-            opened.name());
-    }
-    PictureCounter counter;
-    Glass glass(inputs, {&counter});
-    GlassPainter painter(glass, description.curves(),
-                         {options.gamma ? *options.gamma : parse_gamma(description.source_gamma),
-                          options.magnify, options.region, description.colour.value_or(Colour::green)});
-    OutputSet outputs(options.overwrite, opened.files());
-    PreviewSummary summary{painter.image().width, painter.image().height};
-    PictureWriter writer(outputs, options.output, summary.width, summary.height,
-                         1 / inputs.mode->field_seconds());
+    Preview run(options, callbacks);
+    OpenedStream opened(stream, read, run.callbacks());
+    return run.show(opened);
+}
 
-    if (options.dc && writer.is_movie())
-        fail<UsageError>("--dc draws one picture of all the fields; end the name with .png");
-    DcMeter meter(inputs.mode->field_seconds());
-    const std::int64_t wanted = writer.is_movie() || options.dc ? options.fields.value_or(INT64_MAX) : 1;
-    counter.on_each = [&](std::int64_t field) {
-        if (callbacks.progress) callbacks.progress(field + 1, description.fields.value_or(0));
-        if (field < options.first_field || summary.fields == wanted) return;
-        if (options.dc) {
-            meter.add_field(glass.dots());
-        } else {
-            writer.write(painter.paint());
-        }
-        ++summary.fields;
-    };
-    try {
-        for (PinBlock block; summary.fields < wanted && !wants_stop(callbacks) && opened.read(block);)
-            glass.feed(block);
-        summary.stopped = summary.fields < wanted && wants_stop(callbacks);
-    } catch (const Stopped&) {
-        summary.stopped = true;
-    }
-    if (summary.stopped && summary.fields == 0) throw Stopped();
-    if (counter.count == 0)
-        fail(
-            "no field of {} reaches its last row, so the glass shows no picture; `paneldrive check` says why",
-            opened.name());
-    if (summary.fields == 0)
-        fail("{} has fields 0 to {} only; give a lower --field", opened.name(), counter.count - 1);
-    if (options.fields && summary.fields < wanted && !summary.stopped) {
-        messages_of(callbacks).warning(fmt::format("{} ends early, so the preview has {} fields, not {}",
-                                                   opened.name(), summary.fields, wanted));
-    }
-    if (options.dc) writer.write(paint_dc(meter, *inputs.panel, painter, messages_of(callbacks)));
-    writer.finish();
-    outputs.commit();
-    return summary;
+PreviewSummary preview_video(const std::string& input, const StreamOptions& conversion,
+                             const PreviewOptions& options, const Callbacks& callbacks) {
+    Preview run(options, callbacks);
+    std::optional<std::int64_t> wanted_fields = fields_to_show(options);
+    if (wanted_fields) *wanted_fields += options.first_field;
+    RunningConversion running(input, conversion, wanted_fields, run.callbacks());
+    OpenedStream opened(input, running.sources(), {conversion.panel, conversion.rig, conversion.vt});
+    const Description& made = opened.description();
+    messages_of(callbacks).notice(
+        fmt::format("{} {} at {}", made.panel.name, made.mode, format_rate(made.sample_rate_hz)));
+    return run.show(opened);
 }
 
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-// `paneldrive preview`: a picture or a movie of what the glass shows.
+// `paneldrive preview`: what the glass shows, as a picture, as a movie or in a window.
 #pragma once
 
 #include "paneldrive/paneldrive.hpp"
@@ -7,10 +7,13 @@
 namespace paneldrive {
 
 struct PreviewOptions {
-    std::string output;
+    std::string output;  ///< empty with a window
     bool overwrite = false;
+    bool movie = false;  ///< also where the name of the output does not say so
+    bool window = false;
+    std::string viewer;  ///< the program that shows the window, or "" for any
     std::int64_t first_field = 0;
-    std::optional<std::int64_t> fields;  ///< of a movie
+    std::optional<std::int64_t> fields;  ///< of a movie, or of the mean for `dc`
     int magnify = 0;
     std::optional<Region> region;
     std::optional<Transfer> gamma;  ///< of the screen; by default what the stream's source was meant for
@@ -21,11 +24,16 @@ struct PreviewSummary {
     int width = 0;
     int height = 0;
     std::int64_t fields = 0;
-    bool stopped = false;  ///< Callbacks::should_stop cut the movie short
+    std::int64_t left_out = 0;  ///< of those fields, to keep a window's pace
+    bool stopped = false;       ///< Callbacks::should_stop cut the movie short, or the user closed the window
 };
 
-/// Writes what the glass shows, as a picture or a movie.
+/// Shows a stream or a capture.
 PreviewSummary preview(const std::string& stream, const ReadOptions& read, const PreviewOptions& options,
                        const Callbacks& callbacks);
+
+/// Shows the stream that convert() would make, and does not write it.
+PreviewSummary preview_video(const std::string& input, const StreamOptions& conversion,
+                             const PreviewOptions& options, const Callbacks& callbacks);
 
 }  // namespace paneldrive

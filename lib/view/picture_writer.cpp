@@ -8,20 +8,42 @@
 #include "decode/ffmpeg_log.hpp"
 
 namespace paneldrive {
+namespace {
+
+bool is_movie_format(const AVOutputFormat& format) {
+    return std::string_view(format.name) != "image2";
+}
+
+/// FFmpeg would find a numbered sequence in some real names.
+std::string plain_name_like(const std::string& path) {
+    return "preview" + std::filesystem::path(path).extension().string();
+}
+
+}  // namespace
+
+std::optional<PictureKind> picture_kind_of(const std::string& path) {
+    const AVOutputFormat* format = av_guess_format(nullptr, plain_name_like(path).c_str(), nullptr);
+    if (format == nullptr || format->video_codec == AV_CODEC_ID_NONE) return std::nullopt;
+    return is_movie_format(*format) ? PictureKind::movie : PictureKind::picture;
+}
 
 class PictureWriter::Encoder {
 public:
-    Encoder(OutputSet& outputs, const std::string& path, int width, int height, double frames_per_second) {
+    Encoder(OutputSet& outputs, const std::string& path, int width, int height, double frames_per_second,
+            PictureKind piped)
+        : uncompressed_(piped == PictureKind::movie && !std::filesystem::path(path).has_extension()) {
         capture_ffmpeg_log();
-        const std::string sample_name =
-            "preview" + (path == "-" ? ".png" : std::filesystem::path(path).extension().string());
-        const AVOutputFormat* format = av_guess_format(nullptr, sample_name.c_str(), nullptr);
-        is_movie_ = format != nullptr && std::string_view(format->name) != "image2";
+        const std::string name = uncompressed_ ? "preview.nut"
+                                 : path == "-" ? "preview.png"
+                                               : plain_name_like(path);
+        const AVOutputFormat* format = av_guess_format(nullptr, name.c_str(), nullptr);
+        is_movie_ = format != nullptr && is_movie_format(*format);
         const bool usable = format != nullptr && (!is_movie_ || (format->flags & AVFMT_NOFILE) == 0);
-        const AVCodec* codec = usable
-                                   ? avcodec_find_encoder(av_guess_codec(format, nullptr, sample_name.c_str(),
-                                                                         nullptr, AVMEDIA_TYPE_VIDEO))
-                                   : nullptr;
+        const AVCodec* codec =
+            !usable ? nullptr
+                    : avcodec_find_encoder(uncompressed_ ? AV_CODEC_ID_RAWVIDEO
+                                                         : av_guess_codec(format, nullptr, name.c_str(),
+                                                                          nullptr, AVMEDIA_TYPE_VIDEO));
         if (codec == nullptr)
             fail<UsageError>(
                 "cannot tell a picture or movie format from '{}'; end the name with .png, .mp4 or .mkv",
@@ -31,8 +53,6 @@ public:
                    is_movie_ && (format->flags & AVFMT_GLOBALHEADER) != 0);
         if (is_movie_) open_container(*format);
     }
-
-    [[nodiscard]] bool is_movie() const { return is_movie_; }
 
     void write(const Image& image) {
         auto frame = av::new_frame(codec_->pix_fmt, image.width, image.height);
@@ -72,7 +92,8 @@ private:
         codec_->framerate = av_d2q(frames_per_second, 60'000);
         codec_->time_base = av_inv_q(codec_->framerate);
         const AVPixelFormat* formats = av::pixel_formats_of(codec);
-        codec_->pix_fmt = formats == nullptr ? AV_PIX_FMT_YUV420P
+        codec_->pix_fmt = uncompressed_        ? AV_PIX_FMT_RGB24
+                          : formats == nullptr ? AV_PIX_FMT_YUV420P
                           : is_movie_
                               ? formats[0]
                               : avcodec_find_best_pix_fmt_of_list(formats, AV_PIX_FMT_RGB24, 0, nullptr);
@@ -145,6 +166,7 @@ private:
     }
 
     OutputFile* file_ = nullptr;
+    bool uncompressed_;
     bool is_movie_ = false;
     int write_error_ = 0;
     std::int64_t frames_ = 0;
@@ -155,14 +177,10 @@ private:
 };
 
 PictureWriter::PictureWriter(OutputSet& outputs, const std::string& path, int width, int height,
-                             double frames_per_second)
-    : encoder_(std::make_unique<Encoder>(outputs, path, width, height, frames_per_second)) {}
+                             double frames_per_second, PictureKind piped)
+    : encoder_(std::make_unique<Encoder>(outputs, path, width, height, frames_per_second, piped)) {}
 
 PictureWriter::~PictureWriter() = default;
-
-bool PictureWriter::is_movie() const {
-    return encoder_->is_movie();
-}
 
 void PictureWriter::write(const Image& image) {
     encoder_->write(image);

@@ -2,22 +2,29 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "io/output_file.hpp"
 #include "view/image.hpp"
 
 namespace paneldrive {
 
-/// Encodes images through FFmpeg: one picture, or a movie, as the name's extension says. "-" is a PNG.
+enum class PictureKind { picture, movie };
+
+/// What the extension of a name stands for, if FFmpeg knows it.
+std::optional<PictureKind> picture_kind_of(const std::string& path);
+
+/// Encodes images through FFmpeg: one picture, or a movie, as the name's extension says.
 class PictureWriter {
 public:
+    /// For `piped`: a picture on "-" is a PNG, and a movie on any name without an extension is uncompressed
+    /// RGB in NUT.
     PictureWriter(OutputSet& outputs, const std::string& path, int width, int height,
-                  double frames_per_second);
+                  double frames_per_second, PictureKind piped = PictureKind::picture);
     PictureWriter(const PictureWriter&) = delete;
     PictureWriter& operator=(const PictureWriter&) = delete;
     ~PictureWriter();
 
-    [[nodiscard]] bool is_movie() const;
     void write(const Image& image);
     void finish();
 

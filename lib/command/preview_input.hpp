@@ -1,0 +1,20 @@
+// Tells whether the input of `preview` is a stream, or a video that must be converted first.
+#pragma once
+
+#include <string>
+
+#include "base/stop_token.hpp"
+
+namespace paneldrive {
+
+enum class InputKind {
+    stream,   ///< or a capture
+    video,    ///< or a picture, or an analog signal
+    unknown,  ///< raw samples have no signature
+};
+
+/// From its description, its extension or its first bytes. It uses up nothing of a pipe, but waits for its
+/// first bytes.
+InputKind guess_input_kind(const std::string& path, const StopToken& stop);
+
+}  // namespace paneldrive

@@ -1,0 +1,139 @@
+#include "view/viewer_window.hpp"
+
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+#include <utility>
+
+#include "base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+struct Viewer {
+    std::string name;
+    /// With these it reads a movie from its standard input, and keeps no picture waiting.
+    Words arguments;
+    Words to_stay_open;
+    Words to_close_at_end;
+    Words to_set_title;
+};
+
+std::vector<Viewer> viewers(const std::string& title) {
+    return {{.name = "ffplay",
+             .arguments = {"-loglevel", "error", "-f", "nut", "-probesize", "32", "-sync", "video", "-vf",
+                           "setpts=PTS/4", "-i", "pipe:0"},
+             .to_close_at_end = {"-autoexit"},
+             .to_set_title = {"-window_title", title}},
+            {.name = "mpv",
+             .arguments = {"--msg-level=all=error", "--input-terminal=no", "--profile=low-latency",
+                           "--cache=no", "--untimed", "--demuxer-lavf-format=nut", "-"},
+             .to_stay_open = {"--keep-open=yes"},
+             .to_close_at_end = {"--keep-open=no"},
+             .to_set_title = {"--force-media-title=" + title}}};
+}
+
+/// Without a display, ffplay would otherwise play to no screen at all, and report no error.
+Words viewer_environment() {
+    Words settings;
+    for (char** setting = environ; *setting != nullptr; ++setting) settings.emplace_back(*setting);
+    if (std::ranges::none_of(
+            settings, [](const std::string& setting) { return setting.starts_with("SDL_VIDEODRIVER="); }))
+        settings.emplace_back("SDL_VIDEODRIVER=x11,wayland,kmsdrm");
+    return settings;
+}
+
+std::vector<char*> null_ended(Words& words) {
+    std::vector<char*> pointers;
+    for (std::string& word : words) pointers.push_back(word.data());
+    pointers.push_back(nullptr);
+    return pointers;
+}
+
+/// Returns 0 if the program is not installed.
+pid_t start_program(Words command, int input) {
+    Words environment = viewer_environment();
+    posix_spawn_file_actions_t actions{};
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+    pid_t process = 0;
+    const int error = posix_spawnp(&process, command[0].c_str(), &actions, nullptr,
+                                   null_ended(command).data(), null_ended(environment).data());
+    posix_spawn_file_actions_destroy(&actions);
+    return error == 0 ? process : 0;
+}
+
+}  // namespace
+
+Words viewer_names() {
+    return names_of(viewers(""));
+}
+
+ViewerWindow::~ViewerWindow() {
+    if (pipe_ >= 0) close(pipe_);
+    if (process_ == 0) return;
+    kill(process_, SIGKILL);  // it has nothing to save
+    waitpid(process_, nullptr, 0);
+}
+
+std::string ViewerWindow::open(const std::string& viewer, const std::string& title, bool stays_open) {
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot make a pipe to the window: {}", errno_text(errno));
+    pipe_ = ends[1];
+    for (const Viewer& each : viewers(title)) {
+        if (process_ != 0 || (!viewer.empty() && viewer != each.name)) continue;
+        Words command{viewer_ = each.name};
+        for (const Words& more :
+             {each.to_set_title, stays_open ? each.to_stay_open : each.to_close_at_end, each.arguments})
+            command.insert(command.end(), more.begin(), more.end());
+        process_ = start_program(command, ends[0]);
+    }
+    close(ends[0]);
+    if (process_ == 0) {
+        fail(
+            "--window needs {}, which is not installed; install it (ffplay is in Debian's package ffmpeg), "
+            "or give -o a file name",
+            viewer.empty() ? join(viewer_names(), " or ") : viewer);
+    }
+    return fmt::format("/dev/fd/{}", pipe_);
+}
+
+bool ViewerWindow::is_closed() const {
+    siginfo_t ended{};
+    const pid_t process = process_;
+    return process != 0 &&
+           (waitid(P_PID, process, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid != 0);
+}
+
+void ViewerWindow::finish(const StopToken& stop) {
+    close(std::exchange(pipe_, -1));
+    while (!is_closed() && !stop()) std::this_thread::sleep_for(stop_asking_period);
+    if (stop()) return;  // Ctrl-C reaches the viewer too, and is no failure of it
+    int status = 0;
+    waitpid(process_.exchange(0), &status, 0);
+    if (status != 0)
+        fail("{} failed or was killed. If there is no display to open a window on, give -o a file name",
+             viewer_);
+}
+
+bool PicturePace::wait() {
+    // If leaving pictures out for this long does not catch up, the input itself is late.
+    constexpr Seconds longest_gap{0.1};
+    const Time now = std::chrono::steady_clock::now();
+    // The first picture waits for the viewer to start.
+    due_ = ++pictures_ <= 2 ? now : due_ + period_;
+    if (now > due_ + period_) {
+        late_since_ = late_since_.value_or(now);
+        if (now < *late_since_ + longest_gap) return false;
+        due_ = now;
+    }
+    late_since_.reset();
+    std::this_thread::sleep_until(due_);
+    return true;
+}
+
+}  // namespace paneldrive
