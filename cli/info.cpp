@@ -2,6 +2,7 @@
 #include "console.hpp"
 #include "options.hpp"
 #include "panel/panel_file.hpp"
+#include "panel/panel_saving.hpp"
 #include "view/panel_text.hpp"
 
 namespace paneldrive::cli {
@@ -27,12 +28,11 @@ int run_info(const InfoArguments& arguments) {
         print(file.text);
         return 0;
     }
-    if (arguments.toml && (arguments.json || !arguments.set.empty()))
-        fail<UsageError>("--toml prints the file as it is; leave out --json and --set");
+    if (arguments.toml && arguments.json) fail<UsageError>("give --toml or --json, not both");
     const Panel panel = load_panel(arguments.panel, arguments.set);
     const PanelQuery query{&panel, arguments.mode.empty() ? nullptr : &panel.mode(arguments.mode),
                            arguments.rate_hz};
-    print(arguments.toml ? panel.file.text : arguments.json ? panel_json(query) : panel_text(query));
+    print(arguments.toml ? panel_toml(panel) : arguments.json ? panel_json(query) : panel_text(query));
     return 0;
 }
 
@@ -41,7 +41,7 @@ int run_info(const InfoArguments& arguments) {
 Command info_command() {
     const auto arguments = std::make_shared<InfoArguments>();
     return {"info",
-            "Print a panel's pinout, supplies, timing and assumed values.",
+            "Print a panel's pinout, supplies, timing, and its found and assumed values.",
             "-p PANEL [-m MODE] [OPTIONS]",
             {{"What to print",
               {text_option("-p,--panel", "PANEL", "A built-in panel or a panel file.", arguments->panel,
@@ -54,7 +54,8 @@ Command info_command() {
                            names_of(builtin_rig_files()))}},
              {"Output",
               {flag_option("--json", "Print JSON.", arguments->json),
-               flag_option("--toml", "Print the panel's file, to copy and edit.", arguments->toml)}}},
+               flag_option("--toml", "Print the panel's file, with the values of --set in it.",
+                           arguments->toml)}}},
             {{"What to wire and supply", "paneldrive info -p acx302ak"},
              {"Start a panel file of your own", "paneldrive info -p acx302ak --toml > my-panel.toml"}},
             [arguments] { return run_info(*arguments); }};

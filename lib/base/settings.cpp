@@ -28,6 +28,11 @@ bool has_ambiguous_comma(std::string_view text) {
 
 }  // namespace
 
+std::string toml_string(std::string_view text) {
+    const std::string line = replace_all(without_controls(std::string(text)), "\x7F", " ");
+    return '"' + replace_all(replace_all(line, "\\", "\\\\"), "\"", "\\\"") + '"';
+}
+
 void Setting::refuse(const std::string& reason) const {
     const std::string message = fmt::format("{}: {}{}{}", place_, path_, path_.empty() ? "" : ": ", reason);
     if (place_.starts_with("--set")) throw UsageError(message);
@@ -81,6 +86,34 @@ std::vector<const Setting*> Setting::match(std::string_view pattern) const {
     return found;
 }
 
+std::vector<std::pair<Words, const Setting*>> Setting::leaves() const {
+    if (kind_ != Kind::table) return {{{}, this}};
+    std::vector<std::pair<Words, const Setting*>> found;
+    for (const Setting& child : children_) {
+        for (auto& leaf : child.leaves()) {
+            leaf.first.insert(leaf.first.begin(), child.key_);
+            found.push_back(std::move(leaf));
+        }
+    }
+    return found;
+}
+
+void Setting::overlay(const Setting& upper) {
+    if (kind_ != Kind::table || upper.kind_ != Kind::table) {
+        *this = upper;
+        return;
+    }
+    place_ = upper.place_;
+    for (const Setting& value : upper.children_) {
+        const auto own = std::ranges::find(children_, value.key_, &Setting::key_);
+        if (own == children_.end()) {
+            children_.push_back(value);
+        } else {
+            own->overlay(value);
+        }
+    }
+}
+
 std::string Setting::text() const {
     return replace_all(lines(), "\n", " ");
 }
@@ -102,7 +135,7 @@ std::string Setting::plain_name(std::string_view extra) const {
     return name;
 }
 
-double Setting::number(double least, double most) const {
+double Setting::number(double least, double most, std::string_view because) const {
     const std::string written = text();
     if (has_ambiguous_comma(written)) {
         refuse(fmt::format("the comma in '{}' is ambiguous; write a decimal point, or no separator",
@@ -112,7 +145,11 @@ double Setting::number(double least, double most) const {
     const auto value = parse_quantity(written, dimension, factor);
     if (!value) refuse(fmt::format("'{}' is not a number in the unit that the key names", excerpt(written)));
     if (*value < least || *value > most) {
-        refuse(fmt::format("{:.10g} is out of range; give {:.10g} to {:.10g}", *value, least, most));
+        const std::string remedy = least < most    ? fmt::format("give {:.10g} to {:.10g}", least, most)
+                                   : least == most ? fmt::format("it must be {:.10g}", least)
+                                                   : "the other values leave no room for it";
+        refuse(fmt::format("{:.10g} is out of range; {}{}{}", *value, remedy,
+                           because.empty() ? "" : ", because ", because));
     }
     return *value;
 }
@@ -155,8 +192,8 @@ bool Setting::flag_or(std::string_view key, bool otherwise) const {
 }
 
 std::string Setting::shown() const {
-    if (kind_ == Kind::number) return text_;
-    if (kind_ == Kind::text) return fmt::format("\"{}\"", text());
+    if (kind_ == Kind::number) return replace_all(text_, ",", ".");
+    if (kind_ == Kind::text) return toml_string(text());
     Words parts;
     for (const Setting& child : children_) {
         parts.push_back((kind_ == Kind::table ? child.key_ + " = " : "") + child.shown());

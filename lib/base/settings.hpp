@@ -1,9 +1,7 @@
 // Reads the TOML of panel and rig files.
 #pragma once
 
-#include <map>
-#include <memory>
-#include <optional>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -19,6 +17,11 @@ namespace paneldrive {
 class Setting {
 public:
     static Setting parse(const std::string& text, const std::string& file_name);
+    /// One value as `--set` takes it. `place` is what a complaint calls it.
+    static Setting parse_value(const std::string& text, const std::string& place);
+
+    /// Lays another file over this one: tables are merged, and every other value is replaced.
+    void overlay(const Setting& upper);
 
     /// Applies `--set KEY=VALUE`, where KEY is a dotted path or its unambiguous end. Returns "path=value".
     std::string override_value(const std::string& assignment);
@@ -36,12 +39,17 @@ public:
     /// The values at a dotted path in which '*' stands for any key.
     [[nodiscard]] std::vector<const Setting*> match(std::string_view pattern) const;
 
+    /// Every value in this one that is not a table, by the keys that lead to it from here.
+    [[nodiscard]] std::vector<std::pair<Words, const Setting*>> leaves() const;
+
+    [[nodiscard]] bool is_table() const { return kind_ == Kind::table; }
     [[nodiscard]] std::string text() const;
     /// Like text(), but it keeps the line ends inside.
     [[nodiscard]] std::string lines() const;
     /// Text that is safe as part of a file name or in a header.
     [[nodiscard]] std::string plain_name(std::string_view extra = "_") const;
-    [[nodiscard]] double number(double least, double most) const;
+    /// `because` says what other values set these limits.
+    [[nodiscard]] double number(double least, double most, std::string_view because = "") const;
     [[nodiscard]] std::int64_t whole(std::int64_t least, std::int64_t most) const;
     [[nodiscard]] int count(int least, int most) const { return static_cast<int>(whole(least, most)); }
     [[nodiscard]] bool flag() const;
@@ -79,5 +87,8 @@ private:
     mutable Words asked_keys_;
     mutable bool open_keys_ = false;
 };
+
+/// The text as a TOML string on one line.
+std::string toml_string(std::string_view text);
 
 }  // namespace paneldrive

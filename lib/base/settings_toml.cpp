@@ -149,6 +149,17 @@ struct SettingBuilder {
         }
     }
 
+    static void build_value(Setting& setting, const std::string& text) {
+        const std::string tidied = tidy_toml("value = " + text);
+        refuse_deep_keys(tidied, setting.place_);
+        try {
+            const toml::table parsed = toml::parse(tidied);
+            build(setting, *parsed.get("value"), "");
+        } catch (const toml::parse_error& error) {
+            setting.refuse(std::string(error.description()));
+        }
+    }
+
     static Setting& add_child(Setting& parent, const std::string& key, const std::string& path) {
         Setting& child = parent.children_.emplace_back();
         child.key_ = key;
@@ -169,6 +180,13 @@ Setting Setting::parse(const std::string& text, const std::string& file_name) {
         fail("{}:{}: {}; each line is `key = value`, a [table] or a # comment", file_name,
              error.source().begin.line, error.description());
     }
+}
+
+Setting Setting::parse_value(const std::string& text, const std::string& place) {
+    Setting value;
+    value.place_ = place;
+    SettingBuilder::build_value(value, text);
+    return value;
 }
 
 void Setting::add_default(std::string_view table, const std::string& key, const std::string& word) {
@@ -212,14 +230,7 @@ std::string Setting::override_value(const std::string& assignment) {
 
     Setting& target = *hits.front();
     target.place_ = "--set " + excerpt(assignment);
-    const std::string tidied = tidy_toml("value = " + value);
-    refuse_deep_keys(tidied, target.place_);
-    try {
-        const toml::table parsed = toml::parse(tidied);
-        SettingBuilder::build(target, *parsed.get("value"), "");
-    } catch (const toml::parse_error& error) {
-        target.refuse(std::string(error.description()));
-    }
+    SettingBuilder::build_value(target, value);
     return target.path_ + "=" + value;
 }
 

@@ -42,8 +42,9 @@ Summary write_pattern(const Pattern& pattern, Job job, const Callbacks& callback
     for (DrivenPanel& driven : job.driven_panels) driven.drive.inversion = pattern.inversion;
     const Panel& panel = job.panel;
     if (!pattern.applies(panel)) {
-        fail<UsageError>("the datasheet of the {} has no {} measurement; choose another pattern", panel.name,
-                         pattern.name);
+        fail<UsageError>("the datasheet of the {} has no {} measurement; choose another pattern{}",
+                         panel.name, pattern.name,
+                         panel.file.builtin ? "" : ", or add its amplitudes under [measurements]");
     }
     if (job.amplitude_volts) require_amplitude(pattern, panel, *job.amplitude_volts);
     const Colour colour =

@@ -18,6 +18,10 @@ std::vector<Entry> without_other_modes(std::vector<Entry> entries, const std::st
 
 }  // namespace
 
+bool is_within(std::string_view key, std::string_view outer) {
+    return key.starts_with(outer) && (key.size() == outer.size() || key[outer.size()] == '.');
+}
+
 const StartRule& Mode::start_rule(Direction direction) const {
     const auto& rule = start_rules.at(index_of(direction));
     if (!rule) {
@@ -32,8 +36,8 @@ const Mode& Panel::mode(std::string_view mode_name) const {
 }
 
 const Window* Panel::window(Interval interval) const {
-    const auto found = windows.find(interval);
-    return found == windows.end() ? nullptr : &found->second;
+    const auto entry = windows.find(interval);
+    return entry == windows.end() ? nullptr : &entry->second;
 }
 
 Words Panel::analog_pins() const {
@@ -73,7 +77,12 @@ std::vector<KeyValue> Panel::assumed_values_in(const std::string& mode_name) con
 }
 
 bool Panel::is_assumed(std::string_view key) const {
-    return std::ranges::count(assumed_values, key, &KeyValue::key) > 0;
+    return std::ranges::any_of(assumed_values,
+                               [&](const KeyValue& each) { return is_within(each.key, key); });
+}
+
+bool Panel::has_measured_vt() const {
+    return std::ranges::any_of(measured_vt, [](const auto& points) { return !points.empty(); });
 }
 
 double Panel::headroom_volts() const {

@@ -1,4 +1,5 @@
-// What a datasheet says about a panel. docs/panel-file.md explains each value.
+// What a datasheet says about a panel, and what its user has found.
+// docs/panel-file.md explains each value.
 #pragma once
 
 #include <array>
@@ -153,8 +154,17 @@ struct Wide {
     double fast_step_ns = 0;
 };
 
-/// V90, V50 and V10 of each colour at one temperature.
-using VtPoints = std::array<std::array<double, 3>, 3>;
+/// What the datasheet says of the V-T curves at one temperature.
+struct TypicalOptics {
+    double temperature_c = 0;
+    double contrast = 0;
+    std::array<std::array<double, 3>, 3> volts{};  ///< by Colour: V90, V50 and V10
+};
+
+struct VtPoint {
+    double amplitude_volts = 0;
+    double transmittance = 0;  ///< 1 at white
+};
 
 struct Chromaticity {
     double x = 0;
@@ -162,14 +172,14 @@ struct Chromaticity {
 };
 using Primaries = std::array<Chromaticity, 3>;
 
-/// The amplitudes of the datasheet's own measurements.
+/// The amplitudes of the datasheet's own measurements. Only the patterns that repeat those need them.
 struct Measurements {
     std::optional<double> white_raster_volts;
-    double monoscope_dark_volts = 0;
-    double monoscope_light_volts = 0;
-    double retention_grey_volts = 0;
-    double crosstalk_window_volts = 0;
-    double crosstalk_surround_volts = 0;
+    std::optional<double> monoscope_dark_volts;
+    std::optional<double> monoscope_light_volts;
+    std::optional<double> retention_grey_volts;
+    std::optional<double> crosstalk_window_volts;
+    std::optional<double> crosstalk_surround_volts;
 };
 
 struct ConnectorPin {
@@ -185,6 +195,13 @@ struct Assumption {
     std::string reason;
 };
 
+/// A value that was established on the user's own panel.
+struct FoundValue {
+    std::string key;    ///< the whole key, such as "scan.right.first_edge"
+    std::string value;  ///< as --set takes it
+    std::string how;    ///< one sentence of evidence; "" to save a value that stays assumed
+};
+
 /// One number, word or list of the panel file.
 struct KeyValue {
     std::string key;
@@ -194,6 +211,7 @@ struct KeyValue {
 struct Panel {
     std::string name;
     std::string title;
+    std::string model;  ///< the built-in panel that the file extends; else the same as `name`
     DataFile file;
     Words overrides;                 ///< "key=value", as applied on top of `file`
     std::vector<KeyValue> recorded;  ///< from a stream's description; applied before the overrides
@@ -234,15 +252,17 @@ struct Panel {
     std::optional<FieldPulse> field_pulse;
     std::optional<Wide> wide;
 
-    std::array<double, 2> contrast{};  ///< at 25 and 60 C
-    std::array<VtPoints, 2> vt_volts{};
+    std::vector<TypicalOptics> optics;  ///< at 25 C, and at 60 C if the file has that
+    /// By Colour, from white to black; empty for a colour that was not measured on the user's panel.
+    std::array<std::vector<VtPoint>, 3> measured_vt;
     double vt_shoulder = 0;
     std::optional<Primaries> primaries;
     Measurements measurements;
 
     std::vector<Mode> modes;
     std::optional<Ratings> ratings;
-    std::vector<Assumption> assumed;
+    std::vector<FoundValue> found;
+    std::vector<Assumption> assumed;             ///< and not yet found
     std::vector<KeyValue> assumed_values;        ///< the same, with each table split into its values
     std::vector<KeyValue> first_release_values;  ///< those that release 1.0 assumed otherwise
 
@@ -263,9 +283,15 @@ struct Panel {
     /// The assumed values, less those of the other modes.
     [[nodiscard]] std::vector<Assumption> assumed_in(const std::string& mode_name) const;
     [[nodiscard]] std::vector<KeyValue> assumed_values_in(const std::string& mode_name) const;
+    /// Whether any colour has a measured V-T curve.
+    [[nodiscard]] bool has_measured_vt() const;
+    /// For the key of a table, whether any value in it is assumed.
     [[nodiscard]] bool is_assumed(std::string_view key) const;
     /// Whether the physical row is shifted to the right.
     [[nodiscard]] bool shifted_right(int row) const { return (row % 2 != 0) == odd_rows_right; }
 };
+
+/// Whether the dotted `key` is `outer`, or lies in the table of that name.
+bool is_within(std::string_view key, std::string_view outer);
 
 }  // namespace paneldrive

@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/settings.hpp"
+#include "panel/panel_file_parts.hpp"
 
 namespace paneldrive {
 namespace {
@@ -98,58 +99,51 @@ void read_windows(const Setting& windows, Panel& panel) {
         panel.windows.emplace(static_cast<Interval>(i), window);
     }
     windows.reject_unknown_keys();
-    const auto require_one_of = [&](std::initializer_list<Interval> intervals) {
-        Words keys;
-        for (const Interval interval : intervals) {
-            if (panel.window(interval) != nullptr) return;
-            keys.push_back(interval_spelling.name(interval));
-        }
-        windows.refuse("the window " + join(keys, " or ") + " is missing; add it");
-    };
-    using enum Interval;
-    for (const Interval interval : {hck_skew, hst_setup, hst_hold, vst_setup, vst_hold})
-        require_one_of({interval});
-    if (panel.has(Role::enable)) require_one_of({enable_start_to_edge, edge_to_enable_end});
-    if (panel.has(Role::precharge)) {
-        require_one_of({precharge_width});
-        require_one_of({precharge_start_to_edge, edge_to_precharge_end});
-    }
-    if (panel.field_pulse) require_one_of({field_width});
 }
 
 /// Reads min_volts, typical_volts and max_volts. The typical value is the one driven.
-VoltRange read_volt_range(const Setting& range, double most_typical_volts) {
+VoltRange read_volt_range(const Setting& range, double most_typical_volts, std::string_view limit) {
     VoltRange result;
     result.min_volts = range.at("min_volts").number(0, most_volts);
-    result.max_volts = range.at("max_volts").number(result.min_volts, most_volts);
+    result.max_volts =
+        range.at("max_volts").number(result.min_volts, most_volts, "it cannot be under min_volts");
     result.typical_volts =
-        range.at("typical_volts").number(result.min_volts, std::min(result.max_volts, most_typical_volts));
+        range.at("typical_volts")
+            .number(result.min_volts, std::min(result.max_volts, most_typical_volts),
+                    fmt::format("it must lie between its min_volts and max_volts, and within {}", limit));
     return result;
 }
 
 void read_voltages(const Setting& root, Panel& panel) {
     const Setting& video = root.at("video");
-    // A copy or an override of a built-in panel may narrow that panel's range, never widen it.
+    // A file or an override may narrow the range of a built-in panel, never widen it.
     double lowest_volts = 0;
     double highest_volts = most_volts;
+    std::string rated;
     if ((!panel.file.builtin || !panel.overrides.empty() || !panel.recorded.empty()) &&
-        std::ranges::count(builtin_panel_names(), panel.name) > 0) {
-        const Panel original = load_panel(panel.name);
+        std::ranges::count(builtin_panel_names(), panel.model) > 0) {
+        const Panel original = load_panel(panel.model);
         lowest_volts = original.min_volts;
         highest_volts = original.max_volts;
+        rated = fmt::format("the {}'s datasheet allows no more", panel.model);
     }
-    panel.min_volts = video.at("min_volts").number(lowest_volts, highest_volts);
-    panel.max_volts = video.at("max_volts").number(panel.min_volts, highest_volts);
-    panel.centre = read_volt_range(video.at("centre"), panel.max_volts);
+    panel.min_volts = video.at("min_volts").number(lowest_volts, highest_volts, rated);
+    panel.max_volts = video.at("max_volts").number(panel.min_volts, highest_volts, rated);
+    panel.centre = read_volt_range(video.at("centre"), panel.max_volts, "video.max_volts");
     const double headroom = panel.headroom_volts();
     if (headroom < 0.1) video.at("centre").refuse("the centre must lie well inside min_volts to max_volts");
     panel.least_amplitude_volts = video.number_or("least_amplitude_volts", 0, headroom, 0);
-    panel.white_volts = video.at("white_volts").number(panel.least_amplitude_volts, headroom);
-    panel.black_volts = video.at("black_volts").number(panel.white_volts + 0.01, headroom);
+    const std::string room =
+        fmt::format("the {:g} V that the pins' range leaves around the centre", headroom);
+    panel.white_volts =
+        video.at("white_volts").number(panel.least_amplitude_volts, headroom, "it must lie within " + room);
+    panel.black_volts =
+        video.at("black_volts")
+            .number(panel.white_volts + 0.01, headroom, "it must lie above white_volts, and within " + room);
     panel.dc_limit_volts = video.at("dc_limit_volts").number(0, 1);
     if (panel.psig) {
         const Setting& psig = root.at("psig");
-        panel.psig->amplitude = read_volt_range(psig.at("amplitude"), headroom);
+        panel.psig->amplitude = read_volt_range(psig.at("amplitude"), headroom, room);
         panel.psig->lead_ns = psig.at("lead_ns").number(0, 1e4);
         panel.psig->settle_ns = psig.at("settle_ns").number(0, 1e4);
         panel.psig->opposite = psig.at("polarity").choice({"same", "opposite"}) == 1;
@@ -157,49 +151,11 @@ void read_voltages(const Setting& root, Panel& panel) {
     if (const Setting* pulse = root.find("once_a_field")) {
         panel.field_pulse = {pulse->at("when").choice({"always", "wide"}) == 1,
                              pulse->at("on_precharge_pin").flag(),
-                             read_volt_range(pulse->at("amplitude"), headroom)};
+                             read_volt_range(pulse->at("amplitude"), headroom, room)};
         if (!panel.has(panel.field_pulse->on_precharge_pin ? Role::precharge : Role::field)) {
             pulse->refuse("no pin carries this pulse; name one as `field` or `precharge` under [signals]");
         }
     }
-}
-
-void read_optics(const Setting& optics, Panel& panel) {
-    panel.vt_shoulder = optics.at("shoulder_fraction").number(1e-3, 1);
-    for (const std::size_t hot : {0U, 1U}) {
-        const Setting& at_temperature = optics.at(hot == 1 ? "at_60c" : "at_25c");
-        panel.contrast.at(hot) = at_temperature.at("contrast").number(11, 1e6);
-        for (const Colour colour : all_colours) {
-            double below_volts = panel.white_volts;
-            auto* point = panel.vt_volts.at(hot).at(index_of(colour)).data();
-            for (const Setting& volts :
-                 at_temperature.at(colour_spelling.name(colour) + "_volts").items(3, 3)) {
-                *point++ = below_volts = volts.number(below_volts + 0.001, panel.black_volts - 0.001);
-            }
-        }
-    }
-    if (const Setting* chromaticity = optics.find("chromaticity")) {
-        Primaries primaries;
-        for (const Colour colour : all_colours) {
-            const auto& xy = chromaticity->at(colour_spelling.name(colour)).items(2, 2);
-            primaries.at(index_of(colour)) = {xy[0].number(0, 1), xy[1].number(0.001, 1)};
-        }
-        panel.primaries = primaries;
-    }
-}
-
-void read_measurements(const Setting& table, Panel& panel) {
-    const auto amplitude = [&](const char* key) {
-        return table.at(key).number(panel.least_amplitude_volts, panel.headroom_volts());
-    };
-    panel.measurements = {std::nullopt,
-                          amplitude("monoscope_dark_volts"),
-                          amplitude("monoscope_light_volts"),
-                          amplitude("retention_grey_volts"),
-                          amplitude("crosstalk_window_volts"),
-                          amplitude("crosstalk_surround_volts")};
-    if (table.find("white_raster_volts") != nullptr)
-        panel.measurements.white_raster_volts = amplitude("white_raster_volts");
 }
 
 /// A mode's own entry for a direction wins over the one under [scan].
@@ -218,8 +174,6 @@ void read_start_rules(const Setting& entry, const Setting& scan, const Panel& pa
                 reads_high(rule->at("start_pulse")),
                 rule->at("first_edge").choice({"falling", "rising"}) == 1, rule->path()};
         }
-        if ((direction == right || direction == down) && general == nullptr && own == nullptr)
-            (void)scan.at(key);
     }
 }
 
@@ -237,14 +191,21 @@ Mode read_mode(const Setting& entry, const Setting& root, const Panel& panel) {
             fmt::format("this makes {:.4g} fields a second; give 20 to 500", 1 / mode.field_seconds()));
     }
     const Setting& geometry = root.at("geometry");
-    const auto size = [&](const char* key, int least) {
-        const int general = geometry.at(key).count(1, 4096);
-        const Setting* own = entry.find(key);
-        return (own != nullptr ? *own : geometry.at(key)).count(least, std::max(least, general));
+    const auto size = [&](const char* key, int least, const std::string& why_least) {
+        const int whole_panel = geometry.at(key).count(1, 4096);
+        const Setting& own = entry.find(key) != nullptr ? entry.at(key) : geometry.at(key);
+        const int count = own.count(1, 4096);
+        if (count < least)
+            own.refuse(fmt::format("{} is too few; {} need {} {}", count, why_least, least, key));
+        if (count > whole_panel)
+            own.refuse(fmt::format("{} is more than the {} {} under [geometry]; correct one of them", count,
+                                   whole_panel, key));
+        return count;
     };
-    mode.dots = size("dots", 16);
-    mode.rows = size("rows", 16);
-    mode.groups = size("groups", (mode.dots + panel.dots_per_group() - 1) / panel.dots_per_group());
+    mode.dots = size("dots", 16, "the smallest pictures");
+    mode.rows = size("rows", 16, "the smallest pictures");
+    mode.groups = size("groups", (mode.dots + panel.dots_per_group() - 1) / panel.dots_per_group(),
+                       fmt::format("{} dots in groups of {}", mode.dots, panel.dots_per_group()));
     mode.aspect = geometry.number_or("aspect", 0.1, 10, static_cast<double>(mode.dots) / mode.rows);
     mode.frame_lines = entry.count_or("frame_lines", 16, 4096, 0);
     mode.drop_one_line_in = entry.count_or("drop_one_line_in", 2, 1000, 0);
@@ -268,53 +229,42 @@ void read_dropped_lines(const Setting& scan, Panel& panel) {
                                                 panel.window(Interval::enable_start_to_edge) != nullptr;
 }
 
-void read_first_release(const Setting& root, Panel& panel) {
-    const Setting* table = root.find("first_release");
-    if (table == nullptr) return;
-    for (const Setting& entry : table->members()) {
-        for (const Setting* value : root.match(entry.key()))
-            panel.first_release_values.push_back({value->path(), entry.shown()});
-    }
-}
-
-void collect_key_values(const Setting& setting, std::vector<KeyValue>& values) {
-    const std::vector<const Setting*> members = setting.match("*");
-    if (members.empty()) values.push_back({setting.path(), setting.shown()});
-    for (const Setting* member : members) collect_key_values(*member, values);
-}
-
-void read_assumptions(const Setting& root, Panel& panel) {
-    const Setting* assumed = root.find("assumed");
-    const std::span<const Setting> entries =
-        assumed != nullptr ? assumed->members() : std::span<const Setting>();
-    root.reject_unknown_keys();  // first, because a misspelt key is missed here too, and that says less
-    for (const Setting& entry : entries) {
-        const auto values = root.match(entry.key());
-        if (values.empty()) entry.refuse("the file has no such key; correct or remove this line");
-        for (const Setting* value : values) {
-            panel.assumed.push_back({value->path(), value->shown(), entry.text()});
-            collect_key_values(*value, panel.assumed_values);
-        }
-    }
+/// The file's own values, over those of the built-in panel that it extends.
+Setting read_with_base(const DataFile& file) {
+    Setting own = Setting::parse(file.text, file.builtin ? file.name + ".toml" : file.name);
+    const bool extends = !own.match("extends").empty();
+    if (extends || !own.match("format_version").empty()) own.require_version(panel_format_version);
+    if (!extends) return own;
+    const BuiltinFile& base = builtin_panel_files()[own.at("extends").choice(builtin_panel_names())];
+    Setting root = Setting::parse(std::string(base.text),
+                                  fmt::format("{}, which extends {}.toml", file.name, base.name));
+    root.overlay(own);
+    return root;
 }
 
 }  // namespace
 
 Panel parse_panel(const DataFile& file, const Words& overrides, const std::vector<KeyValue>& recorded) {
-    Setting root = Setting::parse(file.text, file.builtin ? file.name + ".toml" : file.name);
+    Setting root = read_with_base(file);
+    require_panel_keys(root, file.name);
     Panel panel;
     panel.file = file;
     root.require_version(panel_format_version);
     panel.name = to_lower(root.at("name").plain_name("_-"));
+    panel.model = to_lower(root.text_or("extends", panel.name));
     // Files of release 1.0 lack these keys.
     root.add_default("wide", "bands", "scanned");
     root.add_default("wide", "fast_step_ns", "1000");
+    panel.found = read_found_values(root);
     panel.recorded = recorded;
     for (const KeyValue& each : recorded) root.override_value(each.key + "=" + each.value);
     for (const std::string& assignment : overrides)
         panel.overrides.push_back(root.override_value(assignment));
-    if (!same_word(root.at("name").text(), panel.name))
-        root.at("name").refuse("the name cannot be overridden; change it in a copy of the panel file");
+    for (const auto& [key, word] : {std::pair("name", panel.name), {"extends", panel.model}}) {
+        if (!same_word(root.text_or(key, word), word))
+            root.at(key).refuse("this cannot be overridden; change it in a copy of the panel file");
+    }
+    if (!overrides.empty() || !recorded.empty()) require_panel_keys(root, file.name);
     panel.title = root.text_or("title", "");
     read_pins(root, panel);
     read_geometry(root.at("geometry"), panel);
@@ -322,8 +272,7 @@ Panel parse_panel(const DataFile& file, const Words& overrides, const std::vecto
     read_voltages(root, panel);
     read_windows(root.at("windows"), panel);
     read_dropped_lines(root.at("scan"), panel);
-    read_optics(root.at("optics"), panel);
-    read_measurements(root.at("measurements"), panel);
+    read_optics(root, panel);
     for (const Setting& entry : root.at("modes").members())
         panel.modes.push_back(read_mode(entry, root, panel));
     if (panel.modes.empty()) root.at("modes").refuse("add at least one mode");
@@ -340,7 +289,6 @@ Panel parse_panel(const DataFile& file, const Words& overrides, const std::vecto
     }
     if (const Setting* ratings = root.find("ratings"))
         panel.ratings = read_ratings(*ratings, names_of(panel.pinout));
-    read_first_release(root, panel);
     read_assumptions(root, panel);
     return panel;
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "base/settings.hpp"
+
 namespace paneldrive {
 namespace {
 

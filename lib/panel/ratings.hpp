@@ -3,9 +3,11 @@
 
 #include <optional>
 
-#include "base/settings.hpp"
+#include "base/words.hpp"
 
 namespace paneldrive {
+
+class Setting;
 
 struct Span {
     double min = 0;

@@ -66,13 +66,16 @@ VtCurves datasheet_curves(const Panel& panel, double temperature_c) {
         fail<UsageError>("--temperature {} is outside {} to {} C", temperature_c, coldest_c, hottest_c);
     }
     // Nothing is known outside the two temperatures, so the nearer curve serves there.
-    const double hot = std::clamp((temperature_c - 25) / (60 - 25), 0.0, 1.0);
+    const TypicalOptics& cool = panel.optics.front();
+    const TypicalOptics& warm = panel.optics.back();
+    const double span_c = std::max(1.0, warm.temperature_c - cool.temperature_c);
+    const double warmth = std::clamp((temperature_c - cool.temperature_c) / span_c, 0.0, 1.0);
     const auto curve = [&](Colour colour) {
         const auto volts = [&](std::size_t point) {
-            return std::lerp(panel.vt_volts[0].at(index_of(colour)).at(point),
-                             panel.vt_volts[1].at(index_of(colour)).at(point), hot);
+            return std::lerp(cool.volts.at(index_of(colour)).at(point),
+                             warm.volts.at(index_of(colour)).at(point), warmth);
         };
-        const double contrast = std::lerp(panel.contrast[0], panel.contrast[1], hot);
+        const double contrast = std::lerp(cool.contrast, warm.contrast, warmth);
         return VtCurve({{panel.white_volts, 1},
                         {volts(0), 0.9},
                         {volts(1), 0.5},
@@ -81,6 +84,34 @@ VtCurves datasheet_curves(const Panel& panel, double temperature_c) {
                        panel.vt_shoulder);
     };
     return {curve(Colour::red), curve(Colour::green), curve(Colour::blue)};
+}
+
+VtCurves panel_curves(const Panel& panel, double temperature_c) {
+    VtCurves curves = datasheet_curves(panel, temperature_c);
+    for (std::size_t colour = 0; colour < curves.size(); ++colour) {
+        if (!panel.measured_vt.at(colour).empty())
+            curves.at(colour) = VtCurve(panel.measured_vt.at(colour), panel.vt_shoulder);
+    }
+    return curves;
+}
+
+std::vector<VtPoint> from_white_to_black(const std::vector<VtPoint>& points, const Panel& panel) {
+    std::vector<VtPoint> kept;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        const VtPoint& to = points[i];
+        for (const double cut : {panel.white_volts, panel.black_volts}) {
+            if (i == 0 || points[i - 1].amplitude_volts >= cut - 1e-6 || to.amplitude_volts <= cut + 1e-6)
+                continue;
+            const VtPoint& from = points[i - 1];
+            const double part = (cut - from.amplitude_volts) / (to.amplitude_volts - from.amplitude_volts);
+            kept.push_back({cut, std::lerp(from.transmittance, to.transmittance, part)});
+        }
+        if (to.amplitude_volts >= panel.white_volts - 1e-6 && to.amplitude_volts <= panel.black_volts + 1e-6)
+            kept.push_back(to);
+    }
+    const double white = kept.empty() ? 1 : kept.front().transmittance;
+    for (VtPoint& point : kept) point.transmittance /= white;
+    return kept;
 }
 
 }  // namespace paneldrive

@@ -8,11 +8,6 @@
 
 namespace paneldrive {
 
-struct VtPoint {
-    double amplitude_volts = 0;
-    double transmittance = 0;  ///< 1 at white
-};
-
 /// Amplitude against transmittance for one colour: smooth, strictly monotone and through every point.
 ///
 /// A liquid crystal's curve is S-shaped, so it is nearly straight against the logit of transmittance.
@@ -42,5 +37,10 @@ using VtCurves = std::array<VtCurve, 3>;
 
 /// The datasheet's curves, linear in temperature through those at 25 and 60 C.
 VtCurves datasheet_curves(const Panel& panel, double temperature_c);
+/// The measured curves of the panel file, and the datasheet's for the colours that have none.
+VtCurves panel_curves(const Panel& panel, double temperature_c);
+
+/// The part of a falling polyline between the panel's white and black amplitudes, scaled to 1 at its start.
+std::vector<VtPoint> from_white_to_black(const std::vector<VtPoint>& points, const Panel& panel);
 
 }  // namespace paneldrive

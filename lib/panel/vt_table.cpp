@@ -36,26 +36,6 @@ std::vector<VtPool> pool_rows(const std::vector<VtRow>& rows, const std::vector<
     return pools;
 }
 
-/// The part of a falling polyline between two amplitudes, scaled to 1 at its start.
-std::vector<VtPoint> clip_points(const std::vector<VtPoint>& points, double white_volts, double black_volts) {
-    std::vector<VtPoint> kept;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        const VtPoint& to = points[i];
-        for (const double cut : {white_volts, black_volts}) {
-            if (i == 0 || points[i - 1].amplitude_volts >= cut - 1e-6 || to.amplitude_volts <= cut + 1e-6)
-                continue;
-            const VtPoint& from = points[i - 1];
-            const double part = (cut - from.amplitude_volts) / (to.amplitude_volts - from.amplitude_volts);
-            kept.push_back({cut, std::lerp(from.transmittance, to.transmittance, part)});
-        }
-        if (to.amplitude_volts >= white_volts - 1e-6 && to.amplitude_volts <= black_volts + 1e-6)
-            kept.push_back(to);
-    }
-    const double white = kept.empty() ? 1 : kept.front().transmittance;
-    for (VtPoint& point : kept) point.transmittance /= white;
-    return kept;
-}
-
 struct VtFit {
     std::vector<VtPoint> points;
     double moved = 0;  ///< the largest change that smoothing made, as a part of the brightest value
@@ -98,7 +78,7 @@ VtFit fit_column(const std::vector<VtRow>& rows, std::size_t column, const std::
             "than noise; correct or remove the row",
             name, rows[worst].line, rows[worst].light[column], rows[worst].volts, fit.moved * 100);
     }
-    fit.points = clip_points(fit.points, panel.white_volts, panel.black_volts);
+    fit.points = from_white_to_black(fit.points, panel);
     if (fit.points.size() < 2 || fit.points.back().transmittance > 0.5) {
         fail(
             "{}: the transmittance does not fall to a half between {:g} and {:g} V; measure from white to "

@@ -123,14 +123,15 @@ Drawing draw_monoscope(const PatternSetting& setting, int /*step*/) {
         const bool wedge = static_cast<int>(std::floor(std::atan2(y, x) * 12 / std::numbers::pi)) % 2 == 0;
         const bool dark =
             std::hypot(x, y) < 0.25 ? wedge : on_hatch(canvas, place) || on_circle(canvas, place, 0.45);
-        return volts_paint(dark ? levels.monoscope_dark_volts : levels.monoscope_light_volts);
+        return volts_paint((dark ? levels.monoscope_dark_volts : levels.monoscope_light_volts).value_or(0));
     };
 }
 
 Drawing draw_crosstalk(const PatternSetting& setting, int /*step*/) {
     return [canvas = setting.canvas, levels = setting.panel->measurements](const DotPosition& place) {
         const bool window = column_of(canvas, place, 3) == 1 && place.row * 3 / canvas.rows == 1;
-        return volts_paint(window ? levels.crosstalk_window_volts : levels.crosstalk_surround_volts);
+        return volts_paint(
+            (window ? levels.crosstalk_window_volts : levels.crosstalk_surround_volts).value_or(0));
     };
 }
 
@@ -176,7 +177,7 @@ Drawing draw_response(const PatternSetting& setting, int step) {
 
 Drawing draw_retention(const PatternSetting& setting, int step) {
     return step == 0 ? draw_monoscope(setting, 0)
-                     : flat(volts_paint(setting.panel->measurements.retention_grey_volts));
+                     : flat(volts_paint(setting.panel->measurements.retention_grey_volts.value_or(0)));
 }
 
 template <int Count>
@@ -186,6 +187,11 @@ int fixed_steps(const Panel& /*panel*/) {
 
 bool is_colour_panel(const Panel& panel) {
     return panel.colour;
+}
+
+template <auto... Amplitudes>
+bool has_measurements(const Panel& panel) {
+    return ((panel.measurements.*Amplitudes).has_value() && ...);
 }
 
 const std::array<Pattern, 29> pattern_table{{
@@ -224,18 +230,27 @@ const std::array<Pattern, 29> pattern_table{{
     {.name = "chroma-white",
      .summary = "datasheet chromaticity: W raster, at 0 V",
      .draw = draw_white_raster,
-     .applies = [](const Panel& panel) { return panel.measurements.white_raster_volts.has_value(); }},
+     .applies = has_measurements<&Measurements::white_raster_volts>},
     {"flicker", "datasheet flicker: every pin at V50", draw_flicker},
     {.name = "com-flicker",
      .summary = "V50 inverted by field alone, for trimming COM to the least flicker",
      .draw = draw_flicker,
      .inversion = Inversion::by_field},
-    {"monoscope", "datasheet image retention: the picture to loop for 1 or 60 minutes", draw_monoscope},
-    {"crosstalk", "datasheet cross talk: a black window on 1 V", draw_crosstalk},
+    {.name = "monoscope",
+     .summary = "datasheet image retention: the picture to loop for 1 or 60 minutes",
+     .draw = draw_monoscope,
+     .applies = has_measurements<&Measurements::monoscope_dark_volts, &Measurements::monoscope_light_volts>},
+    {.name = "crosstalk",
+     .summary = "datasheet cross talk: a black window on 1 V",
+     .draw = draw_crosstalk,
+     .applies =
+         has_measurements<&Measurements::crosstalk_window_volts, &Measurements::crosstalk_surround_volts>},
     {"vt-sweep", "datasheet V-T: white to black in steps of 0.1 V", draw_sweep, sweep_steps, 8, true},
     {"response", "datasheet response time: white, then black", draw_response, fixed_steps<2>, 16, true},
     {"retention", "datasheet image retention: the monoscope, then grey", draw_retention, fixed_steps<2>, 60,
-     true},
+     true,
+     has_measurements<&Measurements::monoscope_dark_volts, &Measurements::monoscope_light_volts,
+                      &Measurements::retention_grey_volts>},
 }};
 
 }  // namespace

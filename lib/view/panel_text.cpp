@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
+#include "panel/vt_curve.hpp"
 #include "record/layout.hpp"
 #include "timing/solver.hpp"
 #include "view/ratings_text.hpp"
@@ -63,6 +64,24 @@ Words functions_of(const Panel& panel) {
     return functions;
 }
 
+/// V90, V50 and V10 to the millivolt, if the colour has a measured curve.
+std::optional<std::array<double, 3>> measured_volts(const Panel& panel, Colour colour) {
+    if (panel.measured_vt.at(index_of(colour)).empty()) return std::nullopt;
+    const VtCurve curve(panel.measured_vt.at(index_of(colour)), panel.vt_shoulder);
+    const auto volts = [&](double part) {
+        return std::round(curve.amplitude_at_transmittance(part) * 1e3) / 1e3;
+    };
+    return std::array{volts(0.9), volts(0.5), volts(0.1)};
+}
+
+std::string found_text(const Panel& panel) {
+    constexpr std::size_t widest_value = 50;
+    std::vector<Words> rows;
+    for (const FoundValue& found : panel.found)
+        rows.push_back({found.key, found.value.size() > widest_value ? "(a list)" : found.value, found.how});
+    return rows.empty() ? "" : "Found values\n" + align_columns(rows, "  ") + "\n";
+}
+
 std::string levels_text(const Panel& panel) {
     std::vector<Words> rows{
         {"Logic", fmt::format("0 and {:g} V", panel.logic_high_volts)},
@@ -72,10 +91,15 @@ std::string levels_text(const Panel& panel) {
     if (panel.psig)
         rows.push_back({panel.psig->pin, fmt::format("VVC +-{:g} V", panel.psig->amplitude.typical_volts)});
     for (const Colour colour : all_colours) {
-        rows.push_back({"V90, V50, V10 " + colour_spelling.name(colour),
-                        fmt::format("{:g} V at 25 C; {:g} V at 60 C",
-                                    fmt::join(panel.vt_volts[0].at(index_of(colour)), ", "),
-                                    fmt::join(panel.vt_volts[1].at(index_of(colour)), ", "))});
+        Words curves;
+        if (const auto volts = measured_volts(panel, colour))
+            curves.push_back(fmt::format("{:g} V as measured", fmt::join(*volts, ", ")));
+        for (const TypicalOptics& optics : panel.optics) {
+            curves.push_back(fmt::format("{:g} V at {:g} C",
+                                         fmt::join(optics.volts.at(index_of(colour)), ", "),
+                                         optics.temperature_c));
+        }
+        rows.push_back({"V90, V50, V10 " + colour_spelling.name(colour), join(curves, "; ")});
     }
     return align_columns(rows, "  ");
 }
@@ -117,11 +141,12 @@ std::string panel_text(const PanelQuery& query) {
         assumed.push_back({assumption.key, assumption.value, assumption.reason});
     return fmt::format(
         "{}: {}\nFunctions: {}\n\nPins\n{}\nDC pins: not in the stream, so you supply "
-        "them\n{}\n{}Levels\n{}\nModes\n{}\nTiming windows, in ns\n{}\nAssumed values: not confirmed on a "
-        "physical panel. --set overrides them, and `paneldrive bringup` helps you to find the right ones\n{}",
+        "them\n{}\n{}Levels\n{}\nModes\n{}\nTiming windows, in ns\n{}\n{}Assumed values: not confirmed on a "
+        "physical panel. --set overrides them, and `paneldrive learn` and `bringup` find the right ones\n{}",
         panel.name, panel.title, join(functions_of(panel)), align_columns(pins, "  "),
         align_columns(supplies, "  "), ratings_text(panel), levels_text(panel), align_columns(modes, "  "),
-        align_columns(windows, "  "), assumed.empty() ? "  none\n" : align_columns(assumed, "  "));
+        align_columns(windows, "  "), found_text(panel),
+        assumed.empty() ? "  none\n" : align_columns(assumed, "  "));
 }
 
 std::string panel_json(const PanelQuery& query) {
@@ -140,6 +165,7 @@ std::string panel_json(const PanelQuery& query) {
               {"psig_volts", panel.psig ? Json(panel.psig->amplitude.typical_volts) : Json()},
               {"dc_volts", Json::object()},
               {"ratings", ratings_json(panel)},
+              {"found", Json::array()},
               {"assumed", Json::array()}};
     for (const ConnectorPin& pin : panel.pinout) {
         root["pins"].push_back(
@@ -147,11 +173,16 @@ std::string panel_json(const PanelQuery& query) {
         if (pin.dc_volts) root["dc_volts"][pin.name] = *pin.dc_volts;
     }
     for (const Colour colour : all_colours) {
-        root["v90_v50_v10_volts"]["at_25c"][colour_spelling.name(colour)] =
-            panel.vt_volts[0].at(index_of(colour));
-        root["v90_v50_v10_volts"]["at_60c"][colour_spelling.name(colour)] =
-            panel.vt_volts[1].at(index_of(colour));
+        Json& curves = root["v90_v50_v10_volts"];
+        for (const TypicalOptics& optics : panel.optics) {
+            curves[fmt::format("at_{:g}c", optics.temperature_c)][colour_spelling.name(colour)] =
+                optics.volts.at(index_of(colour));
+        }
+        if (const auto volts = measured_volts(panel, colour))
+            curves["measured"][colour_spelling.name(colour)] = *volts;
     }
+    for (const FoundValue& found : panel.found)
+        root["found"].push_back({{"key", found.key}, {"value", found.value}, {"how", found.how}});
     for (const SolvedMode& solved : solved_modes(query)) {
         root["modes"].push_back({{"name", solved.mode->name},
                                  {"dots", solved.mode->dots},

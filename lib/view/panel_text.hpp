@@ -11,7 +11,7 @@ struct PanelQuery {
     std::optional<std::int64_t> rate_hz;  ///< empty for each mode's default
 };
 
-/// A panel's pinout, supplies, levels, modes with their solved timing, windows and assumed values.
+/// A panel's pinout, supplies, levels, modes with their solved timing, windows, and found and assumed values.
 std::string panel_text(const PanelQuery& query);
 std::string panel_json(const PanelQuery& query);
 
