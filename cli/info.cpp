@@ -3,6 +3,7 @@
 #include "options.hpp"
 #include "panel/panel_file.hpp"
 #include "panel/panel_saving.hpp"
+#include "rig/rig_text.hpp"
 #include "view/panel_text.hpp"
 
 namespace paneldrive::cli {
@@ -19,9 +20,9 @@ struct InfoArguments {
 };
 
 int run_info(const InfoArguments& arguments) {
-    if (arguments.panel.empty() == arguments.rig.empty())
-        fail<UsageError>("name either a panel with -p ({}) or a rig with --rig", join(builtin_panel_names()));
-    if (!arguments.rig.empty()) {
+    if (arguments.panel.empty() && arguments.rig.empty())
+        fail<UsageError>("name a panel with -p ({}), a rig with --rig, or both", join(builtin_panel_names()));
+    if (arguments.panel.empty()) {
         const DataFile file = find_data_file("rig", arguments.rig, builtin_rig_files());
         parse_rig(file);
         if (arguments.json) fail<UsageError>("a rig is printed as its TOML file; leave out --json");
@@ -30,6 +31,12 @@ int run_info(const InfoArguments& arguments) {
     }
     if (arguments.toml && arguments.json) fail<UsageError>("give --toml or --json, not both");
     const Panel panel = load_panel(arguments.panel, arguments.set);
+    if (!arguments.rig.empty()) {
+        if (arguments.json || arguments.toml)
+            fail<UsageError>("a rig with a panel is printed as text; leave out --json and --toml");
+        print(rig_text(load_rig(arguments.rig), panel, arguments.rate_hz));
+        return 0;
+    }
     const PanelQuery query{&panel, arguments.mode.empty() ? nullptr : &panel.mode(arguments.mode),
                            arguments.rate_hz};
     print(arguments.toml ? panel_toml(panel) : arguments.json ? panel_json(query) : panel_text(query));
@@ -50,8 +57,10 @@ Command info_command() {
                rate_option("Print the timing at this sample rate. Default: the lowest that works.",
                            arguments->rate_hz),
                set_option(arguments->set),
-               text_option("--rig", "RIG", "Print a rig's file instead, to copy and edit.", arguments->rig,
-                           names_of(builtin_rig_files()))}},
+               text_option(
+                   "--rig", "RIG",
+                   "With -p, print this rig's amplifiers and skews. Alone, print its file, to copy and edit.",
+                   arguments->rig, names_of(builtin_rig_files()))}},
              {"Output",
               {flag_option("--json", "Print JSON.", arguments->json),
                flag_option("--toml", "Print the panel's file, with the values of --set in it.",

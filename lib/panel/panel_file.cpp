@@ -256,8 +256,9 @@ Panel parse_panel(const DataFile& file, const Words& overrides, const std::vecto
     root.add_default("wide", "bands", "scanned");
     root.add_default("wide", "fast_step_ns", "1000");
     panel.found = read_found_values(root);
-    panel.recorded = recorded;
-    for (const KeyValue& each : recorded) root.override_value(each.key + "=" + each.value);
+    // A full file needs no recorded values: a stream carries all of it.
+    if (file.builtin || root.find("extends") != nullptr) panel.recorded = recorded;
+    for (const KeyValue& each : panel.recorded) root.override_value(each.key + "=" + each.value);
     for (const std::string& assignment : overrides)
         panel.overrides.push_back(root.override_value(assignment));
     for (const auto& [key, word] : {std::pair("name", panel.name), {"extends", panel.model}}) {
