@@ -7,8 +7,10 @@ from spice import Integers, logic_source
 LADDER_VOLTS = 3.3
 NEGATIVE_SUPPLY_VOLTS = -5.0
 LOGIC_SERIES_OHMS = 47.0
-WIRE_PF = 10.0
-WIRE_NH = 50.0
+REST_CODE = 128
+# Of the wire to the panel, with the relay in it.
+WIRE_PF = 12.0
+WIRE_NH = 60.0
 
 
 @dataclass(frozen=True)
@@ -47,45 +49,76 @@ class Panel:
     pattern: str
     video_pin: str
     groups: int
+    analog_pins: int
     centre_volts: float
+    com_volts: float
+    most_watts: float
     black_volts: float
     absolute_max_volts: float
     video_pf: float
     hck_pf: float
     psig_loads: tuple[PsigLoad, ...]
-    supply_volts: float = 13.5
+    panel_volts: float = 12.0
+    least_panel_volts: float = 11.4
+    supply_volts: float = 13.5  # of the board: V+
     logic_buffer: Buffer = LVC245
+    # For a stream whose mean is VVC. A pair of 525 lines has one line too many.
+    trim_options: tuple[str, ...] = ("-m", "ntsc", "--set",
+                                     "modes.ntsc.field_lines=[263]")
 
 
 PANELS = (
     Panel("acx302ak", "ntsc", "checker", "RED", groups=294,
+          analog_pins=4, com_volts=5.2, most_watts=0.075,
           centre_volts=5.5, black_volts=4.0, absolute_max_volts=13,
           video_pf=310, hck_pf=95,
           psig_loads=(PsigLoad("4:3", 20, "WIDE"),
                       PsigLoad("16:9", 50, "WIDE"))),
     Panel("acx306ak", "ntsc", "checker", "RED", groups=164,
+          analog_pins=4, com_volts=5.5, most_watts=0.055,
           centre_volts=6.0, black_volts=4.0, absolute_max_volts=13,
           video_pf=150, hck_pf=65,
           psig_loads=(PsigLoad("4:3", 8, "WIDE"),)),
     Panel("lcx027akb", "ntsc", "checker", "RED", groups=267,
+          analog_pins=3, com_volts=5.85, most_watts=0.05,
           centre_volts=6.0, black_volts=4.0, absolute_max_volts=15,
           video_pf=145, hck_pf=10, psig_loads=()),
     Panel("lcx026ale", "svga", "crosshatch", "SIG1", groups=134,
+          analog_pins=7, com_volts=6.6, most_watts=0.3,
           centre_volts=7.0, black_volts=4.5, absolute_max_volts=15,
           video_pf=200, hck_pf=12,
           psig_loads=(PsigLoad("4:3", 12, "PCG", settle_ns=800),),
-          supply_volts=15.5, logic_buffer=AHCT245),
+          panel_volts=15.5, least_panel_volts=15.0,
+          supply_volts=15.5, logic_buffer=AHCT245,
+          trim_options=("-m", "vga")),
 )
 
 
-def channel(panel: Panel, pin_ohms: float = LVC245.ohms) -> list[str]:
-    """The supplies, and a channel from the nodes b0 to b7 to `out`."""
-    return [f"V33 v33 0 {LADDER_VOLTS}",
-            f"Vvvc vvc 0 {panel.centre_volts}",
-            f"Vpos vpos 0 {panel.supply_volts}",
-            f"Vneg vneg 0 {NEGATIVE_SUPPLY_VOLTS}",
-            "X1 b0 b1 b2 b3 b4 b5 b6 b7 out v33 vvc vpos vneg "
-            f"video rpin={pin_ohms}"]
+def rail_volts(panel: Panel) -> dict[str, float]:
+    """The supplies of a channel, by their nodes."""
+    return {"v33": LADDER_VOLTS, "vvc": panel.centre_volts,
+            "vpos": panel.supply_volts, "vneg": NEGATIVE_SUPPLY_VOLTS}
+
+
+def rails(panel: Panel) -> list[str]:
+    return [f"V{node} {node} 0 {volts}"
+            for node, volts in rail_volts(panel).items()]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """What differs between two channels that are built from video.cir."""
+
+    pin_ohms: float = LVC245.ohms
+    stray_pf: float = 4
+    input_offset_volts: float = 0
+    trim: float = 0.5
+
+    def instance(self) -> str:
+        """The channel, from the nodes b0 to b7 to `out`."""
+        return ("X1 b0 b1 b2 b3 b4 b5 b6 b7 out v33 vvc vpos vneg video "
+                f"rpin={self.pin_ohms} stray={self.stray_pf}p "
+                f"offset={self.input_offset_volts} trim={self.trim}")
 
 
 def played_codes(codes: Integers, sample_ns: float) -> list[str]:

@@ -29,11 +29,11 @@ class Stream:
         return np.flatnonzero(np.diff(self.pins[pin]) > 0) + 1
 
 
-def make_stream(paneldrive: str, rig: Path, options: list[str]) -> Stream:
+def make_stream(paneldrive: str, rig: str, options: list[str]) -> Stream:
     """Makes two fields of a test pattern; the options say which."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        run_tool([paneldrive, "pattern", *options, "--rig", str(rig),
+        run_tool([paneldrive, "pattern", *options, "--rig", rig,
                   "-f", "raw", "-o", "lines.raw"], folder)
         sidecar = folder / "lines.raw.json"
         description = (json.loads(sidecar.read_text()) if sidecar.exists()

@@ -1,12 +1,12 @@
-"""The simulations: steady levels, video lines and the steps of PSIG."""
+"""The simulations: steady levels, trimming, video lines and PSIG."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import board
-from board import Panel, PsigLoad
+from board import Channel, Panel, PsigLoad
 from lines import Stream
 from spice import FOLDER, Floats, Wave, ngspice, transient
 
@@ -21,14 +21,30 @@ CLOCK_SPREAD_NS = 5.0
 PSIG_BAND_VOLTS = 0.2
 
 
-def steady_volts(panel: Panel, pin_ohms: float = board.LVC245.ohms) -> Floats:
+def steady_volts(panel: Panel, channel: Channel) -> Floats:
     """The output for each of the 256 codes."""
-    circuit = [*board.channel(panel, pin_ohms), *board.swept_code(),
+    circuit = [*board.rails(panel), channel.instance(), *board.swept_code(),
                TIGHT_TOLERANCE]
     return np.asarray(ngspice(circuit, SWEEP_CODES)[1])
 
 
-def resistor_effects(panel: Panel) -> Floats:
+def trimmed(panel: Panel, channel: Channel, shares: Floats) -> Channel:
+    """Turns P3, as far as it goes, until a voltmeter reads VVC while each
+    code plays for its share of the time."""
+    settings = np.array([1, 0.5, 0])
+    readings = [steady_volts(panel, replace(channel, trim=trim)) @ shares
+                for trim in settings]
+    return replace(channel, trim=float(
+        np.interp(panel.centre_volts, readings, settings)))
+
+
+def pair_means(volts: Floats) -> Floats:
+    """The mean of the two codes of each amplitude, along the last axis."""
+    return np.asarray((volts[..., board.REST_CODE:]
+                       + volts[..., board.REST_CODE:0:-1]) / 2)
+
+
+def resistor_effects(panel: Panel, channel: Channel) -> Floats:
     """Volts that each resistor adds to each code when it is 0.1 % high."""
     netlist = (FOLDER / "video.cir").read_text()
     commands = list(SWEEP_CODES)
@@ -37,7 +53,8 @@ def resistor_effects(panel: Panel) -> Floats:
         commands += [f"alter {resistor} = @{resistor}[resistance] * 1.001",
                      *SWEEP_CODES,
                      f"alter {resistor} = @{resistor}[resistance] / 1.001"]
-    circuit = [*board.channel(panel), *board.swept_code(), TIGHT_TOLERANCE]
+    circuit = [*board.rails(panel), channel.instance(), *board.swept_code(),
+               TIGHT_TOLERANCE]
     sweeps = ngspice(circuit, commands)[1].reshape(-1, 256)
     return np.asarray(sweeps[1:] - sweeps[0])
 
@@ -64,7 +81,7 @@ def median_delay_ns(wave: Wave, starts_ns: Floats, levels: Floats) -> float:
     return float(np.median(delays))
 
 
-def video_lines(panel: Panel, stream: Stream) -> VideoResult:
+def video_lines(panel: Panel, channel: Channel, stream: Stream) -> VideoResult:
     """Plays two lines of the picture, one of each polarity."""
     first_line, margin_samples = 100, 4
     starts = stream.rises("HST")[first_line:first_line + 3]
@@ -72,7 +89,8 @@ def video_lines(panel: Panel, stream: Stream) -> VideoResult:
     codes = stream.pins[panel.video_pin][window]
     clock = stream.pins["HCK1"][window]
     pin, hck = transient(
-        [*board.channel(panel), *board.played_codes(codes, stream.sample_ns),
+        [*board.rails(panel), channel.instance(),
+         *board.played_codes(codes, stream.sample_ns),
          *board.wired_load("out", "pin", panel.video_pf),
          *board.played_clock(panel, clock, stream.sample_ns)],
         ["pin", "hck"], codes.size * stream.sample_ns, longest_step_ns=4)
@@ -113,14 +131,15 @@ class PsigResult:
     pin: Wave
 
 
-def psig_step(panel: Panel, load: PsigLoad, stream: Stream,
+def psig_step(panel: Panel, channel: Channel, load: PsigLoad, stream: Stream,
               sample: int) -> PsigResult:
     """Plays PSIG from just before a sample at which it changes."""
     before, after = 2, 36
     codes = stream.pins["PSIG"][sample - before:sample + after]
     pin, current = transient(
-        [*board.channel(panel), *board.played_codes(codes, stream.sample_ns),
-         "X2 out stage vpos vneg psig", "Vmeter stage metered 0",
+        [*board.rails(panel), channel.instance(),
+         *board.played_codes(codes, stream.sample_ns),
+         "X2 out stage vvc vpos vneg psig", "Vmeter stage metered 0",
          *board.wired_load("metered", "pin", load.nf * 1000)],
         ["pin", "vmeter#branch"], codes.size * stream.sample_ns,
         longest_step_ns=4)
@@ -139,7 +158,7 @@ def psig_step(panel: Panel, load: PsigLoad, stream: Stream,
         peak_amperes=float(np.abs(current.values).max()), pin=pin)
 
 
-def psig_steps(panel: Panel, load: PsigLoad,
+def psig_steps(panel: Panel, channel: Channel, load: PsigLoad,
                stream: Stream) -> list[PsigResult]:
     """Plays each different step that PSIG makes in the stream."""
     codes = stream.pins["PSIG"]
@@ -148,5 +167,12 @@ def psig_steps(panel: Panel, load: PsigLoad,
         if sample >= 2:
             first_samples.setdefault((codes[sample - 1], codes[sample]),
                                      int(sample))
-    return [psig_step(panel, load, stream, sample)
+    return [psig_step(panel, channel, load, stream, sample)
             for sample in first_samples.values()]
+
+
+def unplugged_psig_volts(panel: Panel, bias_amperes: float) -> float:
+    """The output of the PSIG stage when its jumper is left out."""
+    circuit = [*board.rails(panel), "Vsweep sweep 0 0",
+               f"X1 open stage vvc vpos vneg psig bias={bias_amperes}"]
+    return float(ngspice(circuit, ["dc Vsweep 0 0 1", "wrdata result stage"])[1, 0])

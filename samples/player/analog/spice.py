@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 FOLDER = Path(__file__).resolve().parent
-NETLISTS = ("amplifiers.cir", "video.cir", "psig.cir")
+NETLISTS = ("amplifiers.cir", "video.cir", "psig.cir", "switch.cir")
 EDGE_NS = 2.0
 
 
