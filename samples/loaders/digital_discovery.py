@@ -49,7 +49,7 @@ def pause_samples(stream: Stream) -> int:
     return count
 
 
-def start(dwf: WaveForms, device: c_int, stream: Stream, pause: int) -> None:
+def start(dwf: WaveForms, device: c_int, stream: Stream, pause: int, once: bool) -> None:
     dwf("DeviceAutoConfigureSet", device, 0)
     dwf("AnalogIOChannelNodeSet", device, 0, 0, c_double(min(stream.logic_high_volts, HIGHEST_LOGIC_VOLTS)))
     dwf("AnalogIOConfigure", device)
@@ -58,7 +58,7 @@ def start(dwf: WaveForms, device: c_int, stream: Stream, pause: int) -> None:
     dwf("DigitalOutPlayRateSet", device, c_double(rate_hz))
     dwf("DigitalOutRunSet", device, c_double(played / rate_hz))
     dwf("DigitalOutWaitSet", device, c_double(pause / rate_hz))
-    dwf("DigitalOutRepeatSet", device, 0)
+    dwf("DigitalOutRepeatSet", device, 1 if once else 0)
     for bit in stream.logic:
         dwf("DigitalOutEnableSet", device, bit, 1)
         dwf("DigitalOutTypeSet", device, bit, TYPE_PLAY)
@@ -70,7 +70,9 @@ def start(dwf: WaveForms, device: c_int, stream: Stream, pause: int) -> None:
 def main(stop: StopRequest) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("stream", type=Path, help="a raw stream for the rig digital-discovery")
-    stream = read_stream(parser.parse_args().stream)
+    parser.add_argument("--once", action="store_true", help="play the stream once, and end")
+    arguments = parser.parse_args()
+    stream = read_stream(arguments.stream)
     if stream.channels or abs(CLOCK_HZ / max(1, round(CLOCK_HZ / stream.rate_hz)) - stream.rate_hz) > 1:
         raise LoadError("the instrument takes only logic pins, at 100 MHz / N; use --rig digital-discovery")
     pause = pause_samples(stream)
@@ -81,8 +83,9 @@ def main(stop: StopRequest) -> None:
         raise LoadError("no Digital Discovery was found; connect one")
     dwf("DeviceOpen", 0, byref(device))
     try:
-        start(dwf, device, stream, pause)
-        stop.wait({f"DIO {FIRST_PIN + bit}": pin for bit, pin in stream.logic.items()})
+        start(dwf, device, stream, pause, arguments.once)
+        stop.wait({f"DIO {FIRST_PIN + bit}": pin for bit, pin in stream.logic.items()},
+                  stream.playing_seconds(arguments.once))
     finally:
         dwf("DigitalOutReset", device)
         dwf("DigitalOutConfigure", device, 0)

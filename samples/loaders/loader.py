@@ -1,6 +1,8 @@
 """What the loaders share: a raw stream with its description, and a run that can be stopped safely."""
 
+import importlib
 import json
+import math
 import signal
 import sys
 import time
@@ -9,8 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+try:
+    import numpy as np
+    from numpy.typing import NDArray
+except ImportError as missing:
+    sys.exit(f"{Path(sys.argv[0]).name}: error: {missing}; install python3-numpy")
 
 DESCRIPTION_VERSION = 1
 
@@ -41,6 +46,17 @@ class Stream:
     logic_high_volts: float
     logic: dict[int, str]  # the pin on each bit of the logic word
     logic_words: NDArray[np.uint16]
+
+    def playing_seconds(self, once: bool) -> float:
+        """How long a loader waits. For one pass, that includes time for the instrument to start."""
+        return self.samples / self.rate_hz + 0.1 if once else math.inf
+
+
+def import_library(name: str, remedy: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except Exception as error:  # spcm raises a plain one when its driver is missing
+        raise LoadError(f"cannot load {name}: {' '.join(str(error).split())}; {remedy}")
 
 
 def read_stream(path: Path) -> Stream:
@@ -100,11 +116,13 @@ class StopRequest:
     def _note(self, *_: object) -> None:
         self.made = True
 
-    def wait(self, wiring: dict[str, str | None]) -> None:
-        """Says which output has which pin, and returns when the user stops the loader."""
+    def wait(self, wiring: dict[str, str | None], seconds: float = math.inf) -> None:
+        """Says which output has which pin, and returns after `seconds` or when the user stops the loader."""
         print(", ".join(f"{output}: {pin or 'idle'}" for output, pin in wiring.items()))
-        print("Playing. Switch the panel off before or straight after you stop with Ctrl-C.", flush=True)
-        while not self.made:
+        print("Playing. Switch the panel off before or straight after you stop with Ctrl-C." if seconds == math.inf
+              else "Playing once. Switch the panel off when that ends.", flush=True)
+        end = time.monotonic() + seconds
+        while not self.made and time.monotonic() < end:
             time.sleep(0.02)
 
 

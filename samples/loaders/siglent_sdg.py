@@ -1,5 +1,5 @@
 #!/usr/bin/python3 -B
-"""Loops one or two analog pins on a Siglent SDG2000X, through SCPI on its LAN socket.
+"""Loops one or two analog pins on a Siglent SDG2000X, through SCPI over VXI-11.
 
 No real instrument has run this loader. When it ends, the generator holds the pins at VVC.
 """
@@ -7,46 +7,34 @@ No real instrument has run this loader. When it ends, the generator holds the pi
 import argparse
 import math
 import re
-import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from loader import LoadError, StopRequest, Stream, read_stream, run
+from loader import LoadError, StopRequest, Stream, import_library, read_stream, run
 
-TIMEOUT_SECONDS = 60
+TIMEOUT_MS = 60_000
 FULL_SCALE_CODE = 32768
-
-Address = tuple[str, int]
+LONGEST_HEADER_BYTES = 256
+# The generator's plain socket. It ends a message at the byte 0x0A, so it cannot take samples.
+SOCKET_PORT = 5025
+# pyvisa-py 0.5 marks the end of a message only on a block of at most this size.
+BLOCK_BYTES = 1024
 
 
 class Generator:
     """One connection. The generator limits or ignores a bad setting without an error, so settings are read back."""
 
-    def __init__(self, address: Address) -> None:
-        self.socket = socket.create_connection(address, TIMEOUT_SECONDS)
-        self.replies = self.socket.makefile("rb")
+    def __init__(self, link: Any) -> None:
+        self.link = link
 
-    def __enter__(self) -> "Generator":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.replies.close()
-        self.socket.close()
-
-    def send(self, command: str, data: bytes = b"") -> None:
-        self.socket.sendall(command.encode() + data + b"\n")
-
-    def read_until(self, end: bytes) -> str:
-        reply = b""
-        while not reply.endswith(end):
-            byte = self.replies.read(1)
-            if not byte:
-                raise ConnectionError("the generator closed the connection")
-            reply += byte
-        return reply.decode(errors="replace")
+    def send(self, command: str) -> None:
+        self.link.write_raw(command.encode() + b"\n")
 
     def ask(self, query: str) -> str:
         self.send(query)
-        return self.read_until(b"\n").strip()
+        return bytes(self.link.read_raw()).decode(errors="replace").strip()
 
     def require(self, query: str, **wanted: str | float) -> None:
         """Compares a reply such as 'C1:BSWV WVTP,DC,OFST,0V' with the wanted values."""
@@ -72,12 +60,15 @@ class Generator:
 
     def store(self, output: str, stream: Stream) -> None:
         codes = stream.channels[0].words.tobytes()
-        self.send(f"{output}:WVDT WVNM,paneldrive{output},LENGTH,{len(codes)}B,WAVEDATA,", codes)
+        self.link.write_raw(f"{output}:WVDT WVNM,paneldrive{output},LENGTH,{len(codes)}B,WAVEDATA,".encode() + codes)
+        # This reply has no mark at its end, so it is read by its length.
         self.send(f"WVDT? USER,paneldrive{output}")
-        length = re.search(r"LENGTH, *(\d+)", self.read_until(b"WAVEDATA,"))
-        if length is None or int(length[1]) != len(codes) or self.replies.read(len(codes)) != codes:
+        header, _, stored = self.link.read_bytes(LONGEST_HEADER_BYTES).partition(b"WAVEDATA,")
+        length = re.search(rb"LENGTH, *(\d+)", header)
+        if length and int(length[1]) == len(codes):
+            stored += self.link.read_bytes(len(codes) - len(stored))
+        if stored != codes:
             raise LoadError("the generator stored other samples than it was sent; try again, or update its firmware")
-        self.read_until(b"\n")
 
     def select(self, output: str, stream: Stream) -> None:
         # TrueArb comes last, in case that choosing a wave goes back to DDS, which would resample it.
@@ -87,6 +78,27 @@ class Generator:
         self.require(f"{output}:ARWV?", NAME=f"paneldrive{output}")
         self.require(f"{output}:BSWV?", WVTP="ARB", AMP=2 * stream.peak_volts, OFST=0)
         self.require(f"{output}:SRATE?", MODE="TARB", VALUE=stream.rate_hz)
+
+
+@contextmanager
+def connect(visa: Any, host: str) -> Iterator[Generator]:
+    try:
+        with visa.open_resource(f"TCPIP::{host}::INSTR", timeout=TIMEOUT_MS) as link:
+            session = visa.visalib.sessions[link.session]
+            session.max_recv_size = min(session.max_recv_size, BLOCK_BYTES)
+            yield Generator(link)
+    except LoadError:
+        raise
+    except Exception as error:  # the library's errors have no other base
+        raise LoadError(f"cannot talk to {host} over VXI-11: {error}; check the generator's LAN settings")
+
+
+def open_visa(port_mapper_port: int | None) -> Any:
+    remedy = "install python3-pyvisa-py"
+    rpc = import_library("pyvisa_py.protocols.rpc", remedy)
+    if port_mapper_port not in (None, SOCKET_PORT):
+        rpc.PMAP_PORT = port_mapper_port
+    return import_library("pyvisa", remedy).ResourceManager("@py")
 
 
 def play(generator: Generator, streams: dict[str, Stream], stop: StopRequest) -> None:
@@ -106,20 +118,21 @@ def play(generator: Generator, streams: dict[str, Stream], stop: StopRequest) ->
     stop.wait({output: stream.channels[0].pin for output, stream in streams.items()})
 
 
-def leave_at_vvc(address: Address, streams: dict[str, Stream]) -> None:
+def leave_at_vvc(visa: Any, host: str, streams: dict[str, Stream]) -> None:
     """Connects again, since an error may have left the first connection in the middle of a command."""
     try:
-        with Generator(address) as generator:
+        with connect(visa, host) as generator:
             for output, stream in streams.items():
                 generator.hold_vvc(output, stream)
             generator.ask("*OPC?")
-    except (LoadError, OSError) as error:
+    except LoadError as error:
         raise LoadError(f"the pins may not be at VVC ({error}); switch the panel off now")
 
 
 def main(stop: StopRequest) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--host", required=True, help="the generator's address, or ADDRESS:PORT; the port is 5025")
+    parser.add_argument("--host", required=True,
+                        help="the generator's address, or ADDRESS:PORT if its port mapper is not on port 111")
     parser.add_argument("--ch1", type=Path, metavar="STREAM", help="a raw stream for the rig sdg2000x")
     parser.add_argument("--ch2", type=Path, metavar="STREAM")
     arguments = parser.parse_args()
@@ -130,16 +143,15 @@ def main(stop: StopRequest) -> None:
     streams = {output: read_stream(path) for output, path in paths.items()}
     if any(stream.logic or [channel.code_bits for channel in stream.channels] != [16] for stream in streams.values()):
         raise LoadError("each output takes a stream of one analog pin; use --rig sdg2000x")
-    address = (place[1], int(place[2] or 5025))
+    visa, host = open_visa(int(place[2]) if place[2] else None), place[1]
+    reached = False
     try:
-        generator = Generator(address)
-    except OSError as error:
-        raise LoadError(f"cannot reach {arguments.host}: {error}; check the generator's LAN settings")
-    try:
-        with generator:
+        with connect(visa, host) as generator:
+            reached = True
             play(generator, streams, stop)
     finally:
-        leave_at_vvc(address, streams)
+        if reached:
+            leave_at_vvc(visa, host, streams)
 
 
 if __name__ == "__main__":

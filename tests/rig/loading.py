@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import threading
 import unittest
@@ -13,7 +14,7 @@ import numpy as np
 
 from bench import HOSTILE_NAME, TIMEOUT_SECONDS, Bench, Wiring
 from recording import record_loop
-from sdg_server import SdgServer
+from sdg_server import Sdg
 
 ACX_ANALOG = "RED GREEN BLUE PSIG"
 ACX_LOGIC = "HST HCK1 HCK2 VST VCK RGT EN WIDE DWN"
@@ -39,12 +40,23 @@ class Spectrum(Bench):
         self.run_steps(signal.SIGTERM, FAULT="other step")
         self.assert_at_rest(analog, ACX306AK_VVC)
         self.assert_pins(analog | wired("X", 0, ACX_LOGIC), samples=described(".raw")["samples"])
-        for fault, message in (("stock card", "DigSMB"), ("transfer", "timeout")):
+        self.assertEqual(Path("passes").read_text(), "0")
+        self.assertIn("install Spectrum's driver", self.run_steps(status=1, FAULT="no driver"))
+        for fault, message in (("stock card", "DigSMB"), ("only groups of bits", "single bit to X4"),
+                               ("transfer", "timeout")):
             Path("Ch0.rest").unlink()
             self.assertIn(message, self.run_steps(status=1, FAULT=fault))
             self.assert_at_rest(analog, ACX306AK_VVC)
         os.truncate(HOSTILE_NAME + ".raw", 1000)
         self.assertIn("has 1000 bytes", self.run_steps(status=1))
+
+    def test_once(self) -> None:
+        self.make("m2p-4ch")
+        self.steps = self.steps.rstrip() + " --once\n"
+        self.run_steps(FAULT="other step")
+        self.assertEqual(Path("passes").read_text(), "1")
+        self.assertLess(len(np.load("Ch0.npz")["samples"]), described(".raw")["samples"] + 3 * 32)
+        self.assert_at_rest(wired("Ch", 0, ACX_ANALOG), ACX306AK_VVC)
 
     def test_eight_channels(self) -> None:
         self.make("m2p-8ch", panel="lcx026ale")
@@ -64,13 +76,17 @@ class DigitalDiscovery(Bench):
         self.assert_at_rest({"VIO": "logic high"}, 3.0)
         self.assertEqual(len(np.load("DIO24.npz")["samples"]), described(".raw")["samples"])
         self.assert_pins(wired("DIO", 24, ACX_LOGIC))
+        self.assertEqual(Path("passes").read_text(), "0")
+        self.steps = self.steps.rstrip() + " --once\n"
+        self.run_steps()
+        self.assertEqual(Path("passes").read_text(), "1")
 
 
 class Siglent(Bench):
     WIRING = wired("C", 1, "RED GREEN")
 
-    def run_against(self, server: SdgServer, stop: signal.Signals | None = None, status: int = 0) -> str:
-        with server:
+    def run_against(self, generator: Sdg, stop: signal.Signals | None = None, status: int = 0) -> str:
+        with generator.vxi11_server() as server:
             threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
             errors = self.run_steps(stop, status, SDG_HOST=f"127.0.0.1:{server.server_address[1]}")
             server.shutdown()
@@ -78,22 +94,48 @@ class Siglent(Bench):
         Path("C1.rest").unlink()
         return errors
 
-    def interrupt(self) -> bool:
+    def interrupt(self, wave: bytes) -> bytes:
         os.killpg(self.process.pid, signal.SIGINT)
-        return True
+        return wave
+
+    def disconnect(self, wave: bytes) -> bytes:
+        raise ConnectionError
 
     def test_it_plays_and_every_way_out_leaves_vvc(self) -> None:
         preset = self.paneldrive("info", "--rig", "sdg2000x").stdout
         # With this amplifier, VVC is not the generator's 0 V.
         Path("rig.toml").write_text(preset.replace("gain = 1.0", "gain = 1.0, offset_volts = 1.5"))
         self.make("rig.toml")
-        self.run_against(SdgServer(during_upload=self.interrupt))
+        self.run_against(Sdg(during_upload=self.interrupt))
         self.assertFalse(Path("C1.npz").exists())
-        self.assertIn("did not take AMP", self.run_against(SdgServer(highest_amplitude_vpp=10), status=1))
-        self.run_against(SdgServer(during_upload=lambda: False), status=1)
-        self.run_against(SdgServer(), signal.SIGTERM)
+        self.assertIn("did not take AMP", self.run_against(Sdg(highest_amplitude_vpp=10), status=1))
+        self.assertIn("cannot talk to", self.run_against(Sdg(during_upload=self.disconnect), status=1))
+        for damage in (lambda wave: wave[:-2], lambda wave: wave[:-2] + b"??"):
+            self.assertIn("other samples", self.run_against(Sdg(during_upload=damage), status=1))
+        self.run_against(Sdg(), signal.SIGTERM)
         self.assert_pins(self.WIRING)
         self.assertIn("SDG_HOST", self.run_steps(status=1, SDG_HOST=""))
+
+    def test_a_wave_with_line_feeds_survives_only_over_vxi11(self) -> None:
+        self.make("sdg2000x", "--pins", "RED", name="s.raw")
+        wave = np.fromfile("s.raw", "u1")
+        wave[1000::100] = 0x0A
+        wave.tofile("s.raw")
+        generator = Sdg()
+        self.WIRING = {"C1": "RED"}
+        self.run_against(generator, signal.SIGINT)
+        self.assertEqual(generator.waves["paneldriveC1"], wave.tobytes())
+        with generator.socket_server() as server, socket.create_connection(server.socket.getsockname()) as client:
+            client.sendall(b"C1:WVDT WVNM,cut,LENGTH,2000B,WAVEDATA," + wave[:2000].tobytes() + b"\n")
+            client.shutdown(socket.SHUT_WR)
+            server.handle_request()
+        self.assertLessEqual(len(generator.waves["cut"]), 1000)
+
+    def test_no_generator_answers(self) -> None:
+        self.make("sdg2000x")
+        with socket.socket() as deaf:
+            deaf.bind(("127.0.0.1", 0))
+            self.assertIn("LAN settings", self.run_steps(status=1, SDG_HOST=f"127.0.0.1:{deaf.getsockname()[1]}"))
 
 
 class StockSoftware(Bench):

@@ -146,6 +146,8 @@ TEST_CASE("no preset's steps loop a stream that must not loop") {
     }
     CHECK(steps_for("ice40", false) == "paneldrive send s\n");
     check_says(steps_for("fl2000", false), {"-R s -G8"});
+    for (const char* name : {"m2p-4ch", "m2p-8ch", "digital-discovery"})
+        check_says(steps_for(name, false), {".py s --once\n"});
     check_says(steps_for("redpitaya", false), {" -r 1\n"});
     check_says(steps_for("ice40", false, "raw"), {"play it once"});
     for (const char* name : {"sdg2000x", "adalm2000"}) {

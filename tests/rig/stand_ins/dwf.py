@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from recording import FAULT, record_loop, record_rest
+from recording import FAULT, record_loop, record_passes, record_rest
 
 PROTOTYPES: dict[str, list[Any]] = {
     "Enum": [c_int, c_void_p], "DeviceOpen": [c_int, c_void_p], "DeviceClose": [c_int], "GetLastErrorMsg": [c_void_p],
@@ -51,8 +51,9 @@ class Library:
         """Each pass is the run, and then the wait with every pin at its idle level."""
         rate_hz, run_s, wait_s, passes = (self.settings[(f"DigitalOut{name}Set",)]
                                           for name in ("PlayRate", "Run", "Wait", "Repeat"))
-        if passes != 0 or wait_s < 1e-6 or round(run_s * rate_hz) != len(self.words):
+        if wait_s < 1e-6 or round(run_s * rate_hz) != len(self.words):
             return False
+        record_passes(passes)
         record_rest("VIO", self.settings["AnalogIOChannelNodeSet", 0, 0])
         record_rest("DIO24", None)
         for bit in range(16):

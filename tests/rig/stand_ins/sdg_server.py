@@ -1,19 +1,20 @@
-"""Stands in for a Siglent SDG2000X: a SCPI server on a free port of the loopback address."""
+"""Stands in for a Siglent SDG2000X, with its two ways in on free ports of the loopback address."""
 
 import re
+import socket
 import socketserver
 from collections.abc import Callable
-from typing import cast
 
 import numpy as np
 
+import vxi11
 from recording import record_loop, record_rest
 
 
-class SdgServer(socketserver.TCPServer):
-    def __init__(self, highest_amplitude_vpp: float = 20, during_upload: Callable[[], bool] = lambda: True) -> None:
-        """`during_upload` is called in the middle of each upload, and drops the connection by returning False."""
-        super().__init__(("127.0.0.1", 0), Connection)
+class Sdg:
+    def __init__(self, highest_amplitude_vpp: float = 20,
+                 during_upload: Callable[[bytes], bytes] = lambda wave: wave) -> None:
+        """`during_upload` gets each wave, and returns what is stored."""
         self.highest_amplitude_vpp = highest_amplitude_vpp
         self.during_upload = during_upload
         self.waves: dict[str, bytes] = {}
@@ -44,26 +45,28 @@ class SdgServer(socketserver.TCPServer):
                  "SRATE?": "SRATE MODE,{MODE},VALUE,{VALUE}Sa/s"}
         return b"1" if query == "*OPC?" else (query[:3] + forms[query[3:]].format(**self.channels[query[:2]])).encode()
 
+    def take(self, message: bytes) -> vxi11.Reply:
+        """A wave is all the rest of its message, whatever LENGTH says. Reading one back gives no END."""
+        if upload := re.match(rb"C[12]:WVDT WVNM,(\w+),LENGTH,\d+B,WAVEDATA,", message):
+            self.waves[upload[1].decode()] = self.during_upload(message[upload.end():])
+            return b"", False
+        command = message.decode(errors="replace").strip()
+        if re.match(r"[\w:*]+\?", command):
+            return self.answer(command) + b"\n", not command.startswith("WVDT?")
+        if command == "EQPHASE":
+            self.start_together()
+        elif setting := re.fullmatch(r"(C[12]):(\w+) (\S+)", command):
+            self.set(setting[1], setting[2], setting[3].split(","))
+        return b"", False
 
-class Connection(socketserver.StreamRequestHandler):
-    def _read_command(self) -> str:
-        text = b""
-        while not text.endswith((b"\n", b"WAVEDATA,")) and (byte := self.rfile.read(1)):
-            text += byte
-        return text.decode().strip()
+    def vxi11_server(self) -> socketserver.TCPServer:
+        return vxi11.Server(self.take)
 
-    def handle(self) -> None:
-        server = cast(SdgServer, self.server)
-        while command := self._read_command():
-            if upload := re.fullmatch(r"C[12]:WVDT WVNM,(\w+),LENGTH,(\d+)B,WAVEDATA,", command):
-                if not server.during_upload():
-                    return
-                server.waves[upload[1]] = self.rfile.read(int(upload[2]))
-                self.rfile.readline()
-            elif "?" in command:
-                self.wfile.write(server.answer(command) + b"\n")
-            elif command == "EQPHASE":
-                server.start_together()
-            else:
-                header, values = command.split(" ")
-                server.set(header[:2], header[3:], values.split(","))
+    def socket_server(self) -> socketserver.TCPServer:
+        """The instrument's port 5025, where every byte 0x0A ends a message."""
+        def serve(connection: socket.socket, *_: object) -> None:
+            with connection.makefile("rb") as lines:
+                for line in lines:
+                    connection.sendall(self.take(line.removesuffix(b"\n"))[0])
+
+        return socketserver.TCPServer(("127.0.0.1", 0), serve)  # type: ignore[arg-type]

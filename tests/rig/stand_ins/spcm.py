@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from recording import FAULT, record_loop, record_rest
+from recording import FAULT, record_loop, record_passes, record_rest
 
 SPCM_TYPE_AO = 2
 SPC_AVAILMEMSIZE_STEP, SPC_CHENABLE, SPC_SAMPLERATE = 10203, 11000, 20000
@@ -15,6 +15,9 @@ SPC_CH0_STOPLEVEL, SPC_CH0_CUSTOM_STOP, SPCM_STOPLVL_CUSTOM = 206020, 206050, 0x
 SPCM_X0_MODE, SPC_NUM_XIO_LINES, SPCM_XMODE_DISABLE, SPCM_XMODE_DIGOUT = 600200, 600400, 0, 8
 SPCM_XMODE_DIGOUTSRC_CH0, SPCM_XMODE_DIGOUTSRC_BIT15 = 0x01000000, 0x00100000
 M2CMD_CARD_ENABLETRIGGER, M2CMD_DATA_STARTDMA, M2CMD_DATA_WAITDMA, M2CMD_DATA_STOPDMA = 8, 0x10000, 0x20000, 0x40000
+
+if FAULT == "no driver":
+    raise Exception("The device driver is not found.\nInstall it.")
 
 
 class SpcmException(Exception):
@@ -50,6 +53,9 @@ class Card:
         return self.registers[register]
 
     def set_i(self, register: int, value: int) -> None:
+        is_of_the_option = SPCM_X0_MODE + 4 <= register < SPCM_X0_MODE + 20
+        if FAULT == "only groups of bits" and is_of_the_option and (value >> 20 & 15).bit_count() == 1:
+            raise SpcmException("value not allowed")
         self.registers[register] = value
 
     def card_mode(self, mode: int) -> None:
@@ -78,7 +84,8 @@ class Card:
             record_rest(f"Ch{channel}", None if self.playing else self._volts(channel, word)[0])
 
     def start(self, flags: int) -> None:
-        assert (self.mode, self.passes) == (SPC_REP_STD_CONTINUOUS, 0)
+        assert self.mode == SPC_REP_STD_CONTINUOUS
+        record_passes(self.passes)
         assert (flags, self.registers[SPC_TRIG_ORMASK]) == (M2CMD_CARD_ENABLETRIGGER, SPC_TMASK_SOFTWARE)
         self.playing = True
         self.write_setup()
