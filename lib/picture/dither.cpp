@@ -68,10 +68,9 @@ std::vector<int> blue_noise_ranks(const DotGrid& grid, std::size_t plane) {
 
 }  // namespace
 
-Dither::Dither(const DotGrid& grid, std::size_t plane, const VtCurve& curve, double step_volts,
-               const std::function<double(double)>& light_after_rounding)
-    : white_volts_(static_cast<float>(curve.amplitude_at_light(1))),
-      black_volts_(static_cast<float>(curve.amplitude_at_light(0))) {
+Dither::Dither(const DotGrid& grid, std::size_t plane, double white_volts, double black_volts,
+               double step_volts, const std::function<double(double)>& light_after_rounding)
+    : white_volts_(static_cast<float>(white_volts)), black_volts_(static_cast<float>(black_volts)) {
     const std::vector<int> ranks = blue_noise_ranks(grid, plane);
     for (int row = 0; row < tile_rows; ++row) {
         std::vector<float>& offsets = offsets_volts_.emplace_back();

@@ -3,7 +3,6 @@
 
 #include <functional>
 
-#include "panel/vt_curve.hpp"
 #include "picture/dot_grid.hpp"
 
 namespace paneldrive {
@@ -12,15 +11,17 @@ namespace paneldrive {
 /// The offset depends on the dot's place alone, so equal fields stay equal and leave no DC.
 class Dither {
 public:
-    /// `light_after_rounding` gives the light of a dot that is asked for an amplitude, in volts.
-    Dither(const DotGrid& grid, std::size_t plane, const VtCurve& curve, double step_volts,
+    /// `light_after_rounding` gives the light of a dot that is asked for an amplitude, in volts. No dot
+    /// is asked for less than `white_volts` or more than `black_volts`.
+    Dither(const DotGrid& grid, std::size_t plane, double white_volts, double black_volts, double step_volts,
            const std::function<double(double)>& light_after_rounding);
 
     /// The amplitude whose dithered dots have this mean light. The V-T curve bends within a coarse step, so
     /// it is not quite the curve's own.
     [[nodiscard]] double amplitude_at_light(double light) const;
-    /// Adds the offsets to some of a row's points. No amplitude goes past the curve's white or black.
+    /// Adds the offsets to some of a row's points.
     void apply(int row, std::size_t first_point, std::span<float> volts) const;
+    [[nodiscard]] double black_volts() const { return black_volts_; }
 
 private:
     float white_volts_;

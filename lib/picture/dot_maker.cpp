@@ -93,7 +93,7 @@ void DotMaker::resample(const Picture& picture, DotField& dots) {
     for (const int row : rows.unlit_rows) {
         for (std::size_t plane = 0; plane < grid.planes.size(); ++plane)
             std::ranges::fill(dots.row(grid.first_picture_row + row, plane),
-                              static_cast<float>(settings_->curve(plane).amplitude_at_light(0)));
+                              static_cast<float>(settings_->darkest_volts(plane)));
     }
     for (auto band = row_sums_.next_band(); !band.empty(); band = row_sums_.next_band()) {
         for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {

@@ -24,6 +24,10 @@ struct DotSettings {
     [[nodiscard]] const VtCurve& curve(std::size_t plane) const {
         return curves.at(index_of(grid.planes[plane].colour.value_or(Colour::green)));
     }
+    /// The amplitude of a picture's black.
+    [[nodiscard]] double darkest_volts(std::size_t plane) const {
+        return dithers[plane] ? dithers[plane]->black_volts() : curve(plane).amplitude_at_light(0);
+    }
     [[nodiscard]] Canvas canvas() const {
         return {grid.dots, grid.picture_rows, grid.dots_per_pixel, grid.aspect};
     }

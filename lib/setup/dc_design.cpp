@@ -69,24 +69,30 @@ PlaneRounding rounding_of(const std::vector<VideoDac>& dacs, const Panel& panel)
 }  // namespace
 
 DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInstrument>& wired,
-                   std::int64_t first_field, const Messages& messages) {
+                   const DotSettings& dots, std::int64_t first_field, const Messages& messages) {
     if (job.dc == DcMode::off) return {};
     const Panel& panel = job.panel;
     const std::vector<VideoDac> dacs = video_dacs(panel, wired);
     std::vector<AmplitudeSteps> steps;
     double error_volts = 0;
-    for (std::size_t plane = 0; plane < (panel.colour ? all_colours.size() : job.driven_panels.size());
-         ++plane) {
+    double largest_volts = panel.black_volts;
+    for (std::size_t plane = 0; plane < dots.grid.planes.size(); ++plane) {
         std::vector<VideoDac> own = dacs;
         std::erase_if(own, [&](const VideoDac& dac) { return panel.colour && dac.pin != plane; });
-        const PlaneRounding rounding = rounding_of(own, panel);
+        PlaneRounding rounding = rounding_of(own, panel);
+        if (dots.dithers[plane]) {  // its black may be a step further
+            auto& [step_volts, most_volts] = rounding.steps;
+            most_volts =
+                std::max(most_volts, step_volts * std::round(dots.darkest_volts(plane) / step_volts));
+            largest_volts = std::max(largest_volts, most_volts);
+        }
         steps.push_back(rounding.steps);
         error_volts = std::max(error_volts, rounding.error_volts);
     }
     // A run that loops or is live joins no other piece, so it starts its own allowance.
     const bool may_join = job.dc == DcMode::balance && job.playback.passes == 1 && !job.playback.live;
     const std::int64_t first_pair = may_join ? first_field / 2 : 0;
-    const DcAllowance allowance(panel.dc_limit_volts - error_volts, panel.black_volts, mode.field_seconds());
+    const DcAllowance allowance(panel.dc_limit_volts - error_volts, largest_volts, mode.field_seconds());
     DcDesign design{DcBalance{allowance, steps, first_pair},
                     first_pair > 0 ? DcPromise::ten_seconds : DcPromise::loop};
     if (error_volts > panel.dc_limit_volts) {

@@ -11,13 +11,16 @@ namespace {
 /// The DAC of a video pin in one polarity.
 struct Rounding {
     double step_volts = 0;
-    double code_volts = 0;  ///< an amplitude that one of its codes gives
+    double code_volts = 0;   ///< an amplitude that one of its codes gives
+    double reach_volts = 0;  ///< the largest that is safe, and that the DAC gives in both polarities
     double last_volts = -1;
     double last_light = 0;  ///< is slow to find, and mostly the same as before
 
+    [[nodiscard]] double rounded(double volts) const {
+        return code_volts + step_volts * std::round((volts - code_volts) / step_volts);
+    }
     double light_of(const VtCurve& curve, double amplitude_volts) {
-        const double volts =
-            code_volts + step_volts * std::round((amplitude_volts - code_volts) / step_volts);
+        const double volts = rounded(amplitude_volts);
         if (volts != last_volts) last_light = curve.light_at_amplitude(volts);
         last_volts = volts;
         return last_light;
@@ -33,12 +36,32 @@ std::vector<Rounding> roundings_of(const Panel& panel, const std::vector<WiredIn
             if (!pin || *pin >= panel.video_pins.size() || (panel.colour && *pin != plane) ||
                 each.step_volts[i] == 0)
                 continue;
-            const double zero_volts = each.layout.analog[i].volts_at_zero - panel.centre.typical_volts;
-            roundings.push_back({std::abs(each.step_volts[i]), zero_volts});
-            roundings.push_back({std::abs(each.step_volts[i]), -zero_volts});
+            const AnalogChannel& channel = each.layout.analog[i];
+            const double zero_volts = channel.volts_at_zero - panel.centre.typical_volts;
+            const auto reach = [&](std::int32_t code) {
+                return std::abs(zero_volts + code * channel.volts_per_code);
+            };
+            const double reach_volts = is_float(channel.type)
+                                           ? 0
+                                           : std::min({panel.headroom_volts(), reach(channel.least_code()),
+                                                       reach(channel.most_code())});
+            for (const double sign : {1, -1})
+                roundings.push_back({std::abs(each.step_volts[i]), sign * zero_volts, reach_volts});
         }
     }
     return roundings;
+}
+
+/// The eye is keen near black, so black gets the first code that is not lighter, where the DAC has one.
+double dark_enough_volts(const std::vector<Rounding>& roundings, double black_volts) {
+    constexpr double float_error_volts = 1e-5;
+    double volts = black_volts;
+    for (const Rounding& each : roundings) {
+        if (each.rounded(volts) < black_volts - float_error_volts)
+            volts = each.rounded(volts) + each.step_volts;
+    }
+    const auto reaches = [&](const Rounding& each) { return each.rounded(volts) <= each.reach_volts; };
+    return std::ranges::all_of(roundings, reaches) ? volts : black_volts;
 }
 
 }  // namespace
@@ -73,7 +96,8 @@ std::vector<std::optional<Dither>> design_dithers(const Job& job, const std::vec
             for (Rounding& rounding : roundings) sum += rounding.light_of(dots.curve(plane), volts);
             return sum / static_cast<double>(roundings.size());
         };
-        dithers[plane].emplace(dots.grid, plane, dots.curve(plane),
+        dithers[plane].emplace(dots.grid, plane, dots.curve(plane).amplitude_at_light(1),
+                               dark_enough_volts(roundings, dots.darkest_volts(plane)),
                                std::ranges::max(roundings, {}, &Rounding::step_volts).step_volts, mean_light);
     }
     return dithers;

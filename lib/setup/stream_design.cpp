@@ -184,7 +184,7 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     design.in_pairs = lasts_whole_pairs(content.frames_per_second, plans.front().field_seconds());
     design.first_field = std::llround(content.start_s / plans.front().field_seconds());
     if (design.in_pairs) design.first_field = made_even(design.first_field);
-    const DcDesign dc = design_dc(job, mode, all_wired, design.first_field, messages);
+    const DcDesign dc = design_dc(job, mode, all_wired, design.dots, design.first_field, messages);
     if (!content.still) design.balance = dc.balance;
     for (std::size_t index = 0; index < plans.size(); ++index) {
         const DrivenPanel& driven = job.driven_panels[index];

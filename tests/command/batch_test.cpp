@@ -24,14 +24,11 @@ TEST_CASE("a batch refuses two panels of one name, and makes a repeated panel or
           "bars-acx306ak-ntsc.raw\n");
 }
 
-TEST_CASE("batches and bringup say once which amplifiers each panel's codes expect") {
+TEST_CASE("batches and bringup give each warning once") {
     const Scratch scratch;
-    const std::string rig = " --rig redpitaya --pins GREEN 2>&1 | grep 'pin volts' | sort";
-    CHECK(must("paneldrive pattern bars white -p acx302ak,acx306ak -o out" + rig) ==
-          "paneldrive: acx302ak: GREEN: pin volts = 5 x DAC volts + 5.5\n"
-          "paneldrive: acx306ak: GREEN: pin volts = 5 x DAC volts + 6\n");
-    CHECK(must("paneldrive bringup -p acx306ak -o candidates" + rig) ==
-          "paneldrive: GREEN: pin volts = 5 x DAC volts + 6\n");
+    const std::string rig = " --rig ice40 --pins GREEN 2>&1 | grep -c -e '--pins leaves out'";
+    CHECK(must("paneldrive pattern bars white -p acx302ak,lcx027akb -o out" + rig) == "2\n");
+    CHECK(must("paneldrive bringup -p acx306ak -o candidates" + rig) == "1\n");
 }
 
 }  // namespace

@@ -109,12 +109,12 @@ TEST_CASE("a request to stop ends the wait for the reader of a named pipe") {
     const Scratch scratch;
     must("mkfifo s.raw s.red.raw s.green.raw s.blue.raw");
     StreamOptions options = options_for("lcx026ale");
+    options.threads = 1;
     for (const char* colour : {"luma", "rgb"}) {
         options.color = colour;
+        // Late enough for the first picture, which several pipes need before they are opened.
         Callbacks callbacks;
-        bool announced = options.color == "luma";  // several pipes are opened only as they are written
-        callbacks.progress = [&](std::int64_t, std::int64_t) { announced = true; };
-        callbacks.should_stop = [&] { return announced; };
+        callbacks.should_stop = [asked = 0]() mutable { return ++asked > 20; };
         check_says(error_of([&] { pattern("bars", options, callbacks); }), {"named pipe had no reader"});
     }
 }

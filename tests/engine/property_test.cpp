@@ -96,7 +96,8 @@ TEST_CASE("moving video on any legal rig ends, and check agrees with what the st
         const std::string promise = nlohmann::json::parse(read_file("s.raw.json")).at("dc_promise");
         const CheckResult result = check("s.raw");
         CHECK_MESSAGE(result.ok(), result.table);
-        const Finding& dc = *std::ranges::find(result.findings, "DC", &Finding::symbol);
+        const Finding& dc = result.findings.at(std::ranges::find(result.findings, "DC", &Finding::symbol) -
+                                               result.findings.begin());
         CHECK((promise != "loop" || dc.measured_max <= 0.02));
         // Whoever leaves balance on is told of any DC that it could not cancel.
         CHECK((dc.measured_max <= 0.02 || has(options, "--dc off") || has(made.err, "V of DC")));

@@ -29,7 +29,7 @@ StreamOptions coarse_options(const Sheet& sheet, int bits, double miss_volts = 0
         "format_version = 1\nname = 'coarse'\n[[instrument]]\nname = 'dac'\ntype = 's16'\ndac_bits = "
         "{}\nrange_volts = [-1.0, 1.0]\nlogic_bits = 16\n",
         bits);
-    for (std::size_t i = 0; i <= sheet.video.size(); ++i)
+    for (std::size_t i = 0; i < sheet.video.size() + (sheet.psig_volts > 0 ? 1 : 0); ++i)
         rig += fmt::format("[[instrument.channel]]\ngain = 5.0\noffset_volts = {:.3f}\n",
                            sheet.centre_volts + miss_volts);
     write_file("coarse.toml", rig);
@@ -86,7 +86,8 @@ TEST_CASE("dithered flat patches have their light within 1 of 255 with 8 bits, a
             StreamOptions options = coarse_options(*raster_of(panel, mode).sheet, bits, miss_volts);
             convert("patches.ppm", options);
             CHECK(worst_patch_error(RawStream()) <= (bits == 8 ? 1 : 2));
-            CHECK(check("s.raw").ok());
+            CHECK(check("s.raw").ok() ==
+                  (miss_volts == 0 || bits == 8));  // half a coarse step is too much DC
             options.dither = "off";
             convert("patches.ppm", options);
             CHECK(worst_patch_error(RawStream()) > 2);
@@ -94,19 +95,19 @@ TEST_CASE("dithered flat patches have their light within 1 of 255 with 8 bits, a
     }
 }
 
-TEST_CASE("a dithered still has equal fields, and no amplitude beyond plain black and white") {
+TEST_CASE("a dithered still has equal fields, and no code beyond white and the first that is black") {
     const Scratch scratch;
     write_patches();
-    StreamOptions options = coarse_options(*raster_of("lcx027akb", "ntsc").sheet, 6);
+    StreamOptions options = coarse_options(*raster_of("lcx027akb", "ntsc").sheet, 7);
     convert("patches.ppm", options);
     const RawStream stream;
     const std::vector<Dot> first = stream.dots(0);
     CHECK(std::ranges::equal(first, stream.dots(1),
                              [](const Dot& a, const Dot& b) { return std::abs(a.volts + b.volts) < 1e-9; }));
-    constexpr double step_volts = 10.0 / 64;
+    constexpr double step_volts = 10.0 / 128;
     const auto [least, most] = std::ranges::minmax(first, {}, &Dot::amplitude);
     CHECK(least.amplitude() == doctest::Approx(step_volts * std::round(0.5 / step_volts)));
-    CHECK(most.amplitude() == doctest::Approx(step_volts * std::round(4 / step_volts)));
+    CHECK(most.amplitude() == doctest::Approx(step_volts * std::ceil(4 / step_volts)));
 }
 
 TEST_CASE("auto leaves test patterns and fine DACs exact, and on dithers a pattern") {
