@@ -136,16 +136,16 @@ Layout get_layout(const Json& root, const Panel& panel) {
 
 Panel get_panel(const Json& root) {
     const auto overrides = root.value("set", Words{});
+    std::vector<KeyValue> recorded;
+    const Json assumed = root.value("assumed_values", Json::object());
+    for (const auto& entry : assumed.items()) recorded.push_back({entry.key(), entry.value().dump()});
+    // A file that extends a built-in panel needs the recorded values as much as that panel does.
     if (root.contains("panel_file"))
-        return parse_panel({"panel_file", root.at("panel_file").get<std::string>()}, overrides);
+        return parse_panel({"panel_file", root.at("panel_file").get<std::string>()}, overrides, recorded);
     const Words names = builtin_panel_names();
     const Panel today = load_panel(names[choose_word("panel", root.at("panel").get<std::string>(), names)]);
-    if (!root.contains("assumed_values"))
-        return parse_panel(today.file, overrides, today.first_release_values);
-    std::vector<KeyValue> recorded;
-    for (const auto& entry : root.at("assumed_values").items())
-        recorded.push_back({entry.key(), entry.value().dump()});
-    return parse_panel(today.file, overrides, recorded);
+    return parse_panel(today.file, overrides,
+                       root.contains("assumed_values") ? recorded : today.first_release_values);
 }
 
 Description get_description(const Json& root) {

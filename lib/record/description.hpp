@@ -55,7 +55,7 @@ struct Description {
     std::string load;
 
     [[nodiscard]] VtCurves curves() const {
-        return measured_curves ? *measured_curves : datasheet_curves(panel, temperature_c);
+        return measured_curves ? *measured_curves : panel_curves(panel, temperature_c);
     }
 };
 

@@ -86,22 +86,23 @@ OutputChoice read_output(const StreamOptions& options, const Panel& panel) {
 }
 
 VtCurves read_curves(const StreamOptions& options, const Panel& panel, const Messages& messages) {
-    VtCurves curves = datasheet_curves(panel, options.temperature_c);
+    VtCurves curves = panel_curves(panel, options.temperature_c);
     if (const auto& ratings = panel.ratings; ratings && (options.temperature_c < ratings->operating_c.min ||
                                                          options.temperature_c > ratings->operating_c.max)) {
         messages.warning(fmt::format(
             "--temperature {:g} is past the {}'s rating of {:g} to {:g} C; do not run the panel there",
             options.temperature_c, panel.name, ratings->operating_c.min, ratings->operating_c.max));
     }
-    if (!options.vt.empty()) {
-        curves = read_vt_table(InputFile(options.vt), panel, messages);
+    if (!options.vt.empty()) curves = read_vt_table(InputFile(options.vt), panel, messages);
+    const double nearest_c = std::clamp(options.temperature_c, panel.optics.front().temperature_c,
+                                        panel.optics.back().temperature_c);
+    if (!options.vt.empty() || panel.has_measured_vt()) {
         if (options.temperature_c != 25)
             messages.warning(
                 "--temperature does not change a measured V-T table; measure at that temperature");
-    } else if (options.temperature_c < 25 || options.temperature_c > 60) {
-        messages.notice(
-            fmt::format("the datasheet has V-T curves from 25 to 60 C only; using the one at {} C",
-                        options.temperature_c < 25 ? 25 : 60));
+    } else if (nearest_c != options.temperature_c) {
+        messages.notice(fmt::format("the datasheet has V-T curves {} only; using the one at {} C",
+                                    panel.optics.size() > 1 ? "from 25 to 60 C" : "at 25 C", nearest_c));
     }
     return curves;
 }
