@@ -1,8 +1,18 @@
 #include "glass/clock_judge.hpp"
 
-namespace paneldrive {
+#include "glass/search_kernels.hpp"
 
-ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inputs), gauges_(&gauges) {
+namespace paneldrive {
+namespace {
+
+constexpr auto both_clocks = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(Role::hck2));
+
+}  // namespace
+
+ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges)
+    : inputs_(inputs),
+      timed_clock_(bit_of(inputs.pins.has(Role::hck1) ? Role::hck1 : Role::hck2)),
+      gauges_(&gauges) {
     using enum Role;
     const Panel& panel = *inputs.panel;
     const double slowest_hz = panel.hck_hz * (1 - panel.hck_tolerance);
@@ -23,41 +33,50 @@ ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inpu
                  gauges.add({"VCK phase", "direction of edge 0"}, {vst, vck})};
 }
 
+/// Most blocks hold no shorter half period than before, and no skew at all. These loops vectorise.
+bool ClockJudge::skip_if_uneventful(const PinBlock& block) {
+    if (!clocks_ || !last_edge_ || !block.ticks.empty()) return false;
+    const auto edges = kernels::find_edges(block.logic, *clocks_, timed_clock_, edge_storage_);
+    if (edges.empty() || block.tick(edges.front()) - *last_edge_ < shortest_) return false;
+    const auto shortest = static_cast<std::int32_t>(std::min<Tick>(shortest_, INT32_MAX));
+    std::int32_t shorter = 0;
+    for (std::size_t i = 1; i < edges.size(); ++i) shorter |= edges[i] - edges[i - 1] - shortest;
+    if (shorter < 0) return false;
+    if (inputs_.pins.has(Role::hck1) && inputs_.pins.has(Role::hck2)) {
+        static_assert(bit_of(Role::hck2) == bit_of(Role::hck1) << 1U);
+        LogicWord opposite = bit_of(Role::hck1);
+        for (const LogicWord word : block.logic) opposite &= static_cast<LogicWord>(word ^ (word >> 1U));
+        if (opposite == 0 || equal_since_ || widest_skew_ < 0) return false;
+    }
+    clocks_ = block.logic.back() & both_clocks;
+    last_edge_ = block.tick(edges.back());
+    return true;
+}
+
 // Only a new extreme can be a first violation, so only those are measured.
 void ClockJudge::feed(const PinBlock& block) {
-    constexpr auto both = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(Role::hck2));
-    const LogicWord timed = bit_of(inputs_.pins.has(Role::hck1) ? Role::hck1 : Role::hck2);
-    const bool paired = (inputs_.pins.logic & both) == both;
-    LogicWord clocks = clocks_.value_or(block.logic[0] & both);
-    // Copies, which the compiler can keep in registers through this hot loop.
-    std::optional<Tick> last_edge = last_edge_;
-    std::optional<Tick> equal_since = equal_since_;
-    const std::span<const LogicWord> logic = block.logic;
-    for (std::size_t i = 0; i < logic.size(); ++i) {
-        const auto changed = static_cast<LogicWord>((logic[i] & both) ^ clocks);
+    if (skip_if_uneventful(block)) return;
+    const bool paired = (inputs_.pins.logic & both_clocks) == both_clocks;
+    LogicWord clocks = clocks_.value_or(block.logic[0] & both_clocks);
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto changed = static_cast<LogicWord>((block.logic[i] & both_clocks) ^ clocks);
         if (changed == 0) continue;
         clocks ^= changed;
         const Tick now = block.tick(i);
-        if ((changed & timed) != 0) {
-            if (last_edge && now - *last_edge < shortest_) {
-                shortest_ = now - *last_edge;
+        if ((changed & timed_clock_) != 0) {
+            if (last_edge_ && now - *last_edge_ < shortest_) {
+                shortest_ = now - *last_edge_;
                 glitch_->measure(inputs_.ns_in(static_cast<double>(shortest_)), now);
             }
-            last_edge = now;
+            last_edge_ = now;
         }
-        if (const Tick skew = now - equal_since.value_or(now); paired && skew > widest_skew_) {
+        if (const Tick skew = now - equal_since_.value_or(now); paired && skew > widest_skew_) {
             widest_skew_ = skew;
             skew_->measure(inputs_.ns_in(static_cast<double>(skew)), now - skew);
         }
-        if (clocks == 0 || clocks == both) {
-            equal_since = now;
-        } else {
-            equal_since.reset();
-        }
+        equal_since_ = clocks == 0 || clocks == both_clocks ? std::optional(now) : std::nullopt;
     }
     clocks_ = clocks;
-    last_edge_ = last_edge;
-    equal_since_ = equal_since;
 }
 
 void ClockJudge::on_start_pulse(Role role, const StartPulse& pulse) {

@@ -21,7 +21,11 @@ private:
         Gauge* phase = nullptr;
     };
 
+    bool skip_if_uneventful(const PinBlock& block);
+
     PanelInputs inputs_;
+    LogicWord timed_clock_;
+    std::vector<std::int32_t> edge_storage_;
     Gauges* gauges_;
     StartRows horizontal_;
     StartRows vertical_;

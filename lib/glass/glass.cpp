@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "glass/search_kernels.hpp"
+
 namespace paneldrive {
 
 Glass::Glass(const PanelInputs& inputs, std::vector<GlassObserver*> observers)
@@ -48,7 +50,7 @@ void Glass::set_directions(LogicWord word) {
 }
 
 void Glass::feed(const PinBlock& block) {
-    constexpr auto clocks = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(Role::hck2));
+    constexpr auto slow_pins = static_cast<LogicWord>(~(bit_of(Role::hck1) | bit_of(Role::hck2)));
     if (!std::exchange(started_, true)) {
         word_ = block.logic[0];
         set_directions(word_);
@@ -56,19 +58,56 @@ void Glass::feed(const PinBlock& block) {
         bands_.follow_pulse(block.tick(0), inputs_.pulsing(word_));
         for (GlassObserver* observer : observers_) observer->on_pins(block.tick(0), word_, 0);
     }
-    for (std::size_t i = 0; i < block.size(); ++i) {
-        const auto changed = static_cast<LogicWord>(block.logic[i] ^ word_);
-        if (changed == 0) continue;
-        word_ = block.logic[i];
-        if ((changed & clock_bit_) != 0) {
-            const Tick now = block.tick(i);
-            if (horizontal_.clock(now, (word_ & clock_bit_) != 0)) start_scan(block, now);
-            if (scanning_) sample_group(block, i, now);
-            if (horizontal_.edge() == 1) report_pulse(Role::hst, horizontal_);
-        }
-        if ((changed & ~clocks) != 0) change_pins(block, i, changed);
+    std::span<const std::int32_t> edges = kernels::find_edges(block.logic, word_, clock_bit_, edge_storage_);
+    for (std::size_t i = 0;; ++i) {
+        i = kernels::find_change(block.logic, i, slow_pins, word_);
+        const auto up_to_here = std::ranges::upper_bound(edges, static_cast<std::int32_t>(i)) - edges.begin();
+        take_clock_edges(block, edges.first(up_to_here));
+        edges = edges.subspan(up_to_here);
+        if (i > 0) word_ = block.logic[i - 1];
+        if (i == block.size()) break;
+        const LogicWord before = std::exchange(word_, block.logic[i]);
+        change_pins(block, i, before ^ word_);
     }
     copy_sampled_groups(block);
+}
+
+/// `edges` are where in the block HCK changes, with no other pin changing between them.
+void Glass::take_clock_edges(const PinBlock& block, std::span<const std::int32_t> edges) {
+    while (!edges.empty()) {
+        const std::size_t i = edges.front();
+        const Tick now = block.tick(i);
+        if (horizontal_.clock(now, (block.logic[i] & clock_bit_) != 0)) start_scan(block, now);
+        if (scanning_) sample_group(block, i, now);
+        if (horizontal_.edge() == 1) report_pulse(Role::hst, horizontal_);
+        // All but the last of the edges that follow, or of the row's, are alike, and are taken together.
+        std::size_t alike = 0;
+        if (edges.size() > 2 && block.ticks.empty() && horizontal_.only_shifts() &&
+            horizontal_.edge() >= inputs_.panel->group_lead) {
+            alike = edges.size() - 2;
+            if (scanning_) alike = std::min<std::size_t>(alike, inputs_.mode->groups - scan_.groups - 1);
+            horizontal_.shift(static_cast<std::int64_t>(alike));
+            if (scanning_ && alike > 0) sample_groups(edges.first(1 + alike));
+        }
+        edges = edges.subspan(1 + alike);
+    }
+}
+
+/// What sample_group() does, for each of `edges` after the first, in a block with a sample for every tick.
+void Glass::sample_groups(std::span<const std::int32_t> edges) {
+    std::int32_t shortest = INT32_MAX;
+    std::int32_t longest = 0;
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+        shortest = std::min(shortest, edges[i] - edges[i - 1]);
+        longest = std::max(longest, edges[i] - edges[i - 1]);
+    }
+    scan_.shortest_half_period = std::min<Tick>(scan_.shortest_half_period, shortest);
+    scan_.longest_half_period = std::max<Tick>(scan_.longest_half_period, longest);
+    scan_.end += edges.back() - edges.front();
+    sampled_at_.insert(sampled_at_.end(), edges.begin() + 1, edges.end());
+    const int groups = static_cast<int>(edges.size()) - 1;
+    if (gates_open_ && row_ >= 0 && row_ == scan_.row) scan_.groups_written += groups;
+    scan_.groups += groups;
 }
 
 void Glass::change_pins(const PinBlock& block, std::size_t i, LogicWord changed) {
@@ -158,7 +197,7 @@ void Glass::sample_group(const PinBlock& block, std::size_t i, Tick now) {
     }
     scan_.end = now;
     if (horizontal_.edge() < inputs_.panel->group_lead) return;
-    sampled_at_.push_back(static_cast<std::uint32_t>(i));
+    sampled_at_.push_back(static_cast<std::int32_t>(i));
     if (gates_open_ && row_ >= 0 && row_ == scan_.row) ++scan_.groups_written;
     if (++scan_.groups == inputs_.mode->groups) finish_scan(block);
 }
@@ -169,7 +208,8 @@ void Glass::copy_sampled_groups(const PinBlock& block) {
     for (const std::size_t pin : video_pins_) {
         const float* volts = block.volts[pin].data();
         std::size_t column = (scan_.groups - sampled_at_.size()) * pins + pin;
-        for (const std::uint32_t i : sampled_at_) {
+#pragma GCC unroll 4
+        for (const std::int32_t i : sampled_at_) {
             columns_[column] = volts[i] - centre;
             column += pins;
         }

@@ -55,6 +55,8 @@ public:
 
 private:
     void set_directions(LogicWord word);
+    void take_clock_edges(const PinBlock& block, std::span<const std::int32_t> edges);
+    void sample_groups(std::span<const std::int32_t> edges);
     void change_pins(const PinBlock& block, std::size_t i, LogicWord changed);
     void start_scan(const PinBlock& block, Tick edge_0);
     void sample_group(const PinBlock& block, std::size_t i, Tick now);
@@ -85,7 +87,8 @@ private:
     bool scanning_ = false;
     RowScan scan_;
     /// Where in the current block the latest groups were sampled. They are copied together, which is quicker.
-    std::vector<std::uint32_t> sampled_at_;
+    std::vector<std::int32_t> sampled_at_;
+    std::vector<std::int32_t> edge_storage_;
     std::vector<float> columns_;
     std::vector<float> dots_;
 };

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "glass/search_kernels.hpp"
 
 namespace paneldrive {
 
@@ -57,13 +58,9 @@ LevelJudge::LevelJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inpu
 void LevelJudge::judge_range(const PinBlock& block, std::size_t pin) {
     const std::vector<float>& volts = block.volts.at(pin);
     Gauge& row = *ranges_[pin];
-    // Most blocks hold nothing new. This loop vectorises, and a NaN fails it.
-    const auto lowest = static_cast<float>(row.measured_min);
-    const auto highest = static_cast<float>(row.measured_max);
-    int known = 0;
-    for (const float value : volts)
-        known += static_cast<int>(value >= lowest) & static_cast<int>(value <= highest);
-    if (known == std::ssize(volts)) return;
+    if (kernels::all_within(volts, static_cast<float>(row.measured_min),
+                            static_cast<float>(row.measured_max)))
+        return;
     for (std::size_t i = 0; i < volts.size(); ++i) {
         if (!(volts[i] >= row.measured_min && volts[i] <= row.measured_max))
             row.measure(volts[i], block.tick(i));
@@ -86,7 +83,7 @@ void LevelJudge::follow_pulses(const PinBlock& block) {
         if ((block.logic[i] & watched) == idle) {
             seen_idle_ = true;
             if (!open_) {
-                while (i + 1 < block.size() && (block.logic[i + 1] & watched) == idle) ++i;
+                i = kernels::find_change(block.logic, i, watched, idle) - 1;
                 continue;
             }
             open_->end = block.tick(i);

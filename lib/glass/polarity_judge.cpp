@@ -4,11 +4,16 @@
 #include <cmath>
 
 #include "base/error.hpp"
+#include "glass/search_kernels.hpp"
 
 namespace paneldrive {
 
 PolarityJudge::PolarityJudge(const PanelInputs& inputs, Gauges& gauges)
-    : inputs_(inputs), pins_(inputs.panel->video_pins.size()), signs_(inputs.mode->rows * pins_) {
+    : inputs_(inputs),
+      pins_(inputs.panel->video_pins.size()),
+      signs_(inputs.mode->rows * pins_),
+      lowest_volts_(pins_),
+      highest_volts_(pins_) {
     using enum Role;
     const Panel& panel = *inputs.panel;
     Words absent;
@@ -45,21 +50,6 @@ void PolarityJudge::judge_centre(const RowScan& scan) {
     blanking_volts_.assign(middle.begin(), middle.end());
 }
 
-/// It halves the row again and again, because those loops vectorise and a running minimum does not.
-void PolarityJudge::find_extremes(const RowScan& scan) {
-    const auto volts = scan.volts.first(scan.groups * pins_);
-    lowest_volts_.assign(volts.begin(), volts.end());
-    highest_volts_.assign(volts.begin(), volts.end());
-    for (std::size_t groups = scan.groups; groups > 1; groups -= groups / 2) {
-        const std::size_t count = groups / 2 * pins_;
-        const std::size_t second = groups * pins_ - count;
-        for (std::size_t i = 0; i < count; ++i)
-            lowest_volts_[i] = std::min(lowest_volts_[i], lowest_volts_[second + i]);
-        for (std::size_t i = 0; i < count; ++i)
-            highest_volts_[i] = std::max(highest_volts_[i], highest_volts_[second + i]);
-    }
-}
-
 void PolarityJudge::judge_pin(const RowScan& scan, std::size_t pin) {
     // Nearer to VVC than the centre's own tolerance, a voltage has no polarity to speak of.
     const double clear_volts = inputs_.panel->centre.max_volts - inputs_.panel->centre.typical_volts + 0.05;
@@ -92,7 +82,7 @@ void PolarityJudge::on_scan(const RowScan& scan) {
     blanking_volts_.clear();
     // Without the enable pin, a dropped line cannot be told from a second write; the first one counts.
     if (scan.row == last_row_ && !inputs_.pins.has(Role::enable)) return;
-    find_extremes(scan);
+    kernels::find_extremes(scan.volts.first(scan.groups * pins_), lowest_volts_, highest_volts_);
     for (std::size_t pin = 0; pin < pins_; ++pin) {
         if (inputs_.pins.has_analog(pin)) judge_pin(scan, pin);
     }

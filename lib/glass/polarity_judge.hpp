@@ -19,7 +19,6 @@ public:
 
 private:
     void judge_centre(const RowScan& scan);
-    void find_extremes(const RowScan& scan);
     void judge_pin(const RowScan& scan, std::size_t pin);
 
     PanelInputs inputs_;
@@ -30,7 +29,7 @@ private:
     bool finished_ = false;
     std::vector<std::int8_t> signs_;  ///< by row and pin, as last written; 0 for unknown
     std::vector<std::int8_t> first_signs_;
-    std::vector<float> lowest_volts_;  ///< begins with that of each pin in the latest row
+    std::vector<float> lowest_volts_;  ///< of each pin in the latest row
     std::vector<float> highest_volts_;
     int last_row_ = -2;
     std::vector<float> blanking_volts_;  ///< of each pin on the blanking line before

@@ -260,8 +260,11 @@ void PulseJudge::advance(Tick now, bool at_end) {
     quick_vck_.judged = quick_vck_.pulses.size();
     const Tick stale = ripe - lines(10);
     for (History* history : {&enable_, &precharge_, &field_, &hst_, &vst_, &vck_, &quick_vck_}) {
-        for (; history->judged > 0 && history->pulses.front().end < stale; --history->judged)
-            history->pulses.pop_front();
+        std::vector<Pulse>& pulses = history->pulses;
+        const auto done = std::min(std::ranges::lower_bound(pulses, stale, {}, &Pulse::end) - pulses.begin(),
+                                   static_cast<std::ptrdiff_t>(history->judged));
+        pulses.erase(pulses.begin(), pulses.begin() + done);
+        history->judged -= done;
     }
 }
 

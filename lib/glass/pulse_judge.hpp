@@ -30,7 +30,7 @@ private:
 
     /// In time order. The first `judged` are done with.
     struct History {
-        std::deque<Pulse> pulses;
+        std::vector<Pulse> pulses;
         std::size_t judged = 0;
 
         /// The first that ends at or after `time`, or null.

@@ -52,6 +52,11 @@ public:
         return true;
     }
 
+    /// Whether further edges only move the token on, until the start pulse changes.
+    [[nodiscard]] bool only_shifts() const { return edge_ >= 1 && !armed_ && !active_; }
+    /// Takes that many such edges at once. One more must follow through clock().
+    void shift(std::int64_t edges) { edge_ += edges; }
+
     /// The number of the last edge; negative before the first token.
     [[nodiscard]] std::int64_t edge() const { return edge_; }
     [[nodiscard]] Tick token_tick() const { return token_tick_; }

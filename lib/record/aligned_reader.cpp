@@ -93,7 +93,9 @@ private:
 }  // namespace
 
 ReaderPtr align_readers(std::vector<ReaderPtr> parts, const Alignment& alignment) {
-    ReaderPtr merged = std::make_unique<MergedReader>(std::move(parts), alignment.inverted);
+    ReaderPtr merged = parts.size() == 1 && alignment.inverted == 0
+                           ? std::move(parts.front())
+                           : std::make_unique<MergedReader>(std::move(parts), alignment.inverted);
     const auto logic = std::ranges::minmax(alignment.logic_delay_samples);
     const auto analog = std::ranges::minmax(alignment.analog_delay_samples);
     const std::int64_t least = std::min(logic.min, analog.min);

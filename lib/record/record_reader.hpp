@@ -2,6 +2,7 @@
 #pragma once
 
 #include "record/pin_reader.hpp"
+#include "record/record_reader_kernel.hpp"
 
 namespace paneldrive {
 
@@ -17,16 +18,12 @@ private:
     /// Fills `records` unless the stream ends. Returns the number of bytes.
     virtual std::size_t read_records(std::span<std::byte> records) = 0;
     void fill(PinBlock& block) final;
-
-    /// One byte of the record that holds logic pins, and the pins for each of its values.
-    struct LogicByte {
-        std::size_t offset = 0;
-        std::array<LogicWord, 256> pins{};
-    };
+    void add_logic_pin(std::size_t bit_in_record, LogicWord pin);
 
     Layout layout_;
     std::vector<std::optional<std::size_t>> analog_index_;
-    std::vector<LogicByte> logic_bytes_;
+    std::vector<kernels::LogicShift> logic_shifts_;
+    std::vector<kernels::CodePlace> codes_;  ///< of the current block
     std::vector<std::byte> records_;
 };
 
