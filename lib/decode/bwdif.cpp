@@ -68,7 +68,7 @@ private:
 /// One field, and what surrounds it in time.
 struct FieldInTime {
     std::array<std::shared_ptr<AVFrame>, 3> frames;  ///< the previous one, its own and the next
-    bool is_second = false;                          ///< of its frame
+    std::size_t before = 0;                          ///< this frame and the next give the missing rows
     int parity = 0;                                  ///< of its own rows
     bool is_alone = false;                           ///< it begins or ends the video
     int fraction_bits = 0;
@@ -112,12 +112,11 @@ private:
         if (field_.is_alone) return row;
         row.earlier = {near(0, -1), near(0, 1)};
         row.later = {near(2, -1), near(2, 1)};
-        const std::size_t before = field_.is_second ? 1 : 0;
         for (int i = 0; i < 5; ++i) {
             const int other = y + 2 * (i - 2);
             if (other < 0 || other >= height) continue;
-            row.before.at(i) = frames[before].row(other);
-            row.after.at(i) = frames[before + 1].row(other);
+            row.before.at(i) = frames[field_.before].row(other);
+            row.after.at(i) = frames[field_.before + 1].row(other);
         }
         return row;
     }
@@ -138,11 +137,13 @@ bool Bwdif::accepts(const AVFrame& frame) {
 void Bwdif::hand_out(const Frame& current, const std::shared_ptr<AVFrame>& next, Output& output) const {
     const std::shared_ptr<AVFrame>& own = current.planar.frame;
     PlanarFrame whole = with_chroma_on_every_row(current.planar);
+    const bool looks_ahead = neighbours_ == Neighbours::both_sides;
     for (const int index : {0, 1}) {
+        const bool at_an_end = index == 1 ? !next : !previous_ && next;
         whole.read_row = DeinterlacedRows({.frames = {previous_ ? previous_ : own, own, next ? next : own},
-                                           .is_second = index == 1,
+                                           .before = index == 1 && looks_ahead ? 1U : 0U,
                                            .parity = current.top_first ? index : 1 - index,
-                                           .is_alone = index == 1 ? !next : !previous_ && next,
+                                           .is_alone = looks_ahead ? at_an_end : !previous_,
                                            .fraction_bits = whole.fraction_bits,
                                            .bits = whole.code_bits + whole.fraction_bits});
         output.push_back({make_picture(whole, current.tags, Part::frame),
@@ -156,15 +157,15 @@ void Bwdif::push(Frame frame, Output& output) {
         return std::tuple(each.planar.frame->width, each.planar.frame->height, each.planar.frame->format);
     };
     if (current_ && shape(*current_) != shape(frame)) flush(output);
-    if (current_) {
-        hand_out(*current_, frame.planar.frame, output);
-        previous_ = current_->planar.frame;
-    }
+    const bool looks_ahead = neighbours_ == Neighbours::both_sides;
+    if (current_ && looks_ahead) hand_out(*current_, frame.planar.frame, output);
+    if (current_) previous_ = current_->planar.frame;
     current_ = std::move(frame);
+    if (!looks_ahead) hand_out(*current_, nullptr, output);
 }
 
 void Bwdif::flush(Output& output) {
-    if (current_) hand_out(*current_, nullptr, output);
+    if (current_ && neighbours_ == Neighbours::both_sides) hand_out(*current_, nullptr, output);
     current_.reset();
     previous_.reset();
 }

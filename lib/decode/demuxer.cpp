@@ -1,7 +1,10 @@
 #include "decode/demuxer.hpp"
 
+#include <algorithm>
 #include <thread>
 #include <utility>
+
+#include "still/iso_boxes.hpp"
 
 namespace paneldrive {
 namespace {
@@ -15,7 +18,7 @@ bool changes_parameters(const AVPacket& packet) {
 
 av::Owned<AVPacket> Demuxer::read_packet() {
     auto packet = av::own(av_packet_alloc());
-    while (!options_.stop() && !(is_jpeg_still_ && packets_ > 0)) {
+    while (!video_ended_ && !options_.stop() && !(is_jpeg_still_ && packets_ > 0)) {
         av_packet_unref(packet.get());
         const int result = offline([&] { return av_read_frame(context_.get(), packet.get()); });
         if (result == AVERROR(EAGAIN)) {
@@ -26,9 +29,14 @@ av::Owned<AVPacket> Demuxer::read_packet() {
             if (result != AVERROR_EOF) trouble_ = av::error_text(result);
             if (has_full_index() && packets_ < avformat_index_get_entries_count(stream_))
                 trouble_ = "it ends before its last picture";
+            video_ended_ = true;
             break;
         }
-        if (packet->stream_index != stream_->index) continue;
+        if (packet->stream_index != stream_->index) {
+            pass_over(std::exchange(packet, av::own(av_packet_alloc())));
+            continue;
+        }
+        if (successor_) successor_->see_own(*packet);
         ++packets_;
         if (packet->dts != AV_NOPTS_VALUE) {
             if (last_dts_ != AV_NOPTS_VALUE && !is_regular_step(last_dts_, packet->dts))
@@ -38,6 +46,58 @@ av::Owned<AVPacket> Demuxer::read_packet() {
         return packet;
     }
     return nullptr;
+}
+
+void Demuxer::pass_over(av::Owned<AVPacket> packet) {
+    AVStream& other = *context_->streams[packet->stream_index];
+    if (!successor_ || !is_video_track(&other) || other.discard == AVDISCARD_ALL) return;
+    if (program_of(*context_, other) != program_ || !successor_->see_other(std::move(packet)))
+        other.discard = AVDISCARD_ALL;
+    video_ended_ = successor_->has_taken_over();
+}
+
+bool Demuxer::ends_within(std::size_t packets) {
+    while (held_.size() <= packets) {
+        auto packet = read_packet();
+        if (!packet) return true;
+        held_.push_back(std::move(packet));
+    }
+    return false;
+}
+
+bool Demuxer::move_on() {
+    video_ended_ = false;
+    last_dts_ = AV_NOPTS_VALUE;
+    if (successor_) held_ = successor_->take_packets();
+    if (!held_.empty()) {
+        stream_ = context_->streams[held_.front()->stream_index];
+        header_tags_.resize(context_->nb_streams);
+        if (parts_) parts_->follow(stream_->id);
+        successor_.emplace().see_own(*held_.back());
+        return true;
+    }
+    video_ended_ = true;
+    if (!parts_ || !parts_->has_next_part()) return false;
+    stream_ = nullptr;
+    context_.reset();
+    parts_->start_next_part();
+    open();
+    probe_streams();
+    const auto videos =
+        std::ranges::count_if(std::span(context_->streams, context_->nb_streams), is_video_track);
+    choose_stream(options_.video_track <= videos ? options_.video_track : std::nullopt, {});
+    video_ended_ = false;
+    return true;
+}
+
+bool Demuxer::was_whole() const {
+    if (!trouble_.empty()) return false;
+    if (container() == "concat") return true;
+    // An MP4 that counts its pictures is one without fragments, so its index has them all.
+    if (container().starts_with("mov") && stream_->nb_frames > 0)
+        return packets_ >= avformat_index_get_entries_count(stream_);
+    return declared_bytes_ && std::cmp_equal(*declared_bytes_, track_.is_pipe ? avio_tell(context_->pb)
+                                                                              : avio_size(context_->pb));
 }
 
 av::Owned<AVPacket> Demuxer::next() {
@@ -77,6 +137,7 @@ bool Demuxer::seek_towards(double time_s) {
         offline([&] { return av_seek_frame(context_.get(), stream_->index, dts, AVSEEK_FLAG_BACKWARD); }),
         fmt::format("seek in {} (pipe it in instead)", name()));
     held_.clear();
+    video_ended_ = false;
     last_dts_ = AV_NOPTS_VALUE;
     // FFmpeg may go to an earlier key frame than the one asked for.
     if (auto packet = read_packet()) {
@@ -113,11 +174,17 @@ bool Demuxer::skip_towards(double time_s) {
 }
 
 void Demuxer::describe_track() {
-    track_.holds_pictures =
-        container().starts_with("image2") || container().ends_with("_pipe") || container() == "apng";
+    track_.holds_pictures = container().starts_with("image2") || container().ends_with("_pipe") ||
+                            container() == "apng" || container() == "gif";
     track_.codec = stream_->codecpar->codec_id;
     track_.frame_rate = stream_->avg_frame_rate;
-    track_.seconds = declared_seconds();
+    track_.seconds = expected_seconds();
+    if (input_) declared_bytes_ = declared_bytes(container(), *input_);
+    if (has_full_index() && input_ && std::ranges::count(boxes_in(*input_, {}), "moov", &IsoBox::type) > 1) {
+        messages_.warning(fmt::format(
+            "{} holds several MP4 files in a row, and only the first is read; join them with ffmpeg instead",
+            name()));
+    }
     track_.geometry = read_geometry(*context_, *stream_, input_.get());
     const auto profile = av::side_data_of(*stream_, AV_PKT_DATA_ICC_PROFILE);
     track_.icc_profile.assign(profile.begin(), profile.end());
@@ -134,7 +201,8 @@ void Demuxer::fill_in_colour_tags(AVFrame& frame) const {
     if (frame.color_trc == AVCOL_TRC_UNSPECIFIED) frame.color_trc = tags.transfer;
 }
 
-std::optional<double> Demuxer::declared_seconds() const {
+std::optional<double> Demuxer::expected_seconds() const {
+    if (parts_ && parts_->has_next_part()) return std::nullopt;
     // A length that was guessed from the bit rate, or that spans the leaps of a clock, can be hours off.
     if (context_->duration <= 0 || context_->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE)
         return std::nullopt;

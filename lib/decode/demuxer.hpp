@@ -5,8 +5,11 @@
 #include <optional>
 #include <vector>
 
+#include "decode/declared_length.hpp"
 #include "decode/frame_reader.hpp"
+#include "decode/input_parts.hpp"
 #include "decode/offline_thread.hpp"
+#include "decode/track_choice.hpp"
 #include "io/input_file.hpp"
 
 namespace paneldrive {
@@ -18,13 +21,20 @@ bool is_capture_device(const std::string& format);
 class Demuxer {
 public:
     /// `input` is null for a device and for a numbered sequence.
-    Demuxer(SourceOptions options, std::unique_ptr<InputFile> input);
+    Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages);
     Demuxer(const Demuxer&) = delete;
     Demuxer& operator=(const Demuxer&) = delete;
     ~Demuxer() = default;
 
-    /// Null at the end.
+    /// Null at the end of the current video.
     av::Owned<AVPacket> next();
+    /// Whether no more than this many packets are left of it. On a pipe, this waits for them.
+    bool ends_within(std::size_t packets);
+    /// After the end of a video, goes on to the one that replaces it, and returns false if there is none. If
+    /// it throws, it may be called again for a later one.
+    bool move_on();
+    /// After the end of the video: whether the container shows that none of it is missing.
+    [[nodiscard]] bool was_whole() const;
 
     /// Passes over packets without decoding them, to a key frame well before `time_s` on the stream's own
     /// clock. It stops early where that clock is irregular, because only decoding can then tell the time. It
@@ -38,6 +48,13 @@ public:
     void fill_in_colour_tags(AVFrame& frame) const;
 
     [[nodiscard]] const VideoTrack& track() const { return track_; }
+    [[nodiscard]] std::string_view container() const { return context_->iformat->name; }
+    [[nodiscard]] std::optional<DeclaredLength> length() const {
+        return declared_length(*context_, *stream_);
+    }
+    [[nodiscard]] double seconds_of(std::int64_t ticks) const {
+        return static_cast<double>(ticks) * av_q2d(stream_->time_base);
+    }
     [[nodiscard]] const AVStream& stream() const { return *stream_; }
     [[nodiscard]] const std::string& name() const { return track_.name; }
     /// A step of the clock beyond this is a splice, not a long picture.
@@ -60,39 +77,42 @@ private:
         AVColorTransferCharacteristic transfer = AVCOL_TRC_UNSPECIFIED;
     };
 
-    [[nodiscard]] std::string_view container() const { return context_->iformat->name; }
     /// Whether the index lists every packet with its time. Other indexes list only key frames, if anything.
     [[nodiscard]] bool has_full_index() const { return container().starts_with("mov") && !track_.is_pipe; }
-    [[nodiscard]] double seconds_of(std::int64_t ticks) const {
-        return static_cast<double>(ticks) * av_q2d(stream_->time_base);
-    }
     [[nodiscard]] bool is_regular_step(std::int64_t from_dts, std::int64_t to_dts) const;
     [[nodiscard]] std::optional<int> key_frame_to_seek(double time_s) const;
-    [[nodiscard]] std::optional<double> declared_seconds() const;
+    [[nodiscard]] std::optional<double> expected_seconds() const;
     /// Makes a call into FFmpeg that may open further inputs.
     template <typename Call>
     int offline(const Call& call) {
         return offline_thread_ ? offline_thread_->run(call) : call();
     }
     void go_offline(bool is_device);
-    std::string prepare_input(const AVInputFormat*& format, AVDictionary*& settings);
-    void prepare_pipe(const AVInputFormat*& format, AVDictionary*& settings);
+    std::string prepare_input(AVDictionary*& settings);
+    void prepare_parts(AVDictionary*& settings);
     void open();
     void probe_streams();
-    void choose_stream();
+    void choose_stream(std::optional<int> number, const Messages& messages);
     void describe_track();
     av::Owned<AVPacket> read_packet();
+    void pass_over(av::Owned<AVPacket> packet);
 
     SourceOptions options_;
-    VideoTrack track_;
+    Messages messages_;
+    VideoTrack track_;  ///< of the first video
     std::unique_ptr<InputFile> input_;
     std::string head_;                     ///< the first bytes of the input
     bool is_jpeg_still_ = false;           ///< and so only its first packet counts
     std::vector<HeaderTags> header_tags_;  ///< of each stream
     std::unique_ptr<OfflineThread> offline_thread_;
-    av::Owned<AVIOContext> pipe_io_;
+    std::optional<InputParts> parts_;  ///< empty where FFmpeg reads the input by itself
+    const AVInputFormat* format_ = nullptr;
     std::unique_ptr<AVFormatContext, Close> context_;
     AVStream* stream_ = nullptr;
+    std::optional<int> program_;
+    std::optional<SuccessorWatch> successor_;  ///< where tracks may follow each other
+    std::optional<std::uint64_t> declared_bytes_;
+    bool video_ended_ = false;
     std::deque<av::Owned<AVPacket>> held_;
     std::int64_t packets_ = 0;
     std::int64_t last_dts_ = AV_NOPTS_VALUE;

@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "base/limits.hpp"
+#include "decode/coded_picture.hpp"
 #include "decode/ffmpeg_log.hpp"
+#include "decode/numbered_files.hpp"
 #include "still/image_reader.hpp"
 #include "still/jpeg_still.hpp"
 
@@ -49,31 +51,8 @@ bool needs_picture_size(std::string_view format) {
     return !parser;
 }
 
-int read_from_pipe(void* input, std::uint8_t* buffer, int size) {
-    try {
-        const std::size_t count =
-            static_cast<InputFile*>(input)->read_some(std::as_writable_bytes(std::span(buffer, size)));
-        return count == 0 ? AVERROR_EOF : static_cast<int>(count);
-    } catch (const std::exception&) {
-        return AVERROR(EIO);
-    }
-}
-
-bool is_single_picture(const AVStream& stream) {
-    if (stream.nb_frames > 0) return stream.nb_frames == 1;
-    const AVDictionaryEntry* tag = av_dict_get(stream.metadata, "DURATION", nullptr, AV_DICT_IGNORE_SUFFIX);
-    std::int64_t microseconds = 0;
-    if (tag == nullptr || av_parse_time(&microseconds, tag->value, 1) < 0 || stream.avg_frame_rate.den == 0)
-        return false;
-    return static_cast<double>(microseconds) / 1e6 * av_q2d(stream.avg_frame_rate) < 1.5;
-}
-
-auto rank_of(const AVStream& stream) {
-    const AVCodecID codec = stream.codecpar->codec_id;
-    return std::tuple(!is_single_picture(stream), stream.codecpar->width > 0,
-                      codec != AV_CODEC_ID_MJPEG && codec != AV_CODEC_ID_PNG,
-                      (stream.disposition & AV_DISPOSITION_DEFAULT) != 0,
-                      std::int64_t{stream.codecpar->width} * stream.codecpar->height);
+bool is_format(const AVInputFormat* format, std::string_view name) {
+    return format != nullptr && format->name == name;
 }
 
 struct Dictionary {
@@ -91,15 +70,17 @@ bool is_capture_device(const std::string& format) {
     return kind != nullptr && AV_IS_INPUT_DEVICE(kind->category);
 }
 
-Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input)
+Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages)
     : options_(std::move(options)),
+      messages_(std::move(messages)),
       track_{.name = input ? input->name() : options_.path},
-      input_(std::move(input)) {
+      input_(std::move(input)),
+      format_(options_.format.empty() ? nullptr : find_input_format(options_.format)) {
     capture_ffmpeg_log();
     take_ffmpeg_complaint();
     open();
     probe_streams();
-    choose_stream();
+    choose_stream(options_.video_track, messages_);
     describe_track();
     if (input_) input_->stop_keeping();
 }
@@ -119,44 +100,45 @@ void Demuxer::go_offline(bool is_device) {
     }
 }
 
-/// Returns the address to open.
-std::string Demuxer::prepare_input(const AVInputFormat*& format, AVDictionary*& settings) {
+/// Returns the address to open, which is only a name if the bytes come through `parts_`.
+std::string Demuxer::prepare_input(AVDictionary*& settings) {
+    if (parts_) return "pipe";  // a later part
     const bool is_device = is_capture_device(options_.format);
     go_offline(is_device);
-    track_.paces_itself = is_device;
+    track_.paces_itself = is_device || (input_ && !input_->is_stored());
     if (is_device) return options_.path;
     std::string url = "file:" + options_.path;
     if (!input_) {
         av_dict_set(&settings, "start_number_range", "100000", AV_DICT_DONT_OVERWRITE);
+        if (av_dict_get(settings, "start_number", nullptr, 0) != nullptr) return url;
+        if (const auto first = first_file_number(options_.path, messages_))
+            av_dict_set_int(&settings, "start_number", *first, 0);
         return url;
     }
     head_ = input_->look_at(0, head_bytes);
     track_.is_pipe = !input_->size_bytes();
-    track_.paces_itself = !input_->is_stored();
-    if (format == nullptr) {
-        if (!track_.is_pipe) format = probe_file(url);
-        const bool is_one_file_picture = format != nullptr && std::string_view(format->name) == "image2";
-        is_jpeg_still_ = !is_one_file_picture && !(options_.live && track_.is_pipe) && is_jpeg_still(*input_);
-        if (is_jpeg_still_) format = av_find_input_format("jpeg_pipe");
-        if (const AVInputFormat* missed = av::format_missed_by_probing(head_)) format = missed;
+    if (format_ == nullptr) {
+        if (!track_.is_pipe) format_ = probe_file(url);
+        is_jpeg_still_ = !is_format(format_, "image2") && is_jpeg_still(*input_);
+        if (is_jpeg_still_) format_ = av_find_input_format("jpeg_pipe");
+        if (const AVInputFormat* missed = av::format_missed_by_probing(head_)) format_ = missed;
     }
-    if (track_.is_pipe) {
-        prepare_pipe(format, settings);
-        return "pipe";  // only a name: the bytes come through pipe_io_
+    if (track_.is_pipe || is_format(format_, "mpegts")) {
+        prepare_parts(settings);
+        return "pipe";
     }
     av_dict_set(&settings, "pattern_type", "none", 0);
     return url;
 }
 
-void Demuxer::prepare_pipe(const AVInputFormat*& format, AVDictionary*& settings) {
-    constexpr int buffer_bytes = 1 << 16;
-    pipe_io_ = av::own(avio_alloc_context(static_cast<std::uint8_t*>(av_malloc(buffer_bytes)), buffer_bytes,
-                                          0, input_.get(), read_from_pipe, nullptr, nullptr));
-    if (format == nullptr) {
-        const int probed = av_probe_input_buffer2(pipe_io_.get(), &format, "", nullptr, 0, 0);
+void Demuxer::prepare_parts(AVDictionary*& settings) {
+    InputParts& parts = parts_.emplace(*input_);
+    if (format_ == nullptr) {
+        const int probed = av_probe_input_buffer2(parts.io(), &format_, "", nullptr, 0, 0);
         if (probed < 0) refuse(av::error_text(probed));
     }
-    if (needs_picture_size(format->name) && av_dict_get(settings, "frame_size", nullptr, 0) == nullptr)
+    if (!is_format(format_, "mpegts")) parts.stop_watching();
+    if (needs_picture_size(format_->name) && av_dict_get(settings, "frame_size", nullptr, 0) == nullptr)
         av_dict_set_int(&settings, "frame_size",
                         static_cast<std::int64_t>(whole_picture_file(*input_).size()), 0);
 }
@@ -171,20 +153,19 @@ void Demuxer::open() {
                     0);
     }
     av_dict_set(&settings.entries, "protocol_whitelist", "file", 0);
-    if (options_.live) {
+    const std::string url = prepare_input(settings.entries);
+    if (options_.live && track_.paces_itself) {
         av_dict_set(&settings.entries, "analyzeduration", "100000", AV_DICT_DONT_OVERWRITE);
         av_dict_set(&settings.entries, "fpsprobesize", "0", AV_DICT_DONT_OVERWRITE);
     }
-    const AVInputFormat* format = options_.format.empty() ? nullptr : find_input_format(options_.format);
-    const std::string url = prepare_input(format, settings.entries);
 
     AVFormatContext* context = avformat_alloc_context();
     if (context == nullptr) throw std::bad_alloc();
-    context->pb = pipe_io_.get();
+    context->pb = parts_ ? parts_->io() : nullptr;
     context->interrupt_callback = {
         [](void* self) { return static_cast<Demuxer*>(self)->options_.stop() ? 1 : 0; }, this};
     const int opened =
-        offline([&] { return avformat_open_input(&context, url.c_str(), format, &settings.entries); });
+        offline([&] { return avformat_open_input(&context, url.c_str(), format_, &settings.entries); });
     context_.reset(context);
     if (opened < 0) refuse(av::error_text(opened));
     for (const std::string& option : options_.format_options) {
@@ -201,15 +182,19 @@ void Demuxer::open() {
 
 void Demuxer::probe_streams() {
     AVFormatContext* context = context_.get();
+    if ((context->ctx_flags & AVFMTCTX_NOHEADER) != 0) successor_.emplace();
+    header_tags_.clear();
     for (const AVStream* stream : std::span(context->streams, context->nb_streams)) {
         const AVCodecParameters& tags = *stream->codecpar;
         header_tags_.push_back({tags.field_order, tags.color_space, tags.color_primaries, tags.color_trc});
     }
     std::vector<Dictionary> limited(context->nb_streams);
     std::vector<AVDictionary*> probe_settings;
-    for (Dictionary& each : limited) {
-        av_dict_set_int(&each.entries, "max_pixels", limits::picture_pixels, 0);
-        probe_settings.push_back(std::exchange(each.entries, nullptr));
+    for (std::size_t i = 0; i < limited.size(); ++i) {
+        const bool is_drawing = context->streams[i]->codecpar->codec_id == AV_CODEC_ID_SVG;
+        av_dict_set_int(&limited[i].entries, "max_pixels",
+                        is_drawing ? most_nominal_drawing_pixels : limits::picture_pixels, 0);
+        probe_settings.push_back(std::exchange(limited[i].entries, nullptr));
     }
     const int probed = offline([&] {
         return avformat_find_stream_info(context, probe_settings.empty() ? nullptr : probe_settings.data());
@@ -219,26 +204,16 @@ void Demuxer::probe_streams() {
     header_tags_.resize(context->nb_streams);  // some containers reveal their streams only now
 }
 
-void Demuxer::choose_stream() {
-    bool has_cover = false;
+void Demuxer::choose_stream(std::optional<int> number, const Messages& messages) {
+    if (number) successor_.reset();
+    stream_ = choose_track(*context_, {number, program_, successor_.has_value()}, name(), messages);
+    if (stream_ == nullptr) refuse("it has no streams");
+    program_ = program_of(*context_, *stream_);
+    if (parts_) parts_->follow(stream_->id);
     for (AVStream* stream : std::span(context_->streams, context_->nb_streams)) {
-        stream->discard = AVDISCARD_ALL;
-        if (stream->codecpar->codec_type != AVMEDIA_TYPE_VIDEO) continue;
-        if ((stream->disposition & AV_DISPOSITION_ATTACHED_PIC) != 0) {
-            has_cover = true;
-        } else if (stream_ == nullptr || rank_of(*stream) > rank_of(*stream_)) {
-            stream_ = stream;
-        }
+        const bool may_follow = successor_ && is_video_track(stream) && starts_late(*context_, *stream);
+        stream->discard = stream == stream_ || may_follow ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
     }
-    if (stream_ == nullptr && has_cover) {
-        fail(
-            "{} has sound and a cover picture, but no video; to show the cover, save it with `ffmpeg -i FILE "
-            "cover.png` and convert that",
-            name());
-    }
-    if (stream_ == nullptr && context_->nb_streams == 0) refuse("it has no streams");
-    if (stream_ == nullptr) fail("{} has no video, only sound or data; give a video or a picture", name());
-    stream_->discard = AVDISCARD_DEFAULT;
 }
 
 void Demuxer::refuse(const std::string& reason) const {

@@ -2,8 +2,12 @@
 
 #include <cstdlib>
 
+#include "decode/planar.hpp"
+
 namespace paneldrive {
 namespace {
+
+constexpr int alpha_component = 3;
 
 /// FFmpeg's display matrix takes a stored (p, q) to (a p + c q, b p + d q). Only quarter turns are kept.
 void read_turn(const DisplayMatrix& matrix, DisplayTags& tags) {
@@ -13,14 +17,16 @@ void read_turn(const DisplayMatrix& matrix, DisplayTags& tags) {
     tags.mirror_y = (tags.transposed ? b : d) < 0;
 }
 
-void read_orientation(const AVFrame& frame, const Geometry& geometry, DisplayTags& tags) {
+void read_orientation(const TimedFrame& timed, const Geometry& geometry, DisplayTags& tags) {
+    const AVFrame& frame = *timed.frame;
     const AVFrameSideData* side = av_frame_get_side_data(&frame, AV_FRAME_DATA_DISPLAYMATRIX);
     auto matrix = side != nullptr ? display_matrix_in({side->data, side->size}) : std::nullopt;
     if (!matrix) matrix = geometry.display_matrix;
     if (matrix) return read_turn(*matrix, tags);
     // The TIFF and WebP decoders hand EXIF over as text only.
     const AVDictionaryEntry* tag = av_dict_get(frame.metadata, "Orientation", nullptr, 0);
-    const long exif = tag != nullptr ? std::strtol(tag->value, nullptr, 10) : 1;
+    const long exif =
+        tag != nullptr ? std::strtol(tag->value, nullptr, 10) : timed.tags.exif_orientation.value_or(1);
     tags.transposed = exif >= 5 && exif <= 8;
     tags.mirror_x = exif == 2 || exif == 3 || exif == 6 || exif == 7;
     tags.mirror_y = exif == 3 || exif == 4 || exif == 7 || exif == 8;
@@ -34,10 +40,34 @@ void DisplayTagReader::say_once(const MessageHandler& say, const std::string& te
 
 DisplayTags DisplayTagReader::read(const TimedFrame& timed) {
     DisplayTags tags;
-    read_orientation(*timed.frame, track_->geometry, tags);
+    read_orientation(timed, track_->geometry, tags);
     read_shape(*timed.frame, tags);
     read_colour(timed, tags);
+    tags.uses_alpha = uses_alpha(timed);
     return tags;
+}
+
+void DisplayTagReader::look_for_alpha(const TimedFrame& timed) {
+    if (alpha_seen_ || timed.tags.fourth_channel != FourthChannel::alpha_or_padding) return;
+    alpha_seen_ = has_rgb_and_alpha(*timed.frame) && uniform_code(*timed.frame, alpha_component) != 0;
+}
+
+bool DisplayTagReader::uses_alpha(const TimedFrame& timed) {
+    const FourthChannel channel = timed.tags.fourth_channel;
+    if (channel == FourthChannel::premultiplied_alpha || channel == FourthChannel::padding) return false;
+    if (channel != FourthChannel::alpha_or_padding || alpha_seen_ || !has_rgb_and_alpha(*timed.frame))
+        return true;
+    say_once(messages_.notice, "has an alpha channel that is zero everywhere; taking it for padding");
+    return false;
+}
+
+void DisplayTagReader::warn_if_invisible(const AVFrame& frame, const DisplayTags& tags) {
+    if (!has_rgb_and_alpha(frame)) return;
+    const std::optional<int> alpha = uniform_code(frame, alpha_component);
+    const auto is_dark = [&](int colour) { return uniform_code(frame, colour) == 0; };
+    if (alpha ? *alpha == 0 && tags.uses_alpha : is_dark(0) && is_dark(1) && is_dark(2))
+        say_once(messages_.warning,
+                 "is all black or transparent, and is shown over black; give it a background");
 }
 
 void DisplayTagReader::read_shape(const AVFrame& frame, DisplayTags& tags) {

@@ -23,7 +23,7 @@ struct DisplayTags {
     Transfer transfer;
     Primaries primaries = bt709_primaries;
     bool wide_gamut = false;
-    bool premultiplied = false;  ///< its colours are over black already
+    bool uses_alpha = true;  ///< if the frame has a fourth channel
 };
 
 /// Reads the tags of one input's frames, and says each finding once.
@@ -31,9 +31,15 @@ class DisplayTagReader {
 public:
     DisplayTagReader(const VideoTrack& track, Messages messages)
         : track_(&track), messages_(std::move(messages)) {}
+    /// Must see every frame before read() does, the earlier the better: one frame with alpha proves it for
+    /// all.
+    void look_for_alpha(const TimedFrame& timed);
     DisplayTags read(const TimedFrame& timed);
+    /// Warns of a picture of which nothing shows over black.
+    void warn_if_invisible(const AVFrame& frame, const DisplayTags& tags);
 
 private:
+    bool uses_alpha(const TimedFrame& timed);
     void read_shape(const AVFrame& frame, DisplayTags& tags);
     void read_colour(const TimedFrame& timed, DisplayTags& tags);
     void read_matrix(const AVFrame& frame, DisplayTags& tags);
@@ -44,6 +50,7 @@ private:
     const VideoTrack* track_;
     Messages messages_;
     std::set<std::string> said_;
+    bool alpha_seen_ = false;  ///< a channel that might be padding has held more than zeros
     std::optional<AVRational> first_aspect_;
     std::string profile_bytes_;            ///< the last ICC profile
     std::optional<StatedColour> profile_;  ///< what it says

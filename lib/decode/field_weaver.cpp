@@ -23,8 +23,7 @@ av::Owned<AVFrame> woven(const AVFrame& first, const AVFrame& second) {
 }
 
 bool is_other_field(const AVFrame& first, const AVFrame& second) {
-    return av::scanning_of(second) != av::Scanning::progressive &&
-           av::scanning_of(second) != av::scanning_of(first) && second.format == first.format &&
+    return av::scanning_of(second) != av::scanning_of(first) && second.format == first.format &&
            second.width == first.width && second.height == first.height;
 }
 
@@ -36,11 +35,11 @@ public:
 
     std::optional<TimedFrame> next() override {
         std::optional<TimedFrame> first = ahead_ ? std::exchange(ahead_, std::nullopt) : fields_->next();
-        if (!first || av::scanning_of(*first->frame) == av::Scanning::progressive) return first;
+        if (!first || !first->is_field) return first;
         // Pairs keep the order of the first one, so that they are the same after skip_towards().
         order_ = order_.value_or(av::scanning_of(*first->frame));
         if (av::scanning_of(*first->frame) == order_) ahead_ = fields_->next();
-        if (ahead_ && is_other_field(*first->frame, *ahead_->frame)) {
+        if (ahead_ && ahead_->is_field && is_other_field(*first->frame, *ahead_->frame)) {
             first->frame = woven(*first->frame, *ahead_->frame);
             first->duration_s = ahead_->start_s + ahead_->duration_s - first->start_s;
             ahead_.reset();

@@ -5,8 +5,7 @@
 
 namespace paneldrive {
 
-/// A picture of `fields` that is flagged as interlaced is one field, and "top first" marks a top field.
-/// Other pictures pass unchanged.
+/// Pictures that are whole frames pass unchanged.
 std::unique_ptr<FrameReader> weave_fields(std::unique_ptr<FrameReader> fields);
 
 }  // namespace paneldrive

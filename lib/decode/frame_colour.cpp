@@ -105,7 +105,6 @@ void DisplayTagReader::read_colour(const TimedFrame& timed, DisplayTags& tags) {
                       std::string_view(format.name).starts_with("yuvj") ||
                       (grey && frame.color_range != AVCOL_RANGE_MPEG);
     tags.chroma_location = frame.chroma_location;
-    tags.premultiplied = track_->codec == AV_CODEC_ID_EXR;
 
     // OpenEXR, Radiance, PFM and floating-point TIFF hold light itself.
     const bool linear = track_->codec == AV_CODEC_ID_EXR ||

@@ -105,7 +105,7 @@ Picture make_picture(const PlanarFrame& planar, const DisplayTags& tags, Part pa
 
     Picture picture{planar.frame};
     picture.two_byte_codes = format.comp[0].depth > 8;
-    const int components = format.nb_components == 4 && !tags.premultiplied ? 4 : 3;
+    const int components = format.nb_components == 4 && tags.uses_alpha ? 4 : 3;
     for (int i = 0; i < components; ++i) {
         const int plane = format.comp[format.nb_components == 1 ? 0 : i].plane;
         const int shift_x = i == 1 || i == 2 ? format.log2_chroma_w : 0;

@@ -68,16 +68,13 @@ std::unique_ptr<InputFile> open_video_bytes(const SourceOptions& options) {
 
 std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Messages& messages) {
     std::unique_ptr<InputFile> input = open_video_bytes(options);
-    if (input && options.format.empty()) {
+    if (input && options.format.empty() && options.video_track.value_or(1) == 1) {
         if (is_heif_picture(*input))
             return std::make_unique<ImageFrames>(*input, open_heif_picture(*input, options.threads));
         if (is_animated_webp(*input))
             return std::make_unique<ImageFrames>(*input, open_animated_webp(*input, messages));
     }
-    auto decoder = std::make_unique<Decoder>(options, std::move(input), messages);
-    // HEVC has no interlaced frames: it codes each field as a picture of its own.
-    if (decoder->track().codec == AV_CODEC_ID_HEVC) return weave_fields(std::move(decoder));
-    return decoder;
+    return weave_fields(std::make_unique<Decoder>(options, std::move(input), messages));
 }
 
 }  // namespace paneldrive

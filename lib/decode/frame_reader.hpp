@@ -16,6 +16,7 @@ struct TimedFrame {
     double start_s = 0;
     double duration_s = 0;
     PictureTags tags;
+    bool is_field = false;  ///< of an interlaced frame; "top first" then marks a top field
 };
 
 /// What holds for all frames of an input.

@@ -106,6 +106,23 @@ std::pair<int, int> component_size(const AVFrame& frame, int component) {
             AV_CEIL_RSHIFT(frame.height, format.log2_chroma_h)};
 }
 
+bool has_rgb_and_alpha(const AVFrame& frame) {
+    const AVPixFmtDescriptor& format = av::descriptor_of(frame);
+    return !is_exotic(format) && has_flag(format, AV_PIX_FMT_FLAG_ALPHA) &&
+           (has_flag(format, AV_PIX_FMT_FLAG_RGB) || format.nb_components <= 2);
+}
+
+std::optional<int> uniform_code(const AVFrame& frame, int component) {
+    std::vector<std::uint16_t> codes(frame.width);
+    std::optional<int> first;
+    for (int y = 0; y < frame.height; ++y) {
+        read_codes(frame, component, y, std::max(8, av::descriptor_of(frame).comp[0].depth), codes);
+        first = first.value_or(codes.front());
+        if (std::ranges::count(codes, *first) != frame.width) return std::nullopt;
+    }
+    return first;
+}
+
 PlanarFrame to_planar(av::Owned<AVFrame> frame) {
     if (is_exotic(av::descriptor_of(*frame))) frame = through_swscale(*frame);
     const AVPixFmtDescriptor& format = av::descriptor_of(*frame);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <utility>
 
 #include "decode/ffmpeg.hpp"
@@ -24,6 +25,11 @@ PlanarFrame to_planar(av::Owned<AVFrame> frame);
 
 /// The size and format, without any codes, of the frame once 4:2:0 has been interpolated to 4:2:2.
 PlanarFrame with_chroma_on_every_row(const PlanarFrame& source);
+
+/// Whether the frame has integer codes of RGB or grey, with alpha.
+bool has_rgb_and_alpha(const AVFrame& frame);
+/// For such a frame: the code of R, G, B or alpha (0 to 3), if all pixels have the same one.
+std::optional<int> uniform_code(const AVFrame& frame, int component);
 
 /// The width and height of one component.
 std::pair<int, int> component_size(const AVFrame& frame, int component);

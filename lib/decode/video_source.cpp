@@ -13,31 +13,41 @@ namespace {
 class VideoSource : public Source {
 public:
     VideoSource(std::unique_ptr<FrameReader> reader, const SourceOptions& options, const Messages& messages)
-        : options_(options), reader_(std::move(reader)), tag_reader_(reader_->track(), messages) {
+        : options_(options),
+          reader_(std::move(reader)),
+          at_once_(options.live && reader_->track().paces_itself),
+          tag_reader_(reader_->track(), messages),
+          bwdif_(at_once_ ? Bwdif::Neighbours::earlier_only : Bwdif::Neighbours::both_sides) {
         constexpr std::int64_t pixels_to_hold = 20'000'000;
+        constexpr double longest_still_frame_s = 0.05;  // a video of one longer frame keeps its length
         read_ahead(1);
         const AVFrame& first = *frames_.front().frame;
-        if (!options.live)
+        const VideoTrack& track = reader_->track();
+        if (!at_once_) {
             read_ahead(
                 std::clamp<std::int64_t>(pixels_to_hold / (std::int64_t{first.width} * first.height), 2, 5));
+        } else if (track.holds_pictures) {
+            read_ahead(2);  // or a still could not be told from a video
+        }
         const DisplayTags tags = tag_reader_.read(frames_.front());
         facts_.width = first.width - tags.crop.left - tags.crop.right;
         facts_.height = first.height - tags.crop.top - tags.crop.bottom;
         if (tags.transposed) std::swap(facts_.width, facts_.height);
         facts_.square_pixels = tags.square_pixels;
         facts_.interlaced = scanning(first) != av::Scanning::progressive;
-        facts_.still = ended_ && frames_.size() == 1 && !facts_.interlaced;
-        facts_.is_pipe = reader_->track().is_pipe;
-        facts_.paces_itself = reader_->track().paces_itself;
+        facts_.still = ended_ && frames_.size() == 1 && !facts_.interlaced &&
+                       (track.holds_pictures || frames_.front().duration_s <= longest_still_frame_s);
+        if (facts_.still) tag_reader_.warn_if_invisible(first, tags);
+        facts_.is_pipe = track.is_pipe;
+        facts_.paces_itself = track.paces_itself;
         facts_.transfer = tags.transfer;
         // Measured, because a declared rate can be absurd; but one that agrees is the more exact.
         const double span_s = frames_.size() > 1 ? frames_.back().start_s : frames_.back().duration_s;
         facts_.frames_per_second = static_cast<double>(std::max<std::size_t>(frames_.size() - 1, 1)) / span_s;
-        const AVRational declared = reader_->track().frame_rate;
+        const AVRational declared = track.frame_rate;
         if (declared.den > 0 && std::abs(av_q2d(declared) / facts_.frames_per_second - 1) < 0.01)
             facts_.frames_per_second = av_q2d(declared);
-        facts_.seconds =
-            ended_ ? frames_.back().start_s + frames_.back().duration_s : reader_->track().seconds;
+        facts_.seconds = ended_ ? frames_.back().start_s + frames_.back().duration_s : track.seconds;
     }
 
     [[nodiscard]] const SourceFacts& facts() const override { return facts_; }
@@ -48,7 +58,7 @@ public:
 
     std::optional<TimedPicture> next() override {
         while (pictures_.empty()) {
-            read_ahead(options_.live ? 1 : 2);
+            read_ahead(at_once_ ? 1 : 2);
             if (frames_.empty()) {
                 bwdif_.flush(pictures_);
                 break;
@@ -72,6 +82,7 @@ private:
             if (!frame) break;
             frames_state_scanning_ = frames_state_scanning_ || frame->frame->repeat_pict != 0 ||
                                      av::scanning_of(*frame->frame) != av::Scanning::progressive;
+            tag_reader_.look_for_alpha(*frame);
             frames_.push_back(std::move(*frame));
         }
     }
@@ -123,6 +134,7 @@ private:
 
     SourceOptions options_;
     std::unique_ptr<FrameReader> reader_;
+    bool at_once_;  ///< no picture may wait for a later one
     DisplayTagReader tag_reader_;
     Bwdif bwdif_;
     SourceFacts facts_;

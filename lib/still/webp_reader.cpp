@@ -52,7 +52,8 @@ public:
         }
         return RgbImage{.pixels = {canvas, std::ptrdiff_t{4} * width_, width_, height_},
                         .has_alpha = true,
-                        .duration_s = durations_s_[decoded_++]};
+                        .duration_s = durations_s_[decoded_++],
+                        .tags = {.exif_orientation = read_exif_orientation(chunk("EXIF"))}};
     }
 
 private:

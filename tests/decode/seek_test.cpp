@@ -8,7 +8,7 @@ namespace {
 constexpr const char* long_clip = "-f lavfi -i testsrc2=s=64x48:r=25:d=16 ";
 
 Demuxer demuxer_of(const std::string& path) {
-    return {{.path = path}, std::make_unique<InputFile>(path)};
+    return {{.path = path}, std::make_unique<InputFile>(path), {}};
 }
 
 /// The output and the warnings of a short piece. At 13.3 s its DC balance has a run-up of over a second.
@@ -37,6 +37,20 @@ TEST_CASE("--start gives the same bytes with the index of an MP4 as from a pipe"
         CHECK(sought.out == piped.out);
         CHECK(has(sought.err, "damaged") == has(piped.err, "damaged"));
         CHECK(demuxer_of("clip.mp4").seek_towards(making.find("offset") == std::string::npos ? 11 : 111));
+    }
+}
+
+TEST_CASE("a late --start in video with B-frames gives the bytes of a straight decode") {
+    const Scratch scratch;
+    const std::string x264 = " -c:v libx264 -preset veryfast -g 12 -bf 3 -x264-params b-adapt=0:open-gop=1 ";
+    ffmpeg(long_clip + x264 + "a.mp4" + x264 + "a.mkv -c:v mpeg2video -g 12 -bf 2 a.ts");
+    for (const std::string input : {"a.mp4", "a.mkv", "a.ts"}) {
+        INFO(input);
+        // ffmpeg decodes every picture from the first, and in y4m each is found by its number alone.
+        ffmpeg("-i " + input + " -fps_mode passthrough straight.y4m");
+        const std::string straight = piece_from("paneldrive convert straight.y4m", "13.32").out;
+        CHECK(piece_from("paneldrive convert " + input, "13.32").out == straight);
+        if (input == "a.ts") CHECK(piece_from("paneldrive convert " + input, "13.36").out != straight);
     }
 }
 
