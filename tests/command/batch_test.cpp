@@ -26,7 +26,7 @@ TEST_CASE("a batch refuses two panels of one name, and makes a repeated panel or
 
 TEST_CASE("batches and bringup give each warning once") {
     const Scratch scratch;
-    const std::string rig = " --rig ice40 --pins GREEN 2>&1 | grep -c -e '--pins leaves out'";
+    const std::string rig = " --rig ice40 --pins GREEN,HST 2>&1 | grep -c -e '--pins leaves out'";
     CHECK(must("paneldrive pattern bars white -p acx302ak,lcx027akb -o out" + rig) == "2\n");
     CHECK(must("paneldrive bringup -p acx306ak -o candidates" + rig) == "1\n");
 }

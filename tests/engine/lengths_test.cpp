@@ -107,11 +107,12 @@ TEST_CASE("--live says that its length is not that of each pass") {
 
 TEST_CASE("a request to stop ends the wait for the reader of a named pipe") {
     const Scratch scratch;
-    must("mkfifo s.raw s.red.raw s.green.raw s.blue.raw");
+    must("mkfifo luma.raw rgb.red.raw rgb.green.raw rgb.blue.raw");
     StreamOptions options = options_for("lcx026ale");
     options.threads = 1;
     for (const char* colour : {"luma", "rgb"}) {
         options.color = colour;
+        options.output = options.color + ".raw";
         // Late enough for the first picture, which several pipes need before they are opened.
         Callbacks callbacks;
         callbacks.should_stop = [asked = 0]() mutable { return ++asked > 20; };
