@@ -4,6 +4,11 @@
 
 namespace paneldrive {
 
+/// Where the balanced dots go: in place of `dots`, unless another field shows those too.
+std::shared_ptr<DotField> BalancedFields::place_for(const FieldDots& dots) {
+    return dots.use_count() == 1 ? std::const_pointer_cast<DotField>(dots) : pool_->take();
+}
+
 /// Returns the first event, and keeps the second if the first is a field.
 FieldEvent BalancedFields::read_pair() {
     FieldEvent event = input_->next();
@@ -16,8 +21,8 @@ FieldEvent BalancedFields::read_pair() {
         balancer_.pass_equal_pair();
         return event;
     }
-    const std::shared_ptr<DotField> new_first = pool_->take();
-    const std::shared_ptr<DotField> new_second = pool_->take();
+    const std::shared_ptr<DotField> new_first = place_for(*first);
+    const std::shared_ptr<DotField> new_second = place_for(*second);
     balancer_.balance_pair(**first, **second, *new_first, *new_second);
     second_ = new_second;
     return new_first;

@@ -18,6 +18,7 @@ public:
     [[nodiscard]] double worst_volt_fields() const { return balancer_.worst_volt_fields(); }
 
 private:
+    std::shared_ptr<DotField> place_for(const FieldDots& dots);
     FieldEvent read_pair();
 
     FieldSequence* input_;

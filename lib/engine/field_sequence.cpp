@@ -40,8 +40,8 @@ public:
             }
             shown_ = std::move(std::get<ScheduledDots>(due).image);
         }
-        ++field_;
-        return shown_;
+        // Letting go of a picture in its last field allows DC balance to change it in place.
+        return due_field(*coming_) <= ++field_ ? std::exchange(shown_, nullptr) : shown_;
     }
 
 private:

@@ -73,12 +73,13 @@ OutputFile::OutputFile(std::string path, const StopToken& stop) : name_(std::mov
     if (std::error_code error; !inherited && fs::is_fifo(name_, error)) {
         while ((descriptor_ = open_pipe_if_read(name_)) < 0) wait_for_pipe_reader(stop);
         fcntl(descriptor_, F_SETFL, 0);  // libraries that write to it expect to wait
-        return;
+    } else {
+        if (name_ == "-") name_ = "standard output";
+        descriptor_ = inherited ? duplicate_descriptor(*inherited) : open_output(name_, O_WRONLY);
+        if (descriptor_ < 0) refuse(errno);
+        lengthen_pipe(descriptor_);
     }
-    if (name_ == "-") name_ = "standard output";
-    descriptor_ = inherited ? duplicate_descriptor(*inherited) : open_output(name_, O_WRONLY);
-    if (descriptor_ < 0) refuse(errno);
-    lengthen_pipe(descriptor_);
+    pipe_pages_ = PipePages::open(descriptor_);
 }
 
 void OutputFile::open_unnamed() {
@@ -119,7 +120,10 @@ void OutputFile::refuse_existing(const std::string& name) {
 
 void OutputFile::write(std::span<const std::byte> bytes) {
     while (!bytes.empty()) {
-        const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+        constexpr std::size_t large_bytes = 64U << 10U;
+        const ssize_t count = pipe_pages_ && bytes.size() >= large_bytes
+                                  ? pipe_pages_->write(bytes)
+                                  : ::write(descriptor_, bytes.data(), bytes.size());
         if (count >= 0) {
             bytes = bytes.subspan(count);
             written_bytes_ += count;

@@ -11,6 +11,7 @@
 
 #include "base/stop_token.hpp"
 #include "io/destination.hpp"
+#include "io/pipe_pages.hpp"
 
 namespace paneldrive {
 
@@ -64,6 +65,7 @@ private:
     std::filesystem::path target_;
     std::filesystem::path staged_;  ///< the hidden name that it has, if any
     int descriptor_ = -1;
+    std::unique_ptr<PipePages> pipe_pages_;
     std::int64_t written_bytes_ = 0;
 };
 

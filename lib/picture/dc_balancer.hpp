@@ -31,7 +31,7 @@ public:
 
     /// Goes back to the first pair of the run-up.
     void rewind();
-    /// Takes the next pair of fields, and writes what is shown in their place.
+    /// Takes the next pair of fields, and writes what is shown in their place, which may be over them.
     void balance_pair(const DotField& first, const DotField& second, DotField& new_first,
                       DotField& new_second);
     /// Takes a pair of equal fields, which leave no charge and are shown as they are.

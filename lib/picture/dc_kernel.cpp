@@ -38,8 +38,6 @@ HWY_INLINE std::size_t balance_vectors(Tag tag, const BalanceSettings settings, 
         prefetch(row.first_volts + done, usual_ahead_bytes);
         prefetch(row.second_volts + done, usual_ahead_bytes);
         prefetch(row.charge_steps + done, usual_ahead_bytes);
-        prefetch(row.balanced_first_volts + done, usual_ahead_bytes);
-        prefetch(row.balanced_second_volts + done, usual_ahead_bytes);
         const auto first_volts = hn::LoadU(tag, row.first_volts + done);
         const auto second_volts = hn::LoadU(tag, row.second_volts + done);
         const auto first = hn::Min(hn::Round(hn::Mul(first_volts, steps_per_volt)), most);

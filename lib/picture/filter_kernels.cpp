@@ -35,6 +35,48 @@ struct Vectors {
 };
 using Square = Vectors<lanes>;
 
+#if HWY_TARGET == HWY_AVX2
+// Shuffles across the halves of a vector are slow here, so the halves are loaded and stored apart, and only
+// squares of four are transposed.
+
+HWY_INLINE void transpose_fours(Square& square) {
+    const hn::Repartition<double, Floats> pairs;
+#pragma GCC unroll 2
+    for (std::size_t first = 0; first < lanes; first += 4) {
+        Vector* rows = &square.rows[first];
+        const auto low_01 = hn::BitCast(pairs, hn::InterleaveLower(Floats(), rows[0], rows[1]));
+        const auto low_23 = hn::BitCast(pairs, hn::InterleaveLower(Floats(), rows[2], rows[3]));
+        const auto high_01 = hn::BitCast(pairs, hn::InterleaveUpper(Floats(), rows[0], rows[1]));
+        const auto high_23 = hn::BitCast(pairs, hn::InterleaveUpper(Floats(), rows[2], rows[3]));
+        rows[0] = hn::BitCast(Floats(), hn::InterleaveLower(pairs, low_01, low_23));
+        rows[1] = hn::BitCast(Floats(), hn::InterleaveUpper(pairs, low_01, low_23));
+        rows[2] = hn::BitCast(Floats(), hn::InterleaveLower(pairs, high_01, high_23));
+        rows[3] = hn::BitCast(Floats(), hn::InterleaveUpper(pairs, high_01, high_23));
+    }
+}
+
+HWY_INLINE void load_transposed(const float* const* rows, std::size_t x, Square& square) {
+    const hn::Half<Floats> half;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < lanes; ++i) {
+        const std::size_t column = x + i / 4 * 4;
+        square.rows[i] = hn::Combine(Floats(), hn::LoadU(half, rows[i % 4 + 4] + column),
+                                     hn::LoadU(half, rows[i % 4] + column));
+    }
+    transpose_fours(square);
+}
+
+HWY_INLINE void store_transposed(Square& square, float* const* rows, std::size_t x) {
+    const hn::Half<Floats> half;
+    transpose_fours(square);
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < lanes; ++i) {
+        const std::size_t column = x + i / 4 * 4;
+        hn::StoreU(hn::LowerHalf(half, square.rows[i]), half, rows[i % 4] + column);
+        hn::StoreU(hn::UpperHalf(half, square.rows[i]), half, rows[i % 4 + 4] + column);
+    }
+}
+#else
 /// Each round moves the lowest bit of an element's column to the top of its row number, and the lowest bit of
 /// its row number to the top of its column.
 HWY_INLINE void transpose([[maybe_unused]] Square& square) {
@@ -51,20 +93,31 @@ HWY_INLINE void transpose([[maybe_unused]] Square& square) {
 #endif
 }
 
+HWY_INLINE void load_transposed(const float* const* rows, std::size_t x, Square& square) {
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < lanes; ++i) square.rows[i] = load(rows[i] + x);
+    transpose(square);
+}
+
+HWY_INLINE void store_transposed(Square& square, float* const* rows, std::size_t x) {
+    transpose(square);
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < lanes; ++i) hn::StoreU(square.rows[i], Floats(), rows[i] + x);
+}
+#endif
+
 /// Stores a vector for each column, with a lane for each row.
-void store_as_columns(const std::array<const float*, lanes>& rows, std::size_t count, float* columns) {
+void store_as_columns(const std::array<const float*, lanes> rows, std::size_t count, float* columns) {
     for (std::size_t x = 0; x < count; x += lanes) {
         Square square;
-#pragma GCC unroll 16
-        for (std::size_t i = 0; i < lanes; ++i) square.rows[i] = load(rows[i] + x);
-        transpose(square);
+        load_transposed(rows.data(), x, square);
 #pragma GCC unroll 16
         for (std::size_t i = 0; i < lanes; ++i)
             hn::StoreU(square.rows[i], Floats(), columns + (x + i) * lanes);
     }
 }
 
-void filter_columns(const Filter& filter, const float* columns, const std::array<float*, lanes>& rows) {
+void filter_columns(const Filter& filter, const float* columns, const std::array<float*, lanes> rows) {
     constexpr std::size_t together = std::min<std::size_t>(lanes, 4);  // so that no sum waits for another
     const std::size_t taps = filter.taps;
     for (std::size_t x = 0; x < filter.starts.size(); x += lanes) {
@@ -86,9 +139,7 @@ void filter_columns(const Filter& filter, const float* columns, const std::array
                 }
             }
         }
-        transpose(square);
-#pragma GCC unroll 16
-        for (std::size_t i = 0; i < lanes; ++i) hn::StoreU(square.rows[i], Floats(), rows[i] + x);
+        store_transposed(square, rows.data(), x);
     }
 }
 
