@@ -8,17 +8,13 @@
 
 namespace paneldrive {
 
-bool Instrument::allows(std::int64_t rate_hz) const {
-    // A divided clock is typed to the nearest hertz or so.
-    const bool listed = rates_hz.empty() || std::ranges::any_of(rates_hz, [&](std::int64_t rate) {
-                            return std::abs(rate - rate_hz) <= 1;
-                        });
-    return listed && rate_hz >= least_rate_hz && rate_hz <= most_rate_hz;
-}
-
 bool Rig::allows(std::int64_t rate_hz) const {
-    return std::ranges::all_of(instruments,
-                               [&](const Instrument& instrument) { return instrument.allows(rate_hz); });
+    // A divided clock is typed to the nearest hertz or so.
+    const auto is_near = [&](std::int64_t listed_hz) { return std::abs(listed_hz - rate_hz) <= 1; };
+    return std::ranges::all_of(instruments, [&](const Instrument& instrument) {
+        return (instrument.rates_hz.empty() || std::ranges::any_of(instrument.rates_hz, is_near)) &&
+               rate_hz >= instrument.least_rate_hz && rate_hz <= instrument.most_rate_hz;
+    });
 }
 
 std::vector<std::int64_t> Rig::rates_hz() const {

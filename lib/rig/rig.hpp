@@ -9,8 +9,7 @@
 
 namespace paneldrive {
 
-constexpr int rig_format_version = 1;
-
+/// One logic output.
 struct RigLine {
     std::string pin;  ///< "" takes the next logic pin that nothing else has
     int bit = 0;
@@ -19,6 +18,7 @@ struct RigLine {
     std::string place;   ///< "file:line"
 };
 
+/// One analog output, with its amplifier.
 struct RigChannel {
     std::string pin;                     ///< "" takes the next analog pin that nothing else has
     double gain = 1;                     ///< pin volts = gain * DAC volts + offset
@@ -29,6 +29,7 @@ struct RigChannel {
     std::string place;           ///< "file:line"
 };
 
+/// What plays one file of a stream.
 struct Instrument {
     std::string name;
     std::string format = "raw";
@@ -49,8 +50,6 @@ struct Instrument {
     double restart_ns = 0;                       ///< the pause that it makes between two passes
     std::map<std::string, std::string> load;     ///< the steps that load it, for each format that it takes
     std::array<std::string, 2> loop_or_once;     ///< the words with which those steps loop, and play once
-
-    [[nodiscard]] bool allows(std::int64_t rate_hz) const;
 };
 
 struct Rig {

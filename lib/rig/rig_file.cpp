@@ -11,6 +11,7 @@
 namespace paneldrive {
 namespace {
 
+constexpr int rig_format_version = 1;
 constexpr double most_skew_ns = 2000;
 constexpr double most_restart_ns = 10'000;
 constexpr std::int64_t most_length_step = 1 << 24;

@@ -35,10 +35,14 @@ TEST_CASE("the commands on the pages about rigs print what the pages say" * doct
 TEST_CASE("an installed program names its own loaders, and a description holds in its own folder" *
           doctest::skip(SANITIZED)) {
     const Scratch scratch;
-    must("cmake --install " BUILD_DIR R"sh( --prefix "$PWD/my tools"; mkdir out
-        "my tools/bin/paneldrive" pattern bars -p acx306ak --rig m2p-4ch -o out/s.raw 2> said
-        loader=$(tail -n 1 said); test "$loader" = "'$PWD/my tools/share/doc/paneldrive/samples/loaders'/spectrum_m2p.py out/s.raw"
-        eval "$loader --help"; grep -F 'spectrum_m2p.py s.raw' out/s.raw.json)sh");
+    must("cmake --install " BUILD_DIR " --prefix \"$PWD/my tools\"; mkdir out");
+    const std::string said =
+        shell("'my tools/bin/paneldrive' pattern bars -p acx306ak --rig m2p-4ch -o out/s.raw").err;
+    const std::string step = split(trim(said), '\n').back();
+    CHECK(step == fmt::format("'{}/my tools/share/doc/paneldrive/samples/loaders'/spectrum_m2p.py out/s.raw",
+                              std::filesystem::current_path().string()));
+    must(step + " --help");
+    check_says(read_file("out/s.raw.json"), {"spectrum_m2p.py s.raw"});
 }
 
 TEST_CASE("a batch says once how to load, and each of its descriptions does") {
@@ -57,9 +61,11 @@ TEST_CASE("a batch says once how to load, and each of its descriptions does") {
 TEST_CASE("the steps that bringup prints are for a stream with the current values" *
           doctest::skip(SANITIZED)) {
     const Scratch scratch;
-    must(
-        R"sh(file=$(paneldrive bringup -p acx306ak --set scan.down.start_pulse=low --rig digital-discovery -o out 2>&1 |
-        sed -n 's|.*digital_discovery.py out/||p'); grep -E "^ *$file .* current$" out/index.txt)sh");
+    const std::string said =
+        shell("paneldrive bringup -p acx306ak --set scan.down.start_pulse=low --rig digital-discovery -o out")
+            .err;
+    const std::string file = split(trim(said), '/').back();
+    must("grep -E '^ *" + file + " .* current$' out/index.txt");
 }
 
 TEST_CASE(
@@ -82,9 +88,12 @@ TEST_CASE(
 
 TEST_CASE("named pipes get the bytes of the files, even from a reader that takes one after another") {
     const Scratch scratch;
-    must(R"sh(make="timeout 100 paneldrive pattern bars -q -p acx306ak --rig fl2000 --loop 4"
-        $make -o file.raw; mkfifo pipe.{red,green,blue}.raw; $make -o pipe.raw &
-        for colour in blue green red; do timeout 100 cmp pipe.$colour.raw file.$colour.raw; done; wait $!)sh");
+    const std::string make = "timeout 100 paneldrive pattern bars -q -p acx306ak --rig fl2000 --loop 4 -o ";
+    must(make + "file.raw; mkfifo pipe.{red,green,blue}.raw");
+    std::string readers;
+    for (const char* colour : {"blue", "green", "red"})
+        readers += fmt::format("timeout 100 cmp pipe.{0}.raw file.{0}.raw; ", colour);
+    must(make + "pipe.raw & " + readers + "wait $!");
 }
 
 }  // namespace

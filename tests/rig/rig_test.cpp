@@ -161,17 +161,19 @@ TEST_CASE("no preset's steps loop a stream that must not loop") {
 
 TEST_CASE("every pass ends with the instrument's pause, once") {
     const Scratch scratch;
-    must(R"sh(make="paneldrive pattern bars -q -p acx306ak --rig digital-discovery"
-        $make -o once.raw; $make --loop 3 -o - | cmp - <(cat once.raw once.raw once.raw))sh");
+    const std::string make = "paneldrive pattern bars -q -p acx306ak --rig digital-discovery ";
+    must(make + "-o once.raw");
+    must(make + "--loop 3 -o - | cmp - <(cat once.raw once.raw once.raw)");
 }
 
 TEST_CASE("f64 holds the codes of f32 as doubles, in records and in pin files") {
     const Scratch scratch;
-    must(R"sh(make="paneldrive pattern bars -q -p acx306ak"
-        $make --pins GREEN,PSIG --type f32 -o single.raw; $make --pins GREEN,PSIG --type f64 -o double.raw
-        $make --type f64 -f pins -o pins
-        ffmpeg -v error -f f64le -i double.raw -f f32le - | cmp - single.raw
-        $make --pins PSIG --type f64 -o - | cmp - pins/PSIG.f64)sh");
+    const std::string make = "paneldrive pattern bars -q -p acx306ak ";
+    must(make + "--pins GREEN,PSIG --type f32 -o single.raw");
+    must(make + "--pins GREEN,PSIG --type f64 -o double.raw");
+    must("ffmpeg -v error -f f64le -i double.raw -f f32le - | cmp - single.raw");
+    must(make + "--type f64 -f pins -o pins");
+    must(make + "--pins PSIG --type f64 -o - | cmp - pins/PSIG.f64");
     CHECK(check("pins").ok());
 }
 
