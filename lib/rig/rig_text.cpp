@@ -1,10 +1,9 @@
 #include "rig/rig_text.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
+#include "base/error.hpp"
 #include "base/quantity.hpp"
 #include "rig/wiring.hpp"
 
@@ -54,6 +53,9 @@ std::vector<Words> output_rows(const WiredInstrument& wired, const Panel& panel,
 }  // namespace
 
 std::string rig_text(const Rig& rig, const Panel& panel, std::optional<std::int64_t> rate_hz) {
+    if (rate_hz && !rig.allows(*rate_hz))
+        fail<UsageError>("the rig {} cannot run at {}; leave out -p to see the rates in its file", rig.name,
+                         format_rate(*rate_hz));
     std::string text = fmt::format("{}{} on the {}\n", rig.name,
                                    rig.title.empty() ? "" : " (" + rig.title + ")", panel.name);
     if (!rig.tried_on_hardware) text += "This rig has not been tried on hardware.\n";

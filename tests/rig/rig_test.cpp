@@ -115,12 +115,14 @@ TEST_CASE("pins that nothing drives are named, and the level for the analog ones
 
 TEST_CASE("the text for info has each output's amplifier, step and skew, and the warnings") {
     const Panel panel = load_panel("acx306ak", {});
-    // 10 V in 1024 steps, and a sample of 50 ns.
+    // 10 V in 1024 steps, and a sample of 40 ns.
     check_says(
-        rig_text(parse_rig({"fpga", fpga_rig()}), panel, 20'000'000),
+        rig_text(parse_rig({"fpga", fpga_rig()}), panel, 25'000'000),
         {"not been tried on hardware", "pin volts = 10 x DAC volts + 0.75, in steps of 9.77 mV",
-         "pin volts = -6 x DAC volts + 8.75", "skew 120 ns, of which 20 ns is left at 20 MS/s", "inverted"});
+         "pin volts = -6 x DAC volts + 8.75", "skew 120 ns, of which 0 ns is left at 25 MS/s", "inverted"});
     check_says(rig_text(load_rig("ice40"), panel, {}), {"skew 19 ns\n", "check does not see it"});
+    check_says(rig_text(load_rig("ice40"), panel, 12'000'000), {"of which 19 ns is left"});
+    check_says(error_of([&] { rig_text(load_rig("ice40"), panel, 13'000'000); }), {"cannot run at 13 MS/s"});
     check_says(rig_text(load_rig("fl2000"), panel, {}), {"no output for PSIG", "far from VVC"});
 }
 
@@ -157,6 +159,14 @@ TEST_CASE("no preset's steps loop a stream that must not loop") {
     }
     const std::string wordless = fpga_rig() + "load.memh = 'play {file} {loop_or_once}'";
     check_says(error_of([&] { parse_rig({"rig.toml", wordless}); }), {"needs two different words"});
+}
+
+TEST_CASE("a piece that is unsafe in a loop is sent once") {
+    const Scratch scratch;
+    const std::string make =
+        "paneldrive convert $SOURCE/samples/clip.mp4 -y -p acx306ak --rig ice40 --start 0.2 --fields 2 -o s";
+    check_says(shell(make).err, {"\npaneldrive send s\n"});
+    check_says(shell(make + " --dc loop").err, {"\npaneldrive send s --loop\n"});
 }
 
 TEST_CASE("every pass ends with the instrument's pause, once") {
