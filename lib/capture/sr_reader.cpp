@@ -212,6 +212,17 @@ private:
 
 }  // namespace
 
+Words sr_analog_channels(const std::string& path) {
+    const Archive archive = open_archive(path);
+    const SrMetadata metadata =
+        parse_metadata(MemberChain(archive.get(), "metadata", path).read_text(), path);
+    Words names;
+    for (std::size_t i = 0; i < metadata.names.size(); ++i) {
+        if (metadata.channels[i].analog) names.push_back(metadata.names[i]);
+    }
+    return names;
+}
+
 std::string read_sr_description(const std::string& path) {
     const Archive archive = open_archive(path);
     return MemberChain(archive.get(), "paneldrive.json", path).read_text();
