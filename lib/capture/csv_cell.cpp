@@ -50,9 +50,34 @@ std::optional<CsvTime> parse_elapsed_time(std::string_view cell, double unit_sec
     return CsvTime{static_cast<std::int64_t>(*value), *value - std::trunc(*value)};
 }
 
+int significant_digits(std::string_view cell) {
+    cell.remove_prefix(std::min(cell.find_first_of("123456789"), cell.size()));
+    cell = cell.substr(0, cell.find_first_not_of("0123456789.,"));
+    return static_cast<int>(std::ranges::count_if(cell, [](char c) { return c >= '0'; }));
+}
+
+int side_of_range(std::string_view cell) {
+    constexpr double scpi_infinity = 9.9e37;  // 9.91e37 is its "not a number"
+    const auto number = split_quantity(cell);
+    if (number && std::abs(number->value) < 1e30 && !number->unit.starts_with('#')) return 0;
+    const int sign = cell.starts_with('-') || cell.starts_with("\u2212") ? -1 : 1;
+    if (number && !number->unit.starts_with('#'))
+        return std::abs(std::abs(number->value) / scpi_infinity - 1.001) < 5e-4 ? 0 : sign;
+    std::string word = to_lower(replace_all(std::string(cell), "\u221e", "inf"));
+    std::erase_if(word, [](char c) { return c < 'a' || c > 'z'; });
+    for (const char* below : {"under", "underrange", "underflow"}) {
+        if (word == below) return -1;
+    }
+    for (const char* beyond :
+         {"inf", "infinity", "over", "overrange", "overflow", "overload", "ovld", "ol"}) {
+        if (word == beyond) return sign;
+    }
+    return 0;
+}
+
 bool is_measurement(std::string_view cell) {
     const auto quantity = split_quantity(cell);
-    return parse_time_of_day(cell) ||
+    return parse_time_of_day(cell) || side_of_range(cell) != 0 ||
            (quantity && (quantity->unit.empty() || unit_factor(Dimension::seconds, quantity->unit) ||
                          unit_factor(Dimension::volts, quantity->unit)));
 }

@@ -1,4 +1,4 @@
-// The values that instruments write into the cells of a CSV, besides plain numbers: times of day and buses.
+// The values that instruments write into the cells of a CSV, besides plain numbers: times, marks and buses.
 #pragma once
 
 #include <cstdint>
@@ -23,7 +23,13 @@ std::optional<CsvTime> parse_time_of_day(std::string_view cell);
 /// A number in multiples of `unit_seconds`. It may have a unit of its own.
 std::optional<CsvTime> parse_elapsed_time(std::string_view cell, double unit_seconds);
 
-/// Whether the cell is a number, with or without a unit, or a time of day.
+/// The digits of a number from the first that is not 0, without its exponent: 4 for "0.001250".
+int significant_digits(std::string_view cell);
+
+/// 1 for an oscilloscope's mark of a sample above its range, such as "inf", "OVER" or 9.9E+37, and -1 for one
+/// below. Else 0.
+int side_of_range(std::string_view cell);
+/// Whether the cell is a number, with or without a unit, a time of day, or a sample beyond the range.
 bool is_measurement(std::string_view cell);
 /// Whether the cell is empty or has only the digits x, z and u.
 bool is_unknown_level(std::string_view cell);

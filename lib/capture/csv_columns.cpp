@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <set>
 
-#include "base/quantity.hpp"
 #include "capture/bus.hpp"
+#include "capture/csv_settings.hpp"
 
 namespace paneldrive {
 namespace {
@@ -13,9 +13,8 @@ using CsvColumns = std::vector<CsvColumn>;
 
 bool is_unit_or_radix(const std::string& cell) {
     const std::string word = to_lower(unit_of_heading(" " + cell));
-    return parse_radix(cell) || unit_factor(Dimension::volts, word) ||
-           unit_factor(Dimension::seconds, word) || word == "logic" || word == "second" ||
-           word == "sequence" || word == "value";
+    return parse_radix(cell) || spelled_unit(Dimension::volts, word) ||
+           spelled_unit(Dimension::seconds, word) || word == "logic" || word == "sequence" || word == "value";
 }
 
 /// A line's cells, if there is one for each column of numbers.
@@ -40,6 +39,35 @@ CsvColumns columns_named(const Words& names) {
 std::ptrdiff_t count_named_pins(const Words& names, const ChannelMap& map) {
     return std::ranges::count_if(map.match(names_of(channels_of_columns(columns_named(names), map))),
                                  [](const Wire& wire) { return !wire.pins().empty(); });
+}
+
+/// A header may name the channels alone, and leave out the time before them.
+std::optional<Words> names_after_time(const CsvTable& table, const ChannelMap& map) {
+    if (table.preamble().empty()) return std::nullopt;
+    Cells cells;
+    split_cells(table.preamble().back(), table.separator(), cells);
+    Words names(cells.begin(), cells.end());
+    names.insert(names.begin(), "");
+    if (names.size() != table.width() || count_named_pins(names, map) == 0) return std::nullopt;
+    return names;
+}
+
+/// "C1" for "C1 in V", "C1_Voltage(mV)" or "C1 mV". ChannelMap itself passes over a unit in brackets.
+std::string without_voltage_words(std::string name) {
+    const Words fillers{"in", "voltage", "amplitude", "ampl"};
+    const std::string whole = name;
+    if (heading_unit(Dimension::volts, name)) name.resize(std::min(name.find_last_of("(["), name.size()));
+    const std::size_t unbracketed = trim(name).size();
+    for (name = trim(name); name.find_last_of(" _") != std::string::npos; name = trim(name)) {
+        const std::size_t last = name.find_last_of(" _");
+        const std::string word = to_lower(name.substr(last + 1));
+        const bool after_unit = name.size() < whole.size();
+        if (!spelled_unit(Dimension::volts, word) &&
+            (std::ranges::count(fillers, word) == 0 || (word == "in" && (!after_unit || name[last] == '_'))))
+            break;
+        name.resize(last);
+    }
+    return name.size() < unbracketed ? name : whole;
 }
 
 /// Tektronix writes settings to the left of each pair of time and voltage. One of them is "Source,CH1".
@@ -104,9 +132,9 @@ std::vector<CsvChannel> channels_of_digital_pod(const std::string& name, std::si
 
 std::optional<double> CsvColumn::unit_volts() const {
     for (const std::string& cell : below) {
-        if (const auto unit = unit_factor(Dimension::volts, unit_of_heading(" " + cell))) return unit;
+        if (const auto unit = heading_unit(Dimension::volts, cell)) return unit;
     }
-    return unit_factor(Dimension::volts, unit_of_heading(name));
+    return spelled_unit(Dimension::volts, unit_of_heading(name));
 }
 
 std::optional<Radix> CsvColumn::radix() const {
@@ -127,7 +155,10 @@ std::vector<CsvColumn> find_columns(CsvTable& table, const ReaderSource& source)
         best_score = std::max(best_score, score);
         lines.push_back(*cells);
     }
-    if (lines.empty()) return columns_named(names_without_header(table, source));
+    if (lines.empty()) {
+        const auto names = names_after_time(table, *source.channels);
+        return columns_named(names ? *names : names_without_header(table, source));
+    }
     CsvColumns columns = columns_named(lines[header]);
     constexpr std::size_t most_rows_of_units = 2;
     for (std::size_t i = header + 1; i < lines.size(); ++i) {
@@ -154,6 +185,9 @@ std::vector<CsvChannel> channels_of_columns(const std::vector<CsvColumn>& column
             channels.insert(channels.end(), pod.begin(), pod.end());
         } else if (!name.empty()) {
             channels.push_back({.name = name, .column = column, .radix = columns[column].radix()});
+            if (const std::string plain = without_voltage_words(name);
+                !plain.empty() && !own_columns.contains(plain) && !columns[column].radix())
+                channels.push_back({.name = plain, .column = column});
         }
     }
     return channels;

@@ -4,10 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/quantity.hpp"
+#include "capture/csv_settings.hpp"
 #include "capture/csv_time.hpp"
 #include "capture/event_reader.hpp"
 #include "capture/logic_threshold.hpp"
+#include "capture/peak_detect.hpp"
 #include "capture/readers.hpp"
 
 namespace paneldrive {
@@ -15,7 +16,8 @@ namespace {
 
 class CsvReader : public EventReader {
 public:
-    explicit CsvReader(const ReaderSource& source) : table_(std::move(*source.file)) {
+    explicit CsvReader(const ReaderSource& source)
+        : table_(std::move(*source.file)), warning_(source.messages.warning) {
         const std::vector<CsvColumn> columns = find_columns(table_, source);
         most_cells_ = std::max(columns.size(), table_.width());
         const std::vector<CsvChannel> channels = channels_of_columns(columns, *source.channels);
@@ -28,6 +30,11 @@ public:
             add_probe(channels[i], wires[i], columns[channels[i].column].unit_volts(), *source.panel);
         }
         time_ = CsvTimeColumn::find(table_, columns, carries_pin);
+        for (const Probe& probe : probes_) {
+            if (!source.described)
+                refuse_peak_detect(table_, probe.channel,
+                                   time_ ? std::optional(time_->column()) : std::nullopt);
+        }
         choose_clock(source, stated_sample_rate_hz(table_, columns));
     }
 
@@ -51,8 +58,9 @@ private:
                                 : channel.radix       ? Content::logic
                                 : unit_volts          ? Content::volts
                                                       : Content::open;
-        probes_.push_back(
-            {channel, wire, content, unit_volts.value_or(1), LogicThreshold(panel.logic_high_volts)});
+        // The setting is for the analog channels, so it does not show that this one is among them.
+        const double unit = unit_volts.value_or(unit_in_settings_volts(table_).value_or(1));
+        probes_.push_back({channel, wire, content, unit, LogicThreshold(panel.logic_high_volts)});
         pins |= wire.pins();
     }
 
@@ -78,10 +86,18 @@ private:
                                   probe.channel.column + 1, reason));
     }
 
+    /// A logic pin beyond the oscilloscope's range still has a level, but a video pin has no known voltage.
     [[nodiscard]] double volts_of(const Probe& probe) const {
-        const auto value = parse_quantity(cells_[probe.channel.column], Dimension::volts, probe.unit_volts);
-        if (!value || std::abs(*value * probe.unit_volts) > 1e6) refuse_cell(probe, "is not a level");
-        return *value * probe.unit_volts;
+        constexpr double most_volts = 1e6;
+        const std::string_view cell = cells_[probe.channel.column];
+        const auto value = parse_quantity(cell, Dimension::volts, probe.unit_volts);
+        if (value && std::abs(*value * probe.unit_volts) <= most_volts) return *value * probe.unit_volts;
+        const int side = side_of_range(cell);
+        if (side == 0) refuse_cell(probe, "is not a level");
+        if (probe.wire.analog)
+            refuse_cell(probe,
+                        "is beyond the oscilloscope's range, so its voltage is unknown; widen the range");
+        return side * most_volts;
     }
 
     /// At the first cell that is not 0. A column holds logic levels if it has only 0 and 1, without a unit.
@@ -89,7 +105,8 @@ private:
         constexpr std::size_t rows_to_study = 20'000;
         const auto is_voltage = [](std::string_view cell) {
             const auto quantity = split_quantity(cell);
-            return quantity && (!quantity->unit.empty() || (quantity->value != 0 && quantity->value != 1));
+            return quantity ? !quantity->unit.empty() || (quantity->value != 0 && quantity->value != 1)
+                            : side_of_range(cell) != 0;
         };
         return is_voltage(cells_[probe.channel.column]) ||
                        std::ranges::any_of(table_.look_ahead(probe.channel.column, rows_to_study), is_voltage)
@@ -107,8 +124,8 @@ private:
         const double value = cell == "0" ? 0 : cell == "1" ? probe.unit_volts : volts_of(probe);
         if (probe.content == Content::open && value != 0) probe.content = content_of(probe);
         if (probe.content == Content::volts) return probe.threshold.is_high(value);
-        const bool signed_one = probe.channel.radix && value == -1;
-        if (value != 0 && value != 1 && !signed_one)
+        const bool signed_one = probe.channel.radix && value == -probe.unit_volts;
+        if (value != 0 && value != probe.unit_volts && !signed_one)
             refuse_cell(probe,
                         "follows logic levels of 0 and 1; if the column holds volts, add (V) to its name");
         return value != 0;
@@ -116,7 +133,10 @@ private:
 
     /// Reads the next row, with empty cells for those that it leaves out at its end.
     bool next_whole_row() {
-        if (!table_.next_row(cells_)) return false;
+        if (!table_.next_row(cells_)) {
+            if (table_.is_cut()) warning_(cut_file_warning(table_.name()));
+            return false;
+        }
         drop_remarks(cells_, most_cells_);
         const std::size_t least_cells =
             table_.row_ends_in_separator() ? 0 : table_.number_columns().back() + 1;
@@ -157,7 +177,12 @@ private:
         return true;
     }
 
+    [[nodiscard]] double printed_step_ticks(std::int64_t tick) const override {
+        return time_ ? time_->printed_step_ticks(tick) : 0;
+    }
+
     CsvTable table_;
+    MessageHandler warning_;
     std::size_t most_cells_ = 0;
     std::vector<Probe> probes_;
     std::optional<CsvTimeColumn> time_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/quantity.hpp"
 #include "capture/csv_cell.hpp"
 
 namespace paneldrive {
@@ -21,6 +22,16 @@ CsvTable::CsvTable(InputFile file) : text_(std::move(file)) {
     constexpr std::size_t lines_to_study = 1000;
     read_ahead(lines_to_study);
     study_last_rows();
+    named_cells_ = cells_beside_decimal_comma();
+    if (named_cells_ > 0) {
+        if (width_ > named_cells_ + 1) {
+            fail("{} has decimal commas between commas; export it with decimal points, or with semicolons",
+                 name());
+        }
+        for (Line& line : ahead_) mend_decimal_comma(line.text);
+        number_columns_.clear();
+        study_last_rows();
+    }
     std::size_t bad_rows = 0;
     while (!ahead_.empty() && !at_first_row()) {
         current_ = std::move(ahead_.front());
@@ -36,6 +47,7 @@ CsvTable::CsvTable(InputFile file) : text_(std::move(file)) {
             fmt::format("column {} does not hold a plain number in this row and those above; export it again",
                         number_columns_.front() + 1));
     in_table_ = true;
+    current_ = {};
     std::erase_if(ahead_, [](const Line& line) { return is_comment_row(line.text); });
 }
 
@@ -44,6 +56,8 @@ bool CsvTable::read_line(Line& line) {
         if (is_blank_row(*text) || (in_table_ && is_comment_row(*text))) continue;
         line.text = *text;
         line.number = text_.line_number();
+        line.open = text_.line_is_open();
+        if (named_cells_ > 0) mend_decimal_comma(line.text);
         return true;
     }
     return false;
@@ -78,6 +92,31 @@ void CsvTable::study_last_rows() {
     }
 }
 
+/// DSView writes "0,00125,1,0" under three names. Returns the number of names if the rows are like that, and
+/// otherwise 0. The sign of it is a whole first cell that stays the same while the second has many digits.
+std::size_t CsvTable::cells_beside_decimal_comma() const {
+    if (separator_ != ',' || ahead_.size() < 4) return 0;
+    Cells cells;
+    Cells before;
+    split_cells(ahead_[ahead_.size() - 2].text, ',', cells);
+    split_cells(ahead_[ahead_.size() - 3].text, ',', before);
+    if (cells.size() < 3 || before.empty() || !parse_whole(cells[0]) || cells[0] != before[0] ||
+        cells[1].size() < 3 || cells[1].find_first_not_of("0123456789eE+-") != std::string_view::npos)
+        return 0;
+    for (auto line = ahead_.rbegin(); line != ahead_.rend(); ++line) {
+        split_cells(line->text, ',', cells);
+        if (!cells.empty() && !is_measurement(cells[0]) && !is_comment_row(line->text) && !line->open)
+            return cells.size() > 1 && cells.size() < number_columns_.size() ? cells.size() : 0;
+    }
+    return 0;
+}
+
+void CsvTable::mend_decimal_comma(std::string& row) const {
+    Cells cells;
+    split_cells(row, ',', cells);
+    if (cells.size() > named_cells_ && parse_whole(cells[0])) row[row.find(',')] = '.';
+}
+
 /// A row with only some of the numbers could be a title, so the table starts there only if another row
 /// follows.
 bool CsvTable::at_first_row() const {
@@ -102,7 +141,18 @@ bool CsvTable::is_row_with_bad_first_number(std::string_view line) const {
                        [&](std::size_t column) { return is_measurement(cells[column]); });
 }
 
+/// A row without a line end may be whole. It is not if it has less than the row before.
+bool CsvTable::is_cut_short(const Cells& row) const {
+    Cells before;
+    split_cells(previous_.text, separator_, before);
+    if (row.empty() || row.size() != before.size()) return row.size() < std::min(before.size(), width_);
+    const auto length = [](std::string_view cell) { return cell.size() - (cell.starts_with('-') ? 1 : 0); };
+    return length(row.back()) < length(before.back()) ||
+           (is_measurement(before.back()) && !is_measurement(row.back()));
+}
+
 bool CsvTable::next_row(Cells& cells) {
+    std::swap(previous_, current_);
     if (!ahead_.empty()) {
         current_ = std::move(ahead_.front());
         ahead_.pop_front();
@@ -110,7 +160,8 @@ bool CsvTable::next_row(Cells& cells) {
         return false;
     }
     split_cells(current_.text, separator_, cells);
-    return true;
+    cut_ = current_.open && is_cut_short(cells);
+    return !cut_;
 }
 
 Words CsvTable::look_ahead(std::size_t column, std::size_t rows) {
@@ -118,6 +169,7 @@ Words CsvTable::look_ahead(std::size_t column, std::size_t rows) {
     Words found;
     Cells cells;
     for (std::size_t row = 0; row < std::min(rows, ahead_.size()); ++row) {
+        if (row > 0 && ahead_[row].open) break;
         split_cells(ahead_[row].text, separator_, cells);
         found.emplace_back(column < cells.size() ? cells[column] : "");
     }

@@ -3,67 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/quantity.hpp"
+#include "capture/csv_settings.hpp"
 
 namespace paneldrive {
 namespace {
 
 constexpr double finest_csv_tick_hz = 1e12;
 
-std::string squeezed(std::string_view text) {
-    std::string letters = to_lower(text);
-    std::erase_if(letters, [](char c) { return c == ' ' || c == '_' || c == '"'; });
-    return letters;
-}
-
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
     return std::ranges::find(words, word) != words.end();
-}
-
-/// The value after `key` in a line of settings, in base units. Siglent writes "Sample Interval,CH1:0.000002".
-std::optional<double> setting_value(const std::string& line, std::string_view key, Dimension dimension,
-                                    char separator) {
-    const std::size_t at = line.find(key);
-    if (at == std::string::npos) return std::nullopt;
-    std::string_view rest = std::string_view(line).substr(at + key.size());
-    const double unit =
-        unit_factor(dimension, unit_of_heading(rest.substr(0, rest.find_first_of(")]") + 1))).value_or(1);
-    std::size_t start = rest.find_first_of("0123456789");
-    if (start == std::string_view::npos) return std::nullopt;
-    if (rest.substr(start + 1).starts_with(':')) start += 2;
-    if (rest.substr(0, start).ends_with('.')) --start;
-    rest.remove_prefix(start);
-    // In a comment, a comma before a digit is a decimal comma.
-    const bool comment = line.starts_with(';') || line.starts_with('#');
-    if (!comment) rest = rest.substr(0, rest.find(separator));
-    const auto value = parse_quantity(rest.substr(0, rest.find_last_not_of(",;\t") + 1), dimension, unit);
-    return value ? std::optional(*value * unit) : std::nullopt;
-}
-
-/// A period is printed with few digits, so a rate within a millionth of whole hertz is that.
-std::optional<double> plausible_rate_hz(double rate_hz) {
-    if (!(rate_hz >= 1 && rate_hz <= finest_csv_tick_hz)) return std::nullopt;
-    return std::abs(rate_hz - std::round(rate_hz)) < 1e-6 * rate_hz ? std::round(rate_hz) : rate_hz;
-}
-
-std::optional<double> rate_in_settings(const CsvTable& table, std::initializer_list<std::string_view> keys,
-                                       Dimension dimension) {
-    for (const std::string& line : table.preamble()) {
-        for (const std::string_view key : keys) {
-            const double value = setting_value(squeezed(line), key, dimension, table.separator()).value_or(0);
-            if (value <= 0) continue;
-            if (const auto rate_hz = plausible_rate_hz(dimension == Dimension::hertz ? value : 1 / value))
-                return rate_hz;
-        }
-    }
-    return std::nullopt;
 }
 
 /// sigrok counts time in the largest of ms, us, ns and ps that is no longer than a sample, and need not
 /// say so. Release 0.5 also cuts the sample's length down to a whole number of them. DSView, which calls
 /// itself libsigrok4DSL, writes seconds.
 std::optional<double> sigrok_time_unit_seconds(const CsvTable& table) {
-    const auto rate_hz = stated_sample_rate_hz(table, {});
+    const auto rate_hz = rate_in_settings_hz(table);
     if (!rate_hz || table.preamble()[0].find("libsigrok ") == std::string::npos) return std::nullopt;
     double units_a_second = 1;
     while (units_a_second < *rate_hz) units_a_second *= 1000;
@@ -71,17 +26,10 @@ std::optional<double> sigrok_time_unit_seconds(const CsvTable& table) {
     return 1 / (cut ? *rate_hz * std::floor(units_a_second / *rate_hz) : units_a_second);
 }
 
-/// The seconds in the unit that a heading has or is: "Time [us]", "(ms)" or "nanoseconds".
 std::optional<double> seconds_of_heading(const std::string& heading) {
-    const std::string unit = to_lower(unit_of_heading(" " + heading));
-    for (const auto& [word, seconds] : {std::pair("second", 1.0),
-                                        {"millisecond", 1e-3},
-                                        {"microsecond", 1e-6},
-                                        {"nanosecond", 1e-9},
-                                        {"picosecond", 1e-12}}) {
-        if (unit.starts_with(word) || to_lower(heading).starts_with(word)) return seconds;
-    }
-    return unit_factor(Dimension::seconds, unit);
+    const auto seconds = heading_unit(Dimension::seconds, heading);
+    return seconds ? seconds
+                   : spelled_unit(Dimension::seconds, heading.substr(0, heading.find_first_of(" _([")));
 }
 
 bool is_time_heading(const std::string& heading) {
@@ -127,16 +75,9 @@ std::optional<double> stated_sample_rate_hz(const CsvTable& table, const std::ve
     for (const CsvColumn& column : columns) {
         if (!same_word(column.name, "increment") || column.below.empty()) continue;
         const double seconds = parse_quantity(column.below.front(), Dimension::seconds).value_or(0);
-        if (seconds > 0) return plausible_rate_hz(1 / seconds);
+        if (seconds > 0) return rate_of_interval_hz(seconds);
     }
-    // The interval comes first, because it is that of the saved rows, and the rate may be that of the
-    // converter.
-    const auto rate_hz = rate_in_settings(
-        table, {"sampleinterval", "samplinginterval", "sampleperiod", "samplingperiod", "tinc=", "xinc"},
-        Dimension::seconds);
-    return rate_hz ? rate_hz
-                   : rate_in_settings(table, {"samplerate", "samplingrate", "samplingfrequency"},
-                                      Dimension::hertz);
+    return rate_in_settings_hz(table);
 }
 
 std::optional<CsvTimeColumn> CsvTimeColumn::find(CsvTable& table, const std::vector<CsvColumn>& columns,
@@ -158,7 +99,7 @@ std::optional<CsvTimeColumn> CsvTimeColumn::find(CsvTable& table, const std::vec
         const bool first = index == table.number_columns().front();
         const bool axis =
             first &&
-            is_one_of(to_lower(column.name.substr(0, column.name.find_first_of(" (["))), {"x", "x-axis"});
+            is_one_of(to_lower(column.name.substr(0, column.name.find_first_of(" (["))), {"", "x", "x-axis"});
         std::optional<double> unit_seconds = sigrok_unit_seconds;
         for (const std::string& heading : headings) {
             if (!unit_seconds) unit_seconds = seconds_of_heading(heading);
@@ -181,6 +122,16 @@ std::int64_t CsvTimeColumn::unit_ticks() const {
     return std::max<std::int64_t>(1, std::llround(unit_seconds_ * tick_hz_));
 }
 
+double CsvTimeColumn::printed_step_ticks(std::int64_t tick) const {
+    constexpr int fewest_digits = 4;  // with fewer, the times are round numbers and not rounded ones
+    if (kind_ != Kind::elapsed || !start_ || most_digits_ < fewest_digits) return 0;
+    const double ticks_a_unit = unit_seconds_ * tick_hz_;
+    const double time = std::abs(start_->since({}) + static_cast<double>(tick) / ticks_a_unit);
+    // A power of ten itself may end the finer times below it.
+    const double decade = std::floor(std::log10(time * (1 - 1e-12)));
+    return time > 0 ? std::round(std::pow(10, decade + 1 - most_digits_) * ticks_a_unit) : 0;
+}
+
 std::int64_t CsvTimeColumn::tick_of(const Cells& row, const CsvTable& table) {
     constexpr std::int64_t day_seconds = 86'400;
     constexpr double most_ticks = 1e18;
@@ -200,7 +151,14 @@ std::int64_t CsvTimeColumn::tick_of(const Cells& row, const CsvTable& table) {
     if (kind_ == Kind::row_number && tick != tick_ + 1)
         table.refuse("the count of samples has a gap here; export one unbroken capture");
     rows_at_one_time_ = tick == tick_ ? rows_at_one_time_ + 1 : 0;
-    if (rows_at_one_time_ > row.size())
+    if (tick > tick_ && tick_ >= 0) shortest_gap_ = std::min(shortest_gap_, tick - tick_);
+    most_digits_ = std::max(most_digits_, significant_digits(cell));
+    // Rows may come to share a time as the digits run out, for as long as that leaves the lines apart.
+    const auto digits_ran_out = [&] {
+        const double step = printed_step_ticks(tick);
+        return step > static_cast<double>(shortest_gap_) && step <= 1e-6 * tick_hz_;
+    };
+    if (rows_at_one_time_ > row.size() && !digits_ran_out())
         table.refuse(
             "the time does not advance from row to row; export it with more digits, or leave its column out "
             "and give --rate");

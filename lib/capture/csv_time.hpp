@@ -27,6 +27,10 @@ public:
     [[nodiscard]] std::int64_t unit_ticks() const;
     [[nodiscard]] double tick_hz() const { return tick_hz_; }
 
+    /// The step to which the time at `tick` was rounded, as far as the rows so far show. Times with a fixed
+    /// number of significant digits lose a decimal at each power of ten.
+    [[nodiscard]] double printed_step_ticks(std::int64_t tick) const;
+
     /// The ticks since the first row. Call it for each row in turn. Throws if the time does not follow.
     std::int64_t tick_of(const Cells& row, const CsvTable& table);
 
@@ -41,6 +45,8 @@ private:
     std::optional<CsvTime> start_;
     std::int64_t tick_ = -1;
     std::size_t rows_at_one_time_ = 0;
+    std::int64_t shortest_gap_ = INT64_MAX;
+    int most_digits_ = 0;
 };
 
 }  // namespace paneldrive

@@ -11,14 +11,18 @@
 namespace paneldrive {
 namespace {
 
-/// The ticks from row to row if there is a row for each sample, whether or not a pin changes; else 0.
-std::int64_t even_spacing(const std::vector<std::int64_t>& gaps, std::int64_t changes) {
-    if (gaps.empty() || changes >= std::ssize(gaps)) return 0;
+/// The ticks from row to row, if they are all alike; else 0.
+std::int64_t even_spacing(const std::vector<std::int64_t>& gaps) {
+    if (gaps.empty()) return 0;
     const auto [least, most] = std::ranges::minmax(gaps);
     return most - least <= least / 100 ? least : 0;
 }
 
 }  // namespace
+
+std::string cut_file_warning(const std::string& name) {
+    return name + " seems to be cut short inside its last line; that line is left out";
+}
 
 void EventReader::keep_samples(double rate_hz, bool exact) {
     clock = {rate_hz, exact ? 0.0 : 1.0, true};
@@ -29,19 +33,44 @@ void EventReader::expand_to_samples(double tick_hz, std::int64_t rate_hz) {
     samples_per_tick_ = clock.tick_hz / tick_hz;
 }
 
+/// Between the events that were read ahead. The first of those need not be on a sample. Times that were
+/// rounded to more than a nanosecond hide the sample rate, and count only if there are hardly any others.
+std::vector<std::int64_t> EventReader::finely_printed_gaps(std::int64_t nanosecond) const {
+    constexpr std::size_t fewest = 100;
+    std::vector<std::int64_t> all;
+    std::vector<std::int64_t> fine;
+    for (std::size_t i = 2; i < ahead_.size(); ++i) {
+        all.push_back(ahead_[i].tick - ahead_[i - 1].tick);
+        if (std::max(printed_step_ticks(ahead_[i].tick), printed_step_ticks(ahead_[i - 1].tick)) <=
+            static_cast<double>(nanosecond))
+            fine.push_back(all.back());
+    }
+    return fine.size() < fewest ? all : fine;
+}
+
 void EventReader::keep_times(const ReaderSource& source, const Times& times) {
     constexpr std::size_t events_to_study = 20'000;
-    std::vector<std::int64_t> gaps;
     PinPeriods periods(*source.panel);
-    while (ahead_.size() < events_to_study && pull()) {
-        periods.add(ahead_.back().tick, ahead_.back().logic);
-        // The first row need not be on a sample.
-        if (ahead_.size() > 2) gaps.push_back(ahead_.back().tick - ahead_[ahead_.size() - 2].tick);
-    }
-    row_ticks_ = even_spacing(gaps, periods.changes());
+    while (ahead_.size() < events_to_study && pull()) periods.add(ahead_.back().tick, ahead_.back().logic);
     const auto nanosecond = std::max<std::int64_t>(1, std::llround(times.tick_hz / 1e9));
+    const std::vector<std::int64_t> gaps = finely_printed_gaps(nanosecond);
+    const bool row_for_each_sample = periods.changes() + 2 < std::ssize(ahead_);
+    row_ticks_ = row_for_each_sample ? even_spacing(gaps) : 0;
     if (!times.rate_hz) {
-        clock = {times.tick_hz, times.exact ? 1 : estimate_sample_period(gaps, nanosecond), false};
+        double rounding = 0;
+        for (const PinEvent& event : ahead_) {
+            const double step = printed_step_ticks(event.tick);
+            if (step <= static_cast<double>(nanosecond)) rounding = std::max(rounding, step);
+        }
+        clock = {times.tick_hz, times.exact ? 1 : estimate_sample_period(gaps, nanosecond, rounding), false};
+        return;
+    }
+    if (times.tick_hz == 0) {
+        const auto ticks = static_cast<double>(ticks_per_clock(periods, gaps, *times.rate_hz));
+        source.messages.warning(
+            fmt::format("the capture states no unit of time; taking {} of its ticks as one sample at {}",
+                        ticks, format_rate(std::llround(*times.rate_hz))));
+        clock = {*times.rate_hz * ticks, ticks, false};
         return;
     }
     if (const auto ticks = ticks_per_count(periods, gaps, times.tick_hz, times.unit_ticks, *times.rate_hz)) {
@@ -57,6 +86,14 @@ void EventReader::keep_times(const ReaderSource& source, const Times& times) {
     const double period = std::max(times.tick_hz / *times.rate_hz, saved_ticks);
     const double rounding = period == std::round(period) ? 0 : static_cast<double>(nanosecond);
     clock = {times.tick_hz, std::max(1.0, period + rounding), false};
+}
+
+/// Rounding to a nanosecond is in the clock's resolution already, and samples on the printed steps lose
+/// nothing.
+double EventReader::resolution_at(std::int64_t tick) const {
+    const double step = printed_step_ticks(tick);
+    const bool harmless = step <= clock.tick_hz / 1e9 || std::remainder(clock.resolution_ticks, step) == 0;
+    return clock.resolution_ticks + (harmless ? 0 : step);
 }
 
 /// Where every sample has a row, the last one lasts as long as the others.
@@ -107,6 +144,9 @@ void EventReader::fill(PinBlock& block) {
         ++count;
     }
     block.truncate(count);
+    if (!block.ticks.empty())
+        block.resolution_ticks =
+            std::max(resolution_at(block.ticks.front()), resolution_at(block.ticks.back()));
 }
 
 }  // namespace paneldrive

@@ -14,12 +14,14 @@ struct PinEvent {
     std::array<float, most_analog_pins> volts{};
 };
 
+std::string cut_file_warning(const std::string& name);
+
 /// The reader of a format that lists instants, in order and at any spacing.
 class EventReader : public PinReader {
 protected:
     /// What the file and the user say about the events' ticks.
     struct Times {
-        double tick_hz = 0;
+        double tick_hz = 0;             ///< 0 if the file does not say; it then needs `rate_hz`
         std::int64_t unit_ticks = 1;    ///< the unit in which the file writes its times
         std::optional<double> rate_hz;  ///< at which the pins were sampled
         bool exact = false;             ///< a simulator's
@@ -36,7 +38,11 @@ protected:
 private:
     /// Updates `event`, which holds the previous one. Returns false at the end.
     virtual bool next_event(PinEvent& event) = 0;
+    /// The step to which the time of an event that has been read was rounded in print; 0 if it was not.
+    [[nodiscard]] virtual double printed_step_ticks(std::int64_t /*tick*/) const { return 0; }
     void fill(PinBlock& block) final;
+    std::vector<std::int64_t> finely_printed_gaps(std::int64_t nanosecond) const;
+    [[nodiscard]] double resolution_at(std::int64_t tick) const;
     bool pull();
     bool add_end_of_last_sample();
 

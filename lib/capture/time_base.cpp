@@ -7,16 +7,6 @@
 namespace paneldrive {
 namespace {
 
-/// Empty for a static pin.
-std::optional<double> expected_period_seconds(const Panel& panel, const Mode& mode, Role role) {
-    using enum Role;
-    if (role == hck1 || role == hck2) return 1 / panel.hck_hz;
-    if (role == hst || role == enable || role == precharge) return 1 / mode.line_rate_hz;
-    if (role == vck) return 2 / mode.line_rate_hz;
-    if (role == vst || role == field) return mode.field_seconds();
-    return std::nullopt;
-}
-
 std::int64_t common_divisor(std::span<const std::int64_t> gaps) {
     return std::accumulate(gaps.begin(), gaps.end(), std::int64_t{0},
                            [](auto a, auto b) { return std::gcd(a, b); });
@@ -33,14 +23,23 @@ bool lie_on_samples(std::span<const std::int64_t> gaps, double sample_ticks, dou
 
 }  // namespace
 
-double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t printed) {
+std::optional<double> expected_period_seconds(const Panel& panel, const Mode& mode, Role role) {
+    using enum Role;
+    if (role == hck1 || role == hck2) return 1 / panel.hck_hz;
+    if (role == hst || role == enable || role == precharge) return 1 / mode.line_rate_hz;
+    if (role == vck) return 2 / mode.line_rate_hz;
+    if (role == vst || role == field) return mode.field_seconds();
+    return std::nullopt;
+}
+
+double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t nanosecond, double rounding) {
     constexpr int most_divisions = 1000;
     std::erase(gaps, 0);
     if (gaps.empty()) return 1;
     std::ranges::sort(gaps);
     gaps.erase(std::unique(gaps.begin(), gaps.end()), gaps.end());
     const std::int64_t exact = common_divisor(gaps);
-    const auto slop = static_cast<double>(std::min(exact, printed));
+    const double slop = std::max(static_cast<double>(std::min(exact, nanosecond)), rounding);
     for (int parts = 1; parts <= most_divisions; ++parts) {
         double period = static_cast<double>(gaps.front()) / parts;
         if (period <= static_cast<double>(exact) || period < 4 * slop) break;
@@ -107,6 +106,15 @@ std::optional<std::int64_t> ticks_per_count(const PinPeriods& periods, std::span
         count_ticks = ticks;
     }
     return count_ticks;
+}
+
+std::int64_t ticks_per_clock(const PinPeriods& periods, std::span<const std::int64_t> gaps, double rate_hz) {
+    const std::int64_t step = std::max<std::int64_t>(1, common_divisor(gaps));
+    const auto error = [&](std::int64_t ticks) {
+        const auto period = periods.best(rate_hz * static_cast<double>(ticks));
+        return period && 2 * step % ticks == 0 ? period->error() : std::numeric_limits<double>::infinity();
+    };
+    return std::ranges::min(std::array<std::int64_t, 5>{step, 2 * step, 1, 2, 10}, {}, error);
 }
 
 }  // namespace paneldrive

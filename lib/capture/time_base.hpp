@@ -9,9 +9,12 @@
 
 namespace paneldrive {
 
+/// How often a pin repeats. Empty for a static pin.
+std::optional<double> expected_period_seconds(const Panel& panel, const Mode& mode, Role role);
+
 /// The longest period of which all `gaps` are whole multiples, when each may be off by the rounding of a
-/// time that was printed to `printed` ticks or finer.
-double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t printed);
+/// time that was printed to `nanosecond` ticks or finer. Some are known to be rounded to `rounding` ticks.
+double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t nanosecond, double rounding);
 
 /// Measures how often the clocks and pulses of a capture repeat, and compares that with what the panel needs.
 class PinPeriods {
@@ -49,5 +52,9 @@ private:
 /// `unit_ticks` is the unit in which the file writes its times, and `gaps` lie between its first instants.
 std::optional<std::int64_t> ticks_per_count(const PinPeriods& periods, std::span<const std::int64_t> gaps,
                                             double tick_hz, std::int64_t unit_ticks, double rate_hz);
+
+/// The ticks in one sample at `rate_hz`, for times without a unit: the likely count that fits the panel best.
+/// A simulator takes 1, 2 or 10 ticks for a clock, and may list both of its edges.
+std::int64_t ticks_per_clock(const PinPeriods& periods, std::span<const std::int64_t> gaps, double rate_hz);
 
 }  // namespace paneldrive

@@ -57,6 +57,14 @@ void read_vcd_variable(const Words& words, Words path, const ChannelMap& map,
     }
 }
 
+/// A time, a command that lists values, or a value: what can follow a header without $enddefinitions.
+bool starts_vcd_changes(std::string_view token) {
+    const bool short_value = token.size() <= 3 && token.find_first_of("01xz") == 0;
+    const bool bits = token.starts_with('b') && token.find_first_not_of("01xz", 1) == std::string_view::npos;
+    return token.starts_with("$dump") || (token.starts_with('#') && parse_whole(token.substr(1))) ||
+           (token.size() > 1 && (short_value || bits));
+}
+
 }  // namespace
 
 std::string_view VcdTokens::next() {
@@ -65,6 +73,7 @@ std::string_view VcdTokens::next() {
         if (!line) return {};
         rest_ = *line;
     }
+    from_last_token_ = rest_;
     std::size_t length = 0;
     while (length < rest_.size() && rest_[length] != ' ' && rest_[length] != '\t') ++length;
     const std::string_view token = rest_.substr(0, length);
@@ -87,7 +96,11 @@ VcdHeader read_vcd_header(VcdTokens& tokens, const ChannelMap& map) {
     VcdHeader header;
     Words scopes;
     for (std::string key = to_lower(tokens.next()); key != "$enddefinitions"; key = to_lower(tokens.next())) {
-        if (key.empty()) text.refuse("the header has no $enddefinitions; is this a whole VCD file?");
+        if (key.empty()) text.refuse("the file ends in its header; is this a whole VCD file?");
+        if (!header.channels.empty() && starts_vcd_changes(key)) {
+            tokens.put_back();
+            break;
+        }
         if (!key.starts_with('$')) continue;
         const Words words = tokens.rest_of_command();
         if (key == "$timescale") header.tick_hz = vcd_tick_hz(join(words, ""), text);
@@ -101,8 +114,6 @@ VcdHeader read_vcd_header(VcdTokens& tokens, const ChannelMap& map) {
         if (header.channels.size() > most_channels)
             text.refuse("there are more than {} signals; dump only the panel's pins", most_channels);
     }
-    if (header.tick_hz == 0)
-        text.refuse("the header has no $timescale; add one, such as `$timescale 1 ns $end`");
     return header;
 }
 

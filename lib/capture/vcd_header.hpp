@@ -15,6 +15,10 @@ public:
 
     /// Empty at the end. Valid until the next call.
     std::string_view next();
+    /// Makes next() return its last token again.
+    void put_back() { rest_ = from_last_token_; }
+    /// Whether the file ends with the last token, which may therefore be cut short.
+    [[nodiscard]] bool at_open_end() const { return text_.line_is_open() && rest_.empty(); }
     /// The tokens up to the next $end.
     Words rest_of_command();
     [[nodiscard]] const TextReader& text() const { return text_; }
@@ -22,6 +26,7 @@ public:
 private:
     TextReader text_;
     std::string_view rest_;
+    std::string_view from_last_token_;
 };
 
 /// A scalar, a real, or one bit of a vector.
@@ -34,13 +39,13 @@ struct VcdChannel {
 };
 
 struct VcdHeader {
-    double tick_hz = 0;
+    double tick_hz = 0;             ///< 0 without a $timescale
     std::optional<double> rate_hz;  ///< of the analyzer, where it says so
     bool simulated = false;
     std::vector<VcdChannel> channels;
 };
 
-/// Reads up to $enddefinitions.
+/// Reads up to $enddefinitions or, without that, up to the first time or value.
 VcdHeader read_vcd_header(VcdTokens& tokens, const ChannelMap& map);
 
 }  // namespace paneldrive

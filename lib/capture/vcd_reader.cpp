@@ -45,6 +45,14 @@ public:
                 {channel.place, wires[i], LogicThreshold(panel_->logic_high_volts)});
             pins |= wires[i].pins();
         }
+        for (const VcdChannel& channel : header.channels)
+            longest_identifier_ = std::max(longest_identifier_, channel.identifier.size());
+        if (header.tick_hz == 0 && (!source.rate_hz || source.described)) {
+            fail(
+                "{} has no $timescale; add one, such as `$timescale 1 ns $end`, or give the design's clock "
+                "with --rate",
+                text().name());
+        }
         unknown_ = never_known_ = pins.logic;
         if (source.described && source.rate_hz) {
             expand_to_samples(header.tick_hz, *source.rate_hz);
@@ -70,6 +78,8 @@ private:
 
     void apply(PinEvent& event, std::string_view identifier, std::string_view digits,
                std::optional<double> volts) {
+        if (tokens_.at_open_end() && identifier.size() < longest_identifier_)
+            text().refuse("the identifier may be the start of another");
         const auto found = wanted_.find(identifier);
         if (found == wanted_.end()) return;
         for (Use& use : found->second) {
@@ -105,23 +115,33 @@ private:
         }
     }
 
+    /// Returns the time that the token ends, if it starts another.
+    std::optional<std::int64_t> read_token(std::string_view token, PinEvent& event) {
+        constexpr std::int64_t latest_tick = std::int64_t{1} << 60;
+        if (token[0] != '#') {
+            read_change(token, event);
+            return std::nullopt;
+        }
+        const std::int64_t tick = parse_whole(token.substr(1)).value_or(-1);
+        if (tick < open_tick_.value_or(0) || tick > latest_tick)
+            text().refuse("'{}' is not a time that follows the one before; is the file damaged?",
+                          excerpt(token));
+        const auto closed = std::exchange(open_tick_, tick);
+        return closed == tick ? std::nullopt : closed;
+    }
+
     /// Applies the changes of the next time in the file. Returns false at the end.
     bool read_instant(PinEvent& event) {
-        constexpr std::int64_t latest_tick = std::int64_t{1} << 60;
         for (auto token = tokens_.next(); !token.empty(); token = tokens_.next()) {
-            if (token[0] != '#') {
-                read_change(token, event);
-                continue;
+            try {
+                if (const auto closed = read_token(token, event)) {
+                    event.tick = *closed;
+                    return true;
+                }
+            } catch (const Error&) {
+                if (!tokens_.at_open_end()) throw;
+                warning_(cut_file_warning(text().name()));
             }
-            const std::int64_t tick = parse_whole(token.substr(1)).value_or(-1);
-            if (tick < open_tick_.value_or(0) || tick > latest_tick) {
-                text().refuse("'{}' is not a time that follows the one before; is the file damaged?",
-                              excerpt(token));
-            }
-            const auto closed = std::exchange(open_tick_, tick);
-            if (!closed || *closed == tick) continue;
-            event.tick = *closed;
-            return true;
         }
         event.tick = open_tick_.value_or(0);
         return std::exchange(open_tick_, std::nullopt).has_value();
@@ -168,6 +188,7 @@ private:
     const Panel* panel_;
     MessageHandler warning_;
     std::map<std::string, std::vector<Use>, std::less<>> wanted_;
+    std::size_t longest_identifier_ = 0;
     std::optional<std::int64_t> open_tick_;  ///< whose changes are being read
     std::optional<std::int64_t> paused_at_;  ///< where all pins became unknown
     LogicWord unknown_ = 0;

@@ -90,6 +90,7 @@ std::optional<std::string_view> TextReader::next_line() {
     used_ += length;
     if (ended) after_carriage_return_ = buffer_[used_++] == '\r';
     ++line_number_;
+    line_is_open_ = !ended;
     if (line.ends_with('\x1A')) line.remove_suffix(1);  // the end-of-file mark of DOS
     if (all_bits < 0x80) return line;
     while (line.starts_with("\uFEFF")) line.remove_prefix(3);

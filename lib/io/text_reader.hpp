@@ -19,6 +19,8 @@ public:
 
     /// Valid until the next call.
     std::optional<std::string_view> next_line();
+    /// Whether the file ended in the current line, without a line end. It may have been cut short there.
+    [[nodiscard]] bool line_is_open() const { return line_is_open_; }
     [[nodiscard]] std::int64_t line_number() const { return line_number_; }
     [[nodiscard]] const std::string& name() const { return file_.name(); }
 
@@ -36,6 +38,7 @@ private:
     std::string buffer_;
     std::size_t used_ = 0;
     bool after_carriage_return_ = false;
+    bool line_is_open_ = false;
     std::string repaired_;
     std::int64_t line_number_ = 0;
 };

@@ -134,6 +134,39 @@ TEST_CASE("a CSV capture gives the same report however it was saved") {
                {"did you mean 'HCK1'"});
 }
 
+TEST_CASE("times that lose a decimal at 10 ms are coarse from there on, and decide before") {
+    const Scratch scratch;
+    // 1.5 MHz at 50 MS/s. The half period that ends at edge `long_one` is 100 ns too long.
+    const auto judge = [](const char* format, int long_one, bool every_sample) {
+        std::string text = "Time [s],HST,HCK1\n";
+        for (int edge = 0, sample = 0; sample < 510'000; ++edge) {
+            const int next = sample + (edge % 3 == 0 ? 16 : 17) + (edge + 1 == long_one ? 5 : 0);
+            for (const int end = every_sample && sample > 499'000 ? next : sample + 1; sample < end; ++sample)
+                text += fmt::format(fmt::runtime(format), sample * 20e-9,
+                                    edge % 186 == 1 || edge % 186 == 2 ? 1 : 0, 1 - edge % 2);
+            sample = next;
+        }
+        write_file("c.csv", text);
+        return check("c.csv", {"acx306ak", "ntsc"});
+    };
+    for (const bool every_sample : {false, true}) {
+        const CheckResult result = judge(every_sample ? "{:.5e},{},{}\n" : "{:.6g},{},{}\n", 0, every_sample);
+        CHECK_MESSAGE(result.ok(), result.table);
+        check_says(result.table, {"coarse", "400.0"});
+    }
+    check_says(join(judge("{:.6g},{},{}\n", 186 * 80 + 50, false).violations), {"HCK duty", "440 ns"});
+}
+
+TEST_CASE("the Verilog test bench's dump passes") {
+    const Scratch scratch;
+    must("paneldrive pattern bars -q -p acx306ak -o bars.memh");
+    must("iverilog -Ptestbench.SAMPLES=12000 -o bench $SOURCE/samples/testbench.v");
+    must("vvp bench +stream=bars.memh +dump=bench.vcd > samples.txt");
+    const CheckResult result = check("bench.vcd", {"acx306ak", "ntsc"});
+    CHECK_MESSAGE(result.ok(), result.table);
+    CHECK(!has(result.table, "whatever needs"));
+}
+
 TEST_CASE("a simulator's VCD is exact, however it was saved, and a vector's bits can be pins") {
     const Scratch scratch;
     write_file("driver.v", R"(`timescale 1ns/1ns
