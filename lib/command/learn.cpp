@@ -1,0 +1,114 @@
+#include "command/learn.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "measure/driver_fit.hpp"
+#include "panel/panel_file.hpp"
+#include "panel/panel_saving.hpp"
+#include "setup/callbacks.hpp"
+#include "setup/opened_stream.hpp"
+#include "view/learn_text.hpp"
+
+namespace paneldrive {
+namespace {
+
+Report check_logic_pins(const DriverCapture& capture, const Panel& panel) {
+    CheckSetting setting{capture.inputs};
+    setting.inputs.panel = &panel;
+    setting.inputs.mode = &panel.mode(capture.inputs.mode->name);
+    setting.inputs.pins.analog = 0;
+    setting.inputs.clock.uniform = false;
+    Checker checker(setting);
+    for (const PinBlock& block : capture.changes) checker.feed(block);
+    return checker.finish();
+}
+
+void require_something_learned(const DriverValues& values, const std::string& name) {
+    if (!values.learned.empty()) return;
+    fail(
+        "{} shows none of the panel's values; capture two fields of its start pulses and clocks, at 24 MS/s "
+        "or more",
+        name);
+}
+
+void warn_of_doubts(const Panel& panel, const DriverValues& values, const Messages& messages) {
+    Words unsure;
+    for (const LearnedValue& value : values.learned) {
+        if (!value.key_is_sure) unsure.push_back(value.found.key);
+        // A value that was not assumed is from the datasheet, or was found before.
+        if (!value.key_is_sure || value.before.empty() || value.before == value.shown ||
+            panel.is_assumed(value.found.key))
+            continue;
+        messages.warning(
+            fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an assumption. "
+                        "Make sure that "
+                        "the probes are on the panel's own pins, and that --map inverts none by mistake",
+                        value.found.key, value.shown, value.before));
+    }
+    if (unsure.empty()) return;
+    messages.warning(fmt::format(
+        "the capture does not show which way the driver scans, so {} may belong to the other direction. They "
+        "stay assumed until you give --scan-h and --scan-v, or capture the direction pins",
+        join(unsure)));
+}
+
+/// Whether --save would change a value that its file holds as found.
+bool is_found_in_file(const std::string& path, const std::string& key) {
+    try {
+        return !path.empty() && !load_panel(path).is_assumed(key);
+    } catch (const Error&) {
+        return false;  // the file is new
+    }
+}
+
+/// A value whose key is unsure is never recorded as found. Where it differs, it replaces the assumed one,
+/// because `check` takes the same direction for granted.
+std::vector<FoundValue> values_to_save(const Panel& panel, const DriverValues& values,
+                                       const std::string& save_path) {
+    std::vector<FoundValue> found;
+    for (const LearnedValue& value : values.learned) {
+        const auto& [key, text, how] = value.found;
+        if (value.key_is_sure) {
+            found.push_back({key, text, "learn: " + how});
+        } else if (value.shown != value.before && panel.is_assumed(key) &&
+                   !is_found_in_file(save_path, key)) {
+            found.push_back({key, text, ""});
+        }
+    }
+    return found;
+}
+
+}  // namespace
+
+std::string learn(const std::string& capture_path, const ReadOptions& read, const std::string& save_path,
+                  const Callbacks& callbacks) {
+    if (read.panel.empty()) fail<UsageError>("say which panel the driver is for, with -p PANEL");
+    OpenedStream opened(capture_path, read, callbacks);
+    const Panel& panel = *opened.setting().inputs.panel;
+    if (!save_path.empty()) require_savable(save_path, panel);
+    const DriverCapture capture = record_driver(opened.setting().inputs, [&](PinBlock& block) {
+        const bool more = opened.read(block);
+        if (wants_stop(callbacks)) throw Stopped();
+        return more;
+    });
+    require_fitting_driver(capture, opened.name());
+    const DriverValues values = find_driver_values(capture, {!read.scan_h.empty(), !read.scan_v.empty()});
+    require_something_learned(values, opened.name());
+
+    const std::vector<FoundValue> found = values_to_save(panel, values, save_path);
+    const Report check = check_logic_pins(capture, with_found(panel, found));
+    const Messages messages = messages_of(callbacks);
+    warn_of_doubts(panel, values, messages);
+    if (check.count(Verdict::fail) > 0)
+        messages.warning(
+            "the driver is outside the panel's limits, so its capture does not pass `check`; the report says "
+            "where");
+    const std::string report = learn_report(opened.name(), capture, values, check);
+    if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
+    save_found(save_path, panel, found);
+    return report +
+           fmt::format("Saved in {}. Give that file to -p from now on.\n", without_controls(save_path));
+}
+
+}  // namespace paneldrive
