@@ -110,8 +110,8 @@ struct StreamOptions {
     std::string dc;
     /// How much of a delta panel's horizontal resolution video may use: "smooth" (default) or "full".
     std::string detail;
-    /// Which video track of the input to show, counted from 1. Default: the one that FFmpeg takes as the
-    /// best.
+    /// Which video track of the input to show, counted from 1. Default: the one that the file marks as its
+    /// default, else the largest.
     std::optional<int> video_track;
     /// Whether a coarse DAC's rounding is spread over neighbouring dots: "auto" (default), "on" or "off".
     std::string dither;
