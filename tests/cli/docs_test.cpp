@@ -23,20 +23,8 @@ std::string first_block(const std::string& text, const std::string& language) {
     return text.substr(start, text.find("```", start) - start);
 }
 
-/// A line for each link whose file or heading is missing. Headings become anchors as they do on GitHub.
 std::string broken_links(const std::string& pages) {
-    return must("for page in " + pages + R"sh(; do
-        { grep -oP '(\]\(|src=")\K[^)"]+' "$page" || true; } | while read -r link; do
-            file=$(dirname "$page")/${link%%#*}
-            [[ $link != '#'* ]] || file=$page
-            if [[ -f $file && $link == *'#'* ]]; then
-                sed -nE '/^```/,/^```/d; s/^#+ //p' "$file" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-' |
-                    grep -xF -e "${link#*#}" > /dev/null
-            else
-                test -e "$file"
-            fi || echo "$page: $link"
-        done
-    done)sh");
+    return must("$SOURCE/tests/cli/broken-links " + pages);
 }
 
 TEST_CASE("every command in the README and the manual runs" * doctest::skip(SANITIZED)) {
@@ -67,6 +55,14 @@ TEST_CASE("the manual's sample report is what its commands print") {
     const std::string page = read_file(source_path("docs/checking.md"));
     const std::string section = page.substr(page.find("## Reading a report"));
     CHECK(must(first_block(section, "sh")) == first_block(section, "text"));
+}
+
+TEST_CASE("the manual's Python finds the datasheet's black and the standard's lines in a stream") {
+    const Scratch scratch;
+    const std::string page = read_file(source_path("docs/try.md"));
+    write_file("load.py", first_block(page, "python"));
+    must("ln -s $SOURCE/samples\n" + first_block(page, "sh"));
+    CHECK(must("/usr/bin/python3 load.py") == fmt::format("GREEN: 1.50 to 9.50 V\n{} lines\n", 15 * 525));
 }
 
 TEST_CASE("the drawing of a line has the times that plot measures") {
