@@ -49,6 +49,7 @@ Command pattern_command();
 Command check_command();
 Command preview_command();
 Command plot_command();
+Command learn_command();
 Command bringup_command();
 Command send_command();
 Command list_command();

@@ -56,9 +56,10 @@ TEST_CASE("the glass sees nothing of how samples are made") {
     CHECK(rooms_used_by("glass") == std::set<std::string>{"base", "glass", "io", "panel", "record"});
 }
 
-TEST_CASE("only the decoders and the picture writer see FFmpeg") {
+TEST_CASE("only the decoders and the picture writer see FFmpeg, and one header knows its versions") {
     CHECK(must("cd $SOURCE; grep -rlE '#include [\"<](libav|decode/ffmpeg.hpp)' cli lib | grep -v "
-               "^lib/decode/") == "lib/view/picture_writer.cpp\n");
+               "-E '^lib/(decode|analog)/'") == "lib/view/picture_writer.cpp\n");
+    CHECK(must("cd $SOURCE; grep -rlE 'LIB(AV|SW)[A-Z]+_VERSION' cli lib") == "lib/decode/ffmpeg.hpp\n");
 }
 
 TEST_CASE("every header opens with a comment on what it is for") {
