@@ -100,7 +100,7 @@ public:
             if (!options_.window) throw;
             summary_.stopped = true;
         }
-        if (options_.window) window_.finish(user_stop_);
+        if (options_.window && !window_.finish(user_stop_)) report_failed_viewer();
         return summary_;
     }
 
@@ -143,6 +143,15 @@ private:
         if (options_.dc) writer.write(paint_dc(meter, *inputs.panel, painter, messages_of(callbacks_)));
         writer.finish();
         outputs.commit();
+    }
+
+    /// A viewer also reports a failure if its window is taken away from it.
+    void report_failed_viewer() const {
+        constexpr int most_read_without_a_window = 30;
+        if (summary_.fields - summary_.left_out <= most_read_without_a_window)
+            fail("{} failed; if there is no display to open a window on, give -o a file name",
+                 window_.viewer());
+        messages_of(callbacks_).warning(window_.viewer() + " ended with an error, so the preview ends");
     }
 
     void feed(OpenedStream& opened, Glass& glass) {

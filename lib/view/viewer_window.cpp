@@ -16,11 +16,12 @@ namespace {
 
 struct Viewer {
     std::string name;
-    /// With these it reads a movie from its standard input, and keeps no picture waiting.
+    /// With these it reads a movie from the pipe, and keeps no picture waiting.
     Words arguments;
     Words to_stay_open;
     Words to_close_at_end;
     Words to_set_title;
+    int status_after_signal = 0;  ///< that asks it to quit
 };
 
 std::vector<Viewer> viewers(const std::string& title) {
@@ -28,13 +29,16 @@ std::vector<Viewer> viewers(const std::string& title) {
              .arguments = {"-loglevel", "error", "-f", "nut", "-probesize", "32", "-sync", "video", "-vf",
                            "setpts=PTS/4", "-i", "pipe:0"},
              .to_close_at_end = {"-autoexit"},
-             .to_set_title = {"-window_title", title}},
+             .to_set_title = {"-window_title", title},
+             .status_after_signal = 123},
             {.name = "mpv",
-             .arguments = {"--msg-level=all=error", "--input-terminal=no", "--profile=low-latency",
-                           "--cache=no", "--untimed", "--demuxer-lavf-format=nut", "-"},
+             .arguments = {"--msg-level=all=error,vo=no", "--input-terminal=no", "--video-latency-hacks=yes",
+                           "--demuxer-lavf-probe-info=nostreams", "--cache=no", "--untimed",
+                           "--demuxer-lavf-format=nut", "fd://3"},
              .to_stay_open = {"--keep-open=yes"},
              .to_close_at_end = {"--keep-open=no"},
-             .to_set_title = {"--force-media-title=" + title}}};
+             .to_set_title = {"--force-media-title=" + title},
+             .status_after_signal = 4}};
 }
 
 /// Without a display, ffplay would otherwise play to no screen at all, and report no error.
@@ -60,6 +64,9 @@ pid_t start_program(Words command, int input) {
     posix_spawn_file_actions_t actions{};
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+    // mpv 0.35 closes its standard input when it tries a console that is not there, so it gets the pipe
+    // twice.
+    posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, 3);
     pid_t process = 0;
     const int error = posix_spawnp(&process, command[0].c_str(), &actions, nullptr,
                                    null_ended(command).data(), null_ended(environment).data());
@@ -86,7 +93,9 @@ std::string ViewerWindow::open(const std::string& viewer, const std::string& tit
     pipe_ = ends[1];
     for (const Viewer& each : viewers(title)) {
         if (process_ != 0 || (!viewer.empty() && viewer != each.name)) continue;
-        Words command{viewer_ = each.name};
+        viewer_ = each.name;
+        status_after_signal_ = each.status_after_signal;
+        Words command{each.name};
         for (const Words& more :
              {each.to_set_title, stays_open ? each.to_stay_open : each.to_close_at_end, each.arguments})
             command.insert(command.end(), more.begin(), more.end());
@@ -109,15 +118,14 @@ bool ViewerWindow::is_closed() const {
            (waitid(P_PID, process, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid != 0);
 }
 
-void ViewerWindow::finish(const StopToken& stop) {
+bool ViewerWindow::finish(const StopToken& stop) {
     close(std::exchange(pipe_, -1));
     while (!is_closed() && !stop()) std::this_thread::sleep_for(stop_asking_period);
-    if (stop()) return;  // Ctrl-C reaches the viewer too, and is no failure of it
+    if (stop()) return true;  // Ctrl-C reaches the viewer too, and is no failure of it
     int status = 0;
     waitpid(process_.exchange(0), &status, 0);
-    if (status != 0)
-        fail("{} failed or was killed. If there is no display to open a window on, give -o a file name",
-             viewer_);
+    return WIFEXITED(status) ? WEXITSTATUS(status) == 0 || WEXITSTATUS(status) == status_after_signal_
+                             : WTERMSIG(status) == SIGTERM;
 }
 
 bool PicturePace::wait() {

@@ -29,13 +29,16 @@ public:
     std::string open(const std::string& viewer, const std::string& title, bool stays_open);
     /// Whether the viewer has ended. Any thread may ask.
     [[nodiscard]] bool is_closed() const;
-    /// Call it once the movie's writer is closed. Waits for the viewer or for `stop`. Throws if the viewer
+    /// Call it once the movie's writer is closed. Waits for the viewer or for `stop`. False if the viewer
     /// failed.
-    void finish(const StopToken& stop);
+    [[nodiscard]] bool finish(const StopToken& stop);
+    /// The program that was started.
+    [[nodiscard]] const std::string& viewer() const { return viewer_; }
 
 private:
     std::string viewer_;
     std::atomic<pid_t> process_ = 0;
+    int status_after_signal_ = 0;
     int pipe_ = -1;
 };
 
