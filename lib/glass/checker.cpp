@@ -25,20 +25,11 @@ CheckSetting without_blurred_pins(CheckSetting setting, Words& notes) {
     return setting;
 }
 
-std::vector<GlassObserver*> present(std::vector<GlassObserver*> observers) {
-    std::erase(observers, nullptr);
-    return observers;
-}
-
-const char* unjudged_ending(CheckEnd end) {
-    switch (end) {
-        case CheckEnd::end_of_input: return "the loop seam: a capture has none";
-        case CheckEnd::asked_length:
-            return "the rest of the input, and the loop seam: they are beyond the requested length";
-        case CheckEnd::stopped:
-            return "the rest of the input, and the loop seam: the check was stopped early";
-    }
-    return "";
+std::string unjudged_ending(CheckEnd end) {
+    if (end == CheckEnd::end_of_input) return "the loop seam: a capture has none";
+    return std::string("the rest of the input, and the loop seam: ") +
+           (end == CheckEnd::stopped ? "the check was stopped early"
+                                     : "they are beyond the requested length");
 }
 
 /// Why a row with all its pins has no clear verdict, or "".
@@ -84,7 +75,7 @@ Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
       levels_(setting_.inputs, gauges_),
       polarity_(setting_.inputs, gauges_),
       dc_(setting_.inputs, setting.still, setting.dc_promise, gauges_),
-      glass_(setting_.inputs, present({&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra})) {
+      glass_(setting_.inputs, {&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra}) {
     dc_.watch(glass_);
 }
 

@@ -9,10 +9,7 @@ constexpr auto both_clocks = static_cast<LogicWord>(bit_of(Role::hck1) | bit_of(
 
 }  // namespace
 
-ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges)
-    : inputs_(inputs),
-      timed_clock_(bit_of(inputs.pins.has(Role::hck1) ? Role::hck1 : Role::hck2)),
-      gauges_(&gauges) {
+ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inputs), gauges_(&gauges) {
     using enum Role;
     const Panel& panel = *inputs.panel;
     const double slowest_hz = panel.hck_hz * (1 - panel.hck_tolerance);
@@ -36,7 +33,7 @@ ClockJudge::ClockJudge(const PanelInputs& inputs, Gauges& gauges)
 /// Most blocks hold no shorter half period than before, and no skew at all. These loops vectorise.
 bool ClockJudge::skip_if_uneventful(const PinBlock& block) {
     if (!clocks_ || !last_edge_ || !block.ticks.empty()) return false;
-    const auto edges = kernels::find_edges(block.logic, *clocks_, timed_clock_, edge_storage_);
+    const auto edges = kernels::find_edges(block.logic, *clocks_, inputs_.hck_bit(), edge_storage_);
     if (edges.empty() || block.tick(edges.front()) - *last_edge_ < shortest_) return false;
     const auto shortest = static_cast<std::int32_t>(std::min<Tick>(shortest_, INT32_MAX));
     std::int32_t shorter = 0;
@@ -57,22 +54,23 @@ bool ClockJudge::skip_if_uneventful(const PinBlock& block) {
 void ClockJudge::feed(const PinBlock& block) {
     if (skip_if_uneventful(block)) return;
     const bool paired = (inputs_.pins.logic & both_clocks) == both_clocks;
+    const LogicWord timed = inputs_.hck_bit();
     LogicWord clocks = clocks_.value_or(block.logic[0] & both_clocks);
     for (std::size_t i = 0; i < block.size(); ++i) {
         const auto changed = static_cast<LogicWord>((block.logic[i] & both_clocks) ^ clocks);
         if (changed == 0) continue;
         clocks ^= changed;
         const Tick now = block.tick(i);
-        if ((changed & timed_clock_) != 0) {
+        if ((changed & timed) != 0) {
             if (last_edge_ && now - *last_edge_ < shortest_) {
                 shortest_ = now - *last_edge_;
-                glitch_->measure(inputs_.ns_in(static_cast<double>(shortest_)), now);
+                glitch_->measure(inputs_.ns_in(shortest_), now);
             }
             last_edge_ = now;
         }
         if (const Tick skew = now - equal_since_.value_or(now); paired && skew > widest_skew_) {
             widest_skew_ = skew;
-            skew_->measure(inputs_.ns_in(static_cast<double>(skew)), now - skew);
+            skew_->measure(inputs_.ns_in(skew), now - skew);
         }
         equal_since_ = clocks == 0 || clocks == both_clocks ? std::optional(now) : std::nullopt;
     }
@@ -85,7 +83,7 @@ void ClockJudge::on_start_pulse(Role role, const StartPulse& pulse) {
     gauges_->measure(rows.hold, pulse.edge_1, pulse.end);
     const auto fits = [&](Tick edges_later_by) {
         const auto inside = [&](const Finding& row, Tick ticks) {
-            const double ns = inputs_.ns_in(static_cast<double>(ticks));
+            const double ns = inputs_.ns_in(ticks);
             return ns >= row.min - row.tolerance && ns <= row.max + row.tolerance;
         };
         return inside(*rows.setup, pulse.edge_0 + edges_later_by - pulse.start) &&
@@ -99,10 +97,9 @@ void ClockJudge::on_start_pulse(Role role, const StartPulse& pulse) {
 void ClockJudge::on_scan(const RowScan& scan) {
     if (scan.groups < inputs_.mode->groups || scan.end == scan.start) return;
     const int half_periods = inputs_.panel->group_lead + scan.groups - 1;
-    frequency_->measure(half_periods * 0.5e3 / inputs_.ns_in(static_cast<double>(scan.end - scan.start)),
-                        scan.start);
-    half_period_->measure(inputs_.ns_in(static_cast<double>(scan.shortest_half_period)), scan.start);
-    half_period_->measure(inputs_.ns_in(static_cast<double>(scan.longest_half_period)), scan.start);
+    frequency_->measure(half_periods * 0.5e3 / inputs_.ns_in(scan.end - scan.start), scan.start);
+    half_period_->measure(inputs_.ns_in(scan.shortest_half_period), scan.start);
+    half_period_->measure(inputs_.ns_in(scan.longest_half_period), scan.start);
 }
 
 }  // namespace paneldrive

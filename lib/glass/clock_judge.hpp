@@ -24,7 +24,6 @@ private:
     bool skip_if_uneventful(const PinBlock& block);
 
     PanelInputs inputs_;
-    LogicWord timed_clock_;
     std::vector<std::int32_t> edge_storage_;
     Gauges* gauges_;
     StartRows horizontal_;
@@ -33,7 +32,7 @@ private:
     Gauge* frequency_;
     Gauge* half_period_;
     Gauge* glitch_;
-    std::optional<LogicWord> clocks_;
+    std::optional<LogicWord> clocks_;  ///< as they last were
     std::optional<Tick> last_edge_;
     std::optional<Tick> equal_since_;
     Tick shortest_ = INT64_MAX;

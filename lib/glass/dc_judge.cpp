@@ -9,10 +9,7 @@ DcJudge::DcJudge(const PanelInputs& inputs, bool still, DcPromise promise, Gauge
     : meter_(inputs.mode->field_seconds()), still_(still) {
     using enum Role;
     const Panel& panel = *inputs.panel;
-    Words absent;
-    for (std::size_t pin = 0; pin < panel.video_pins.size(); ++pin) {
-        if (!inputs.pins.has_analog(pin)) absent.push_back(panel.video_pins[pin]);
-    }
+    const Words absent = inputs.absent_analog(0, panel.video_pins.size());
     measures_ = absent.size() < panel.video_pins.size() && inputs.sees_scans();
     const auto add = [&](const char* symbol, const char* what, bool promised) {
         Gauge* row = gauges.add(

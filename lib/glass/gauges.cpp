@@ -107,7 +107,7 @@ Gauge* Gauges::add_window(Interval interval, std::initializer_list<Role> roles) 
 
 void Gauges::measure(Gauge* row, Tick from, Tick to) const {
     if (row == nullptr) return;
-    const bool inside = row->measure(inputs_.ns_in(static_cast<double>(to - from)), std::max(from, to));
+    const bool inside = row->measure(inputs_.ns_in(to - from), std::max(from, to));
     if (on_interval) on_interval({row->symbol, from, to, inside});
 }
 

@@ -10,10 +10,11 @@ namespace paneldrive {
 Glass::Glass(const PanelInputs& inputs, std::vector<GlassObserver*> observers)
     : inputs_(inputs),
       observers_(std::move(observers)),
-      clock_bit_(bit_of(inputs.pins.has(Role::hck1) ? Role::hck1 : Role::hck2)),
+      clock_bit_(inputs.hck_bit()),
       bands_(inputs),
       columns_(inputs.mode->groups * inputs.panel->video_pins.size()),
       dots_(inputs.mode->rows * columns_.size()) {
+    std::erase(observers_, nullptr);
     for (std::size_t pin = 0; pin < inputs.panel->video_pins.size(); ++pin) {
         if (inputs.pins.has_analog(pin)) video_pins_.push_back(pin);
     }

@@ -40,8 +40,10 @@ public:
     virtual void on_picture() {}
 };
 
+/// Takes pin samples, keeps what every dot holds, and tells its observers what happens.
 class Glass {
 public:
+    /// Null observers are left out.
     Glass(const PanelInputs& inputs, std::vector<GlassObserver*> observers);
     void feed(const PinBlock& block);
 

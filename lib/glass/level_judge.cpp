@@ -11,13 +11,12 @@ namespace paneldrive {
 LevelJudge::LevelJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inputs) {
     const Panel& panel = *inputs.panel;
     const Words pins = panel.analog_pins();
-    Words absent;
+    const std::size_t first_precharging = panel.psig ? pins.size() - 1 : 0;
+    const Words absent = inputs.absent_analog(first_precharging, pins.size() - first_precharging);
     for (std::size_t pin = 0; pin < pins.size(); ++pin) {
         ranges_.push_back(gauges.add({"Vsig", pins[pin] + " range", "V", panel.min_volts, panel.max_volts}));
-        if (!inputs.pins.has_analog(pin)) ranges_.back()->absent_pins = {pins[pin]};
-        if (panel.psig && pin + 1 < pins.size()) continue;
-        if (inputs.pins.has_analog(pin)) precharging_pins_.push_back(pin);
-        if (!inputs.pins.has_analog(pin)) absent.push_back(pins[pin]);
+        ranges_.back()->absent_pins = inputs.absent_analog(pin, 1);
+        if (pin >= first_precharging && inputs.pins.has_analog(pin)) precharging_pins_.push_back(pin);
     }
     const auto add_level = [&](const char* symbol, std::string what, const VoltRange& range, Role role,
                                bool optional) {
@@ -39,7 +38,6 @@ LevelJudge::LevelJudge(const PanelInputs& inputs, Gauges& gauges) : inputs_(inpu
         settle_ticks_ = inputs.ticks_in(panel.psig->settle_ns);
         pulse_bit_ = bit_of(Role::precharge);
     }
-    field_pulse_ticks_ = Finding::unlimited;
     if (panel.field_pulse) {
         const Role carrier = panel.field_pulse->on_precharge_pin ? Role::precharge : Role::field;
         const bool optional = panel.field_pulse->wide_only;

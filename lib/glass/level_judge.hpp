@@ -35,7 +35,7 @@ private:
     Gauge* field_polarity_ = nullptr;
     std::vector<std::size_t> precharging_pins_;
     LogicWord pulse_bit_ = 0;
-    double field_pulse_ticks_ = 0;  ///< a pulse that is longer is the once-a-field one
+    double field_pulse_ticks_ = Finding::unlimited;  ///< a pulse that is longer is the once-a-field one
     double settle_ticks_ = 0;
     bool seen_idle_ = false;
     std::optional<PulseLevels> open_;

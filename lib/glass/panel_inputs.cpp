@@ -2,6 +2,14 @@
 
 namespace paneldrive {
 
+Words PanelInputs::absent_analog(std::size_t first, std::size_t count) const {
+    Words absent;
+    for (std::size_t pin = first; pin < first + count; ++pin) {
+        if (!pins.has_analog(pin)) absent.push_back(panel->analog_pins()[pin]);
+    }
+    return absent;
+}
+
 LogicWord PanelInputs::blurred_pins() const {
     const double line_ns = 1e9 / mode->line_rate_hz;
     const double half_period_ns = 0.5e9 / panel->hck_hz;

@@ -16,22 +16,23 @@ PolarityJudge::PolarityJudge(const PanelInputs& inputs, Gauges& gauges)
       highest_volts_(pins_) {
     using enum Role;
     const Panel& panel = *inputs.panel;
-    Words absent;
     for (std::size_t pin = 0; pin < pins_; ++pin) {
-        const Words needs = inputs.pins.has_analog(pin) ? Words{} : Words{panel.video_pins[pin]};
         polarity_.push_back(gauges.add(
             {.symbol = "polarity",
              .what = panel.video_pins[pin] +
                      (inputs.inversion == Inversion::by_row ? " by row and by field" : " by field alone"),
-             .absent_pins = needs},
+             .absent_pins = inputs.absent_analog(pin, 1)},
             {hst, hck1, vst, vck}));
-        absent.insert(absent.end(), needs.begin(), needs.end());
     }
 
     const auto add = [&](const char* symbol, const char* what, double min, double max) {
-        return gauges.add_level(
-            {.symbol = symbol, .what = what, .unit = "V", .min = min, .max = max, .absent_pins = absent},
-            {hst, hck1, vst, vck});
+        return gauges.add_level({.symbol = symbol,
+                                 .what = what,
+                                 .unit = "V",
+                                 .min = min,
+                                 .max = max,
+                                 .absent_pins = inputs.absent_analog(0, pins_)},
+                                {hst, hck1, vst, vck});
     };
     centre_ = add("VVC", "centre of black in blanking", panel.centre.min_volts, panel.centre.max_volts);
     if (panel.least_amplitude_volts > 0)

@@ -107,8 +107,7 @@ bool PulseJudge::is_field_pulse(const Pulse& on_precharge_pin) const {
     if (!field_pulse_.on_precharge_pin) return false;
     if (inputs_.pins.has(Role::field))
         return field_.within(on_precharge_pin.start, on_precharge_pin.end) != nullptr;
-    return inputs_.ns_in(static_cast<double>(on_precharge_pin.end - on_precharge_pin.start)) >
-           row(Interval::field_width)->min / 2;
+    return inputs_.ns_in(on_precharge_pin.end - on_precharge_pin.start) > row(Interval::field_width)->min / 2;
 }
 
 bool PulseJudge::encloses_field_end(const Pulse& enable) const {

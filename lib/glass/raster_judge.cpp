@@ -85,7 +85,7 @@ void RasterJudge::on_vck(Tick now, std::int64_t edge, int row) {
 }
 
 void RasterJudge::on_quick_vck(Tick now, Tick previous_edge, bool gates_open) {
-    band_step_->measure(inputs_.ns_in(static_cast<double>(now - previous_edge)), now);
+    band_step_->measure(inputs_.ns_in(now - previous_edge), now);
     band_step_->require(!gates_open || !inputs_.pins.has(Role::enable), now,
                         [] { return "VCK steps while the gates are open"; });
 }
@@ -101,8 +101,7 @@ void RasterJudge::on_scan(const RowScan& scan) {
 
 void RasterJudge::on_field_start(Tick edge_0) {
     constexpr std::size_t kept = PinBlock::capacity;  // no block holds more fields
-    if (!field_starts_.empty())
-        field_->measure(inputs_.ns_in(static_cast<double>(edge_0 - field_starts_.back())), edge_0);
+    if (!field_starts_.empty()) field_->measure(inputs_.ns_in(edge_0 - field_starts_.back()), edge_0);
     if (field_starts_.size() == kept) field_starts_.pop_front();
     field_starts_.push_back(edge_0);
     ++fields_;

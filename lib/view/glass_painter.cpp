@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/error.hpp"
 #include "source/transfer.hpp"
@@ -79,7 +80,7 @@ void GlassPainter::plan_blend() {
     }
 }
 
-void GlassPainter::light_dots() {
+const Image& GlassPainter::paint() {
     const std::span<const float> volts = glass_->dots();
     light_.assign(volts.size(), 0);
     for (std::size_t pin = 0; pin < pins_; ++pin) {
@@ -91,6 +92,7 @@ void GlassPainter::light_dots() {
             light_[at] = table[static_cast<std::size_t>(step < last ? step : last)];
         }
     }
+    return paint(std::exchange(light_, {}));
 }
 
 void GlassPainter::blend() {
@@ -141,17 +143,8 @@ void GlassPainter::magnify() {
     }
 }
 
-const Image& GlassPainter::paint() {
-    light_dots();
-    return paint_light();
-}
-
 const Image& GlassPainter::paint(std::vector<float> light) {
     light_ = std::move(light);
-    return paint_light();
-}
-
-const Image& GlassPainter::paint_light() {
     if (view_.magnify > 0) {
         magnify();
     } else {

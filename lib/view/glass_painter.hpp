@@ -43,10 +43,8 @@ private:
     };
 
     void plan_blend();
-    void light_dots();
     void blend();
     void magnify();
-    const Image& paint_light();
     [[nodiscard]] std::uint8_t encode(float light) const;
 
     const Glass* glass_;

@@ -141,11 +141,10 @@ private:
     }
 
     void add_axis() {
-        const double span_ns = inputs_.ns_in(static_cast<double>(strip_.to - strip_.from));
+        const double span_ns = inputs_.ns_in(strip_.to - strip_.from);
         double step_ns = std::pow(10, std::floor(std::log10(span_ns / 8)));
         step_ns *= span_ns / step_ns > 40 ? 5 : span_ns / step_ns > 16 ? 2 : 1;
-        const auto first = std::llround(
-            std::ceil(inputs_.ns_in(static_cast<double>(strip_.from - strip_.origin)) / step_ns));
+        const auto first = std::llround(std::ceil(inputs_.ns_in(strip_.from - strip_.origin) / step_ns));
         for (auto step = first;; ++step) {
             const double ns = static_cast<double>(step) * step_ns;
             const double x = x_of(static_cast<double>(strip_.origin) + inputs_.ticks_in(ns));
@@ -181,8 +180,7 @@ private:
                 continue;
             if ((!marked.insert(interval.symbol).second && interval.inside) || ++marks > most_marks) continue;
             const std::string label = fmt::format(
-                "{} {}{}", interval.symbol,
-                format_time(inputs_.ns_in(static_cast<double>(interval.to - interval.from)) / 1e9),
+                "{} {}{}", interval.symbol, format_time(inputs_.ns_in(interval.to - interval.from) / 1e9),
                 interval.inside ? "" : " (outside its window)");
             const double label_width = 7.0 * static_cast<double>(label.size());
             const double label_x =
