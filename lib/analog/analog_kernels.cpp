@@ -18,6 +18,7 @@ namespace {
 using Floats = hn::CappedTag<float, analog_block>;
 using Vector = hn::Vec<Floats>;
 constexpr Floats floats;
+constexpr hn::Rebind<std::uint16_t, Floats> words;
 constexpr std::size_t lanes = hn::MaxLanes(floats);
 
 HWY_INLINE Vector all(float value) {
@@ -32,10 +33,9 @@ HWY_INLINE Vector distance(Vector a, Vector b) {
     return hn::Abs(hn::Sub(a, b));
 }
 
-HWY_INLINE void store_codes(Vector values, std::uint16_t* codes) {
-    const hn::Rebind<std::uint16_t, Floats> words;
+HWY_INLINE auto codes_of(Vector values) {
     const Vector limited = hn::Min(hn::Max(values, all(0)), all(highest_code));
-    hn::StoreU(hn::DemoteTo(words, hn::NearestInt(limited)), words, codes);
+    return hn::DemoteTo(words, hn::NearestInt(limited));
 }
 
 /// A plain loop, which the compilers vectorise once `channels` is a constant.
@@ -60,39 +60,95 @@ void read_stored(const std::byte* stored, std::size_t channels, std::size_t coun
     scale_stored<Stored>(stored, channels, count, levels);
 }
 
-/// `Count` outputs from `position` on. Each one's sum is still spread over `lanes / Count` lanes.
-template <std::size_t Count, typename Tag>
-HWY_INLINE hn::Vec<Tag> filtered(Tag tag, const Resampling& how, const float* samples,
-                                 std::uint64_t position) {
-    if constexpr (Count == 1) {
-        const float* first = samples + (position >> 32U);
-        const std::size_t phase = static_cast<std::uint32_t>(position) >> (32 - resampling_phase_bits);
-        const float* weights = how.weights + phase * how.taps;
-        Vector sum = hn::Mul(load(first), load(weights));
-        for (std::size_t tap = lanes; tap < how.taps; tap += lanes)
-            sum = hn::MulAdd(load(first + tap), load(weights + tap), sum);
-        return sum;
-    } else {
-        const auto early = filtered<Count / 2>(tag, how, samples, position);
-        const auto late = filtered<Count / 2>(tag, how, samples, position + Count / 2 * how.step);
-        // Found by their arguments: the target of one lane has no such functions, and never gets here.
-        return hn::Add(ConcatEven(tag, late, early), ConcatOdd(tag, late, early));
+/// The products of one output, whose lanes are still to be added. `Taps` is 0 if only `how` knows them.
+template <std::size_t Taps>
+HWY_INLINE Vector products(const Resampling& how, const float* samples, std::uint64_t position) {
+    const std::size_t taps = Taps > 0 ? Taps : how.taps;
+    const float* first = samples + (position >> 32U);
+    const float* weights =
+        how.weights + (static_cast<std::uint32_t>(position) >> (32 - resampling_phase_bits)) * taps;
+    Vector sum = hn::Mul(load(first), load(weights));
+    for (std::size_t tap = lanes; tap < taps; tap += lanes)
+        sum = hn::MulAdd(load(first + tap), load(weights + tap), sum);
+    return sum;
+}
+
+#if HWY_TARGET != HWY_SCALAR
+/// In each block: a0 + a2, b0 + b2, a1 + a3, b1 + b3.
+HWY_INLINE Vector folded(Vector a, Vector b) {
+    return hn::Add(hn::InterleaveLower(floats, a, b), hn::InterleaveUpper(floats, a, b));
+}
+#endif
+
+/// A whole vector of outputs. Their lanes are added within blocks of four, where shuffles are quickest.
+template <std::size_t Taps>
+HWY_INLINE Vector filtered(const Resampling& how, const float* samples, std::uint64_t position) {
+#if HWY_TARGET == HWY_SCALAR
+    return products<Taps>(how, samples, position);
+#else
+    std::array<Vector, lanes> sums{};
+    for (std::size_t i = 0; i < lanes; ++i) sums[i] = products<Taps>(how, samples, position + i * how.step);
+    for (std::size_t i = 0; i < lanes; i += 4) {
+        sums[i] = folded(folded(sums[i], sums[i + 2]), folded(sums[i + 1], sums[i + 3]));
+    }
+    if (lanes == 4) return sums[0];
+    return hn::Add(hn::ConcatLowerLower(floats, sums[lanes - 4], sums[0]),
+                   hn::ConcatUpperUpper(floats, sums[lanes - 4], sums[0]));
+#endif
+}
+
+template <std::size_t Taps>
+void resample_with(const Resampling how, const float* samples, std::size_t count, float* out) {
+    for (std::size_t i = 0; i < count; i += lanes) {
+        const Vector offset =
+            hn::MulAdd(hn::Iota(floats, static_cast<float>(i)), all(how.map.slope), all(how.map.offset));
+        const Vector sums = filtered<Taps>(how, samples, how.first + i * how.step);
+        hn::StoreU(hn::MulAdd(sums, all(how.map.gain), offset), floats, out + i);
     }
 }
 
-/// A line's subcarrier, which repeats every four samples.
-class CarrierWave {
+/// Turns a pair of samples of the subcarrier's band into U and V, or back: it is its own inverse.
+class Demodulator {
 public:
-    explicit CarrierWave(std::complex<float> carrier) {
-        const std::array cycle{carrier.real(), -carrier.imag(), -carrier.real(), carrier.imag()};
-        for (std::size_t i = 0; i < wave_.size(); ++i) wave_[i] = cycle[i % 4];
+    explicit Demodulator(std::complex<float> carrier) {
+        for (std::size_t pair = 0; pair <= lanes; ++pair, carrier = -carrier) {
+            cosines_[pair] = carrier.real();
+            minus_sines_[pair] = -carrier.imag();
+        }
     }
-    [[nodiscard]] HWY_INLINE Vector cosine(std::size_t i) const { return load(&wave_[i % 4]); }
-    [[nodiscard]] HWY_INLINE Vector sine(std::size_t i) const { return load(&wave_[(i + 3) % 4]); }
+
+    HWY_INLINE std::array<Vector, 2> operator()(std::size_t pair, Vector first, Vector second) const {
+        const Vector cosine = load(&cosines_[pair % 2]);
+        const Vector minus_sine = load(&minus_sines_[pair % 2]);
+        return {hn::MulAdd(first, cosine, hn::Mul(second, minus_sine)),
+                hn::MulSub(first, minus_sine, hn::Mul(second, cosine))};
+    }
 
 private:
-    std::array<float, lanes + 3> wave_{};
+    std::array<float, lanes + 1> cosines_{};
+    std::array<float, lanes + 1> minus_sines_{};
 };
+
+/// A binomial filter, moved up to the subcarrier.
+HWY_INLINE Vector subcarrier_band(const float* at) {
+    const Vector band =
+        hn::MulAdd(hn::Add(load(at - 1), load(at + 1)), all(-4 / 16.0F), hn::Mul(load(at), all(6 / 16.0F)));
+    return hn::MulAdd(hn::Add(load(at - 2), load(at + 2)), all(1 / 16.0F), band);
+}
+
+/// From 1 where another line shows the same thing as `own`, down to 0. `apart` is how far the colours above
+/// and below differ: if those agree, a different saturation between them is only detail of brightness.
+HWY_INLINE Vector likeness(const SplitLine& own, const SplitLine& other, std::size_t i, Vector apart) {
+    constexpr float alike = 0.06F;  // of white; at twice this difference a line no longer counts
+    const Vector in_colour = hn::Min(distance(load(other.saturation + i), load(own.saturation + i)), apart);
+    const Vector difference = hn::Add(distance(load(other.low + i), load(own.low + i)), in_colour);
+    return hn::Min(hn::Max(hn::NegMulAdd(difference, all(1 / alike), all(2)), all(0)), all(1));
+}
+
+/// Moves `own` towards the other two by their weights.
+HWY_INLINE Vector pulled(Vector own, Vector above, Vector below, Vector above_weight, Vector below_weight) {
+    return hn::MulAdd(hn::Sub(above, own), above_weight, hn::MulAdd(hn::Sub(below, own), below_weight, own));
+}
 
 }  // namespace
 
@@ -107,32 +163,19 @@ void read_levels(RawType type, const std::byte* stored, std::size_t channels, st
     }
 }
 
-void resample_levels(const Resampling& settings, const float* samples, std::size_t count, float* out) {
-    const Resampling how = settings;  // a copy stays in registers
-    for (std::size_t i = 0; i < count; i += lanes) {
-        const Vector offset =
-            hn::MulAdd(hn::Iota(floats, static_cast<float>(i)), all(how.map.slope), all(how.map.offset));
-        const Vector sums = filtered<lanes>(floats, how, samples, how.first + i * how.step);
-        hn::StoreU(hn::MulAdd(sums, all(how.map.gain), offset), floats, out + i);
-    }
+void resample_levels(const Resampling& how, const float* samples, std::size_t count, float* out) {
+    if (how.taps == 8) return resample_with<8>(how, samples, count, out);
+    if (how.taps == 16) return resample_with<16>(how, samples, count, out);
+    resample_with<0>(how, samples, count, out);
 }
 
-void split_line(const SplitLine& parts, std::size_t count) {
-    const SplitLine line = parts;
-    const CarrierWave wave(line.carrier);
-    for (std::size_t i = 0; i < count; i += lanes) {
-        const float* at = line.composite + i;
-        // Binomial filters, moved up to the subcarrier. The second gives the band a quarter cycle late.
-        Vector band = hn::Mul(load(at), all(6 / 16.0F));
-        band = hn::MulAdd(hn::Add(load(at - 2), load(at + 2)), all(-4 / 16.0F), band);
-        band = hn::MulAdd(hn::Add(load(at - 4), load(at + 4)), all(1 / 16.0F), band);
-        Vector late = hn::Mul(hn::Sub(load(at - 1), load(at + 1)), all(10 / 32.0F));
-        late = hn::MulAdd(hn::Sub(load(at - 3), load(at + 3)), all(-5 / 32.0F), late);
-        late = hn::MulAdd(hn::Sub(load(at - 5), load(at + 5)), all(1 / 32.0F), late);
-
-        const Vector u = hn::MulAdd(band, wave.cosine(i), hn::Mul(late, wave.sine(i)));
-        const Vector v = hn::NegMulAdd(band, wave.sine(i), hn::Mul(late, wave.cosine(i)));
-        hn::StoreU(hn::Sub(load(at), band), floats, line.low + i);
+void split_line(const SplitLine& parts, std::size_t pairs) {
+    const SplitLine line = parts;  // a copy stays in registers
+    const Demodulator demodulate(line.carrier);
+    for (std::size_t i = 0; i < pairs; i += lanes) {
+        const Vector even = subcarrier_band(line.samples[0] + i);
+        const auto [u, v] = demodulate(i, even, subcarrier_band(line.samples[1] + i));
+        hn::StoreU(hn::Sub(load(line.samples[0] + i), even), floats, line.low + i);
         hn::StoreU(u, floats, line.u + i);
         hn::StoreU(hn::Mul(v, all(line.v_sign)), floats, line.v + i);
         hn::StoreU(hn::Sqrt(hn::MulAdd(u, u, hn::Mul(v, v))), floats, line.saturation + i);
@@ -140,58 +183,45 @@ void split_line(const SplitLine& parts, std::size_t count) {
 }
 
 // Colour is the same on the opposite lines, while fine detail of brightness comes out of the demodulator
-// turned over, so their mean is pure colour. A line counts only as far as it shows the same thing as this
-// one.
-void comb_line(const CombLines& lines, std::size_t count, const std::array<std::uint16_t*, 3>& codes) {
-    constexpr float alike = 0.06F;  // of white; at twice this difference a line no longer counts
+// turned over, so the mean of this line and those is pure colour.
+void comb_line(const CombLines& lines, std::size_t pairs, const std::array<std::uint16_t*, 3>& codes) {
     const SplitLine own = *lines.own;
     const SplitLine above = *lines.opposite[0];
     const SplitLine below = *lines.opposite[1];
-    const CarrierWave wave(own.carrier);
+    const auto [before, after] = lines.switched;
+    const Demodulator modulate(own.carrier);
     // U = 0.492 (B - Y) and V = 0.877 (R - Y); Cb = (B - Y) / 1.772 and Cr = (R - Y) / 1.402.
     const Vector cb_per_u = all(lines.chroma_gain * chroma_codes / (0.492111F * 1.772F));
     const Vector cr_per_v = all(lines.chroma_gain * chroma_codes / (0.877283F * 1.402F));
-    for (std::size_t i = 0; i < count; i += lanes) {
+    for (std::size_t i = 0; i < pairs; i += lanes) {
         const Vector apart = hn::Add(distance(load(above.u + i), load(below.u + i)),
                                      distance(load(above.v + i), load(below.v + i)));
-        std::array<Vector, 2> weights{};
-        for (const int side : {0, 1}) {
-            const SplitLine& other = side == 0 ? above : below;
-            const Vector in_colour = distance(load(other.saturation + i), load(own.saturation + i));
-            const Vector difference =
-                hn::Add(distance(load(other.low + i), load(own.low + i)), hn::Min(in_colour, apart));
-            weights[side] =
-                hn::Min(hn::Max(hn::NegMulAdd(difference, all(1 / alike), all(2)), all(0)), all(1));
-        }
-        const Vector share = hn::Div(all(0.5F), hn::Max(hn::Add(weights[0], weights[1]), all(1)));
-        std::array<Vector, 2> colour{};
-        for (const int part : {0, 1}) {
-            const auto row = part == 0 ? &SplitLine::u : &SplitLine::v;
-            const Vector value = load(own.*row + i);
-            const Vector pull = hn::MulAdd(weights[0], hn::Sub(load(above.*row + i), value),
-                                           hn::Mul(weights[1], hn::Sub(load(below.*row + i), value)));
-            colour[part] = hn::MulAdd(pull, share, value);
-        }
-        const Vector chroma = hn::NegMulAdd(hn::Mul(colour[1], all(own.v_sign)), wave.sine(i),
-                                            hn::Mul(colour[0], wave.cosine(i)));
-        store_codes(hn::MulAdd(hn::Sub(load(own.composite + i), chroma), all(luma_codes), all(black_code)),
-                    codes[0] + i);
+        const Vector like_above = likeness(own, above, i, apart);
+        const Vector like_below = likeness(own, below, i, apart);
+        const Vector share = hn::Div(all(0.5F), hn::Max(hn::Add(like_above, like_below), all(1)));
+        const Vector from_above = hn::Mul(like_above, share);
+        const Vector from_below = hn::Mul(like_below, share);
+        Vector u = pulled(load(own.u + i), load(above.u + i), load(below.u + i), from_above, from_below);
+        Vector v = pulled(load(own.v + i), load(above.v + i), load(below.v + i), from_above, from_below);
 
-        // As PAL's delay line does, this cancels errors of phase.
-        for (int part = 0; part < 2 && lines.switched[0] != nullptr; ++part) {
-            const auto row = part == 0 ? &SplitLine::u : &SplitLine::v;
-            const Vector others =
-                hn::Add(load(lines.switched[0]->*row + i), load(lines.switched[1]->*row + i));
-            colour[part] = hn::MulAdd(others, all(0.25F), hn::Mul(colour[part], all(0.5F)));
+        const auto chroma = modulate(i, u, hn::Mul(v, all(own.v_sign)));
+        const Vector even = hn::Sub(load(own.samples[0] + i), chroma[0]);
+        const Vector odd = hn::Sub(load(own.samples[1] + i), chroma[1]);
+        hn::StoreInterleaved2(codes_of(hn::MulAdd(even, all(luma_codes), all(black_code))),
+                              codes_of(hn::MulAdd(odd, all(luma_codes), all(black_code))), words,
+                              codes[0] + 2 * i);
+        if (before != nullptr) {  // as PAL's delay line does, this cancels errors of phase
+            u = pulled(u, load(before->u + i), load(after->u + i), all(0.25F), all(0.25F));
+            v = pulled(v, load(before->v + i), load(after->v + i), all(0.25F), all(0.25F));
         }
-        store_codes(hn::MulAdd(colour[0], cb_per_u, all(grey_code)), codes[1] + i);
-        store_codes(hn::MulAdd(colour[1], cr_per_v, all(grey_code)), codes[2] + i);
+        hn::StoreU(codes_of(hn::MulAdd(u, cb_per_u, all(grey_code))), words, codes[1] + i);
+        hn::StoreU(codes_of(hn::MulAdd(v, cr_per_v, all(grey_code))), words, codes[2] + i);
     }
 }
 
 void round_to_codes(const float* levels, float gain, float offset, std::size_t count, std::uint16_t* codes) {
     for (std::size_t i = 0; i < count; i += lanes)
-        store_codes(hn::MulAdd(load(levels + i), all(gain), all(offset)), codes + i);
+        hn::StoreU(codes_of(hn::MulAdd(load(levels + i), all(gain), all(offset))), words, codes + i);
 }
 
 }  // namespace paneldrive::kernels::HWY_NAMESPACE
@@ -215,12 +245,12 @@ void resample_levels(const Resampling& how, const float* samples, std::size_t co
     HWY_DYNAMIC_DISPATCH(resample_levels)(how, samples, count, out);
 }
 
-void split_line(const SplitLine& line, std::size_t count) {
-    HWY_DYNAMIC_DISPATCH(split_line)(line, count);
+void split_line(const SplitLine& line, std::size_t pairs) {
+    HWY_DYNAMIC_DISPATCH(split_line)(line, pairs);
 }
 
-void comb_line(const CombLines& lines, std::size_t count, const std::array<std::uint16_t*, 3>& codes) {
-    HWY_DYNAMIC_DISPATCH(comb_line)(lines, count, codes);
+void comb_line(const CombLines& lines, std::size_t pairs, const std::array<std::uint16_t*, 3>& codes) {
+    HWY_DYNAMIC_DISPATCH(comb_line)(lines, pairs, codes);
 }
 
 void round_to_codes(const float* levels, float gain, float offset, std::size_t count, std::uint16_t* codes) {

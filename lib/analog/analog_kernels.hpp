@@ -12,7 +12,7 @@ namespace paneldrive::kernels {
 
 /// All loops but read_levels() work on this many values at once, so their arrays need room for a whole
 /// multiple.
-constexpr std::size_t analog_block = 16;
+constexpr std::size_t analog_block = 8;
 
 constexpr std::size_t whole_analog_blocks(std::size_t count) {
     return (count + analog_block - 1) / analog_block * analog_block;
@@ -41,20 +41,21 @@ struct Resampling {
 
 void resample_levels(const Resampling& how, const float* samples, std::size_t count, float* out);
 
-/// A line of composite video with four samples to a cycle of the subcarrier, and its parts.
+/// A line of composite video with four samples to a cycle of the subcarrier, and its parts. Each row has one
+/// value for a pair of samples, which lie a quarter cycle apart and so hold both components of colour.
 struct SplitLine {
-    float* composite = nullptr;  ///< with `split_reach` more samples on either side
-    float* low = nullptr;        ///< what lies outside the subcarrier's band
-    float* u = nullptr;          ///< that band, demodulated
+    std::array<float*, 2> samples{};  ///< the even and the odd ones, with `split_reach` more on either side
+    float* low = nullptr;             ///< what lies outside the subcarrier's band
+    float* u = nullptr;               ///< that band, demodulated
     float* v = nullptr;
     float* saturation = nullptr;  ///< the length of (u, v)
     std::complex<float> carrier;  ///< at sample 0: the band is the real part of (u + i v_sign v) carrier
     float v_sign = 1;
 };
-constexpr std::size_t split_reach = 5;
+constexpr std::size_t split_reach = 2;
 
-/// Works out the parts from `composite`.
-void split_line(const SplitLine& line, std::size_t count);
+/// Works out the parts from the samples.
+void split_line(const SplitLine& line, std::size_t pairs);
 
 struct CombLines {
     const SplitLine* own = nullptr;
@@ -70,8 +71,8 @@ constexpr float grey_code = 512;
 constexpr float chroma_codes = 896;
 constexpr float highest_code = 1023;
 
-/// Gives Y, Cb and Cr.
-void comb_line(const CombLines& lines, std::size_t count, const std::array<std::uint16_t*, 3>& codes);
+/// Gives Y for each sample, and Cb and Cr for each pair.
+void comb_line(const CombLines& lines, std::size_t pairs, const std::array<std::uint16_t*, 3>& codes);
 
 /// `gain * level + offset` as 10-bit codes.
 void round_to_codes(const float* levels, float gain, float offset, std::size_t count, std::uint16_t* codes);

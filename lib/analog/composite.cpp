@@ -194,8 +194,9 @@ private:
         }
         if (!std::exchange(has_started_, true) && is_secam(samples, fields.front())) {
             fail(
-                "{} is SECAM, which is not decoded; it has no video signal of NTSC or PAL at this rate and "
-                "type. Decode it with another program first, as you would the RF of a tape",
+                "found no video signal of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF "
+                "of a "
+                "tape, that is not decoded; make a video of it with another program",
                 samples.input().name);
         }
         SignalFrame frame = decoder_.decode(samples, fields, levels_);

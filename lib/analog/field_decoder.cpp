@@ -69,10 +69,90 @@ FieldScale measure_scale(SampleWindow& samples, const TelevisionField& field,
     return scale;
 }
 
+/// Reads the levels of a field's picture.
+struct PictureLines {
+    SampleWindow& samples;
+    Resampler& resampler;
+    const TelevisionField& field;
+    FieldScale scale;
+    std::vector<double> steps;  ///< of each line: from pixel to pixel, in samples
+    int width = 0;
+
+    [[nodiscard]] double pixels_from_burst(int line) const {
+        return field.samples_in(field.raster->picture_centre_s() - burst_centre_s) / steps[line] -
+               (width - 1) / 2.0;
+    }
+
+    /// `pixels` are counted in pixels.
+    void read(int line, Places pixels, float* out) const {
+        const double step = steps[line];
+        const double from_burst = pixels_from_burst(line) + pixels.first;
+        const double first = field.lines.starts[line] + field.samples_in(burst_centre_s) + from_burst * step;
+        // An AC-coupled signal tilts, so black runs straight from this line's porch to the next one's.
+        const float tilt =
+            line + 1 < std::ssize(scale.blacks) ? scale.blacks[line + 1] - scale.blacks[line] : 0;
+        const double tilt_a_pixel = tilt * step / field.lines.period;
+        const double black = scale.blacks[line] + tilt_a_pixel * from_burst;
+        resampler.read(samples, 0, {first, pixels.step * step, pixels.count}, out,
+                       {field.sign * scale.gain, static_cast<float>(-black * scale.gain),
+                        static_cast<float>(-tilt_a_pixel * pixels.step * scale.gain)});
+    }
+};
+
+void decode_monochrome(const PictureLines& lines, FieldRows rows) {
+    const std::size_t width = rows.picture->width;
+    AlignedVector<float> levels(kernels::whole_analog_blocks(width));
+    for (int line = 0; line < lines.field.raster->field_rows; ++line) {
+        lines.read(line, {0, 1, width}, levels.data());
+        const auto [luma, blue, red] = rows.codes(line);
+        kernels::round_to_codes(levels.data(), kernels::luma_codes, kernels::black_code, width, luma);
+        for (std::uint16_t* chroma : {blue, red})
+            std::fill_n(chroma, width / 2, static_cast<std::uint16_t>(kernels::grey_code));
+    }
+}
+
 /// The lines `distance` above and below. At the picture's edge, one stands in for the other.
 std::array<int, 2> lines_around(int line, int distance, int count) {
     return {line >= distance ? line - distance : line + distance,
             line + distance < count ? line + distance : line - distance};
+}
+
+void decode_colour(const PictureLines& lines, const Subcarrier& carrier, FieldRows rows) {
+    constexpr int kept_lines = 5;
+    constexpr int rows_a_line = 6;
+    constexpr auto reach = static_cast<double>(kernels::split_reach);
+    const std::size_t pairs = rows.picture->width / 2;
+    const std::size_t stride = kernels::whole_analog_blocks(pairs) + 2 * kernels::analog_block;
+    AlignedVector<float> parts(stride * kept_lines * rows_a_line);
+    std::array<kernels::SplitLine, kept_lines> kept{};
+    const auto line_at = [&](int line) { return &kept.at(line % kept_lines); };
+    const auto split = [&](int line) {
+        const auto row = [&](int part) { return &parts[(line % kept_lines * rows_a_line + part) * stride]; };
+        for (const int odd : {0, 1})
+            lines.read(line, {odd - 2 * reach, 2, pairs + 2 * kernels::split_reach}, row(odd));
+        const std::complex<float> turn_from_burst(
+            std::polar(1.0, std::numbers::pi / 2 * lines.pixels_from_burst(line)));
+        *line_at(line) = {.samples = {row(0) + kernels::split_reach, row(1) + kernels::split_reach},
+                          .low = row(2),
+                          .u = row(3),
+                          .v = row(4),
+                          .saturation = row(5),
+                          .carrier = carrier.phases[line] * turn_from_burst,
+                          .v_sign = carrier.v_sign(line)};
+        kernels::split_line(*line_at(line), pairs);
+    };
+
+    const int count = lines.field.raster->field_rows;
+    const int comb_distance = carrier.system->alternates ? 2 : 1;
+    for (int line = 0; line < comb_distance; ++line) split(line);
+    for (int line = 0; line < count; ++line) {
+        if (line + comb_distance < count) split(line + comb_distance);
+        kernels::CombLines comb{.own = line_at(line), .chroma_gain = lines.scale.chroma_gain};
+        std::ranges::transform(lines_around(line, comb_distance, count), comb.opposite.begin(), line_at);
+        if (carrier.system->alternates)
+            std::ranges::transform(lines_around(line, 1, count), comb.switched.begin(), line_at);
+        kernels::comb_line(comb, pairs, rows.codes(line));
+    }
 }
 
 }  // namespace
@@ -86,11 +166,12 @@ SignalFrame FieldDecoder::decode(SampleWindow& samples, std::span<const Televisi
         carrier ? *carrier->system
                 : *std::ranges::find(colour_systems, raster.frame_lines, &ColourSystem::frame_lines);
     const int count = static_cast<int>(fields.size());
-    const auto width = static_cast<int>(std::lround(4 * system.subcarrier_hz * raster.picture_s));
-    SignalFrame frame{.picture = new_signal_picture(AV_PIX_FMT_YUV444P10, width, count * raster.field_rows)};
+    const auto width = 2 * static_cast<int>(std::lround(2 * system.subcarrier_hz * raster.picture_s));
+    SignalFrame frame{.picture = new_signal_picture(AV_PIX_FMT_YUV422P10, width, count * raster.field_rows)};
     frame.description = fmt::format("{}, {}{}", carrier ? system.name : "monochrome", frame.picture->height,
                                     count == 2 ? 'i' : 'p');
     frame.picture->sample_aspect_ratio = {4 * frame.picture->height, 3 * width};
+    frame.picture->chroma_location = AVCHROMA_LOC_CENTER;
     if (count == 2) av::set_top_first(*frame.picture);
     for (int i = 0; i < count; ++i) {
         if (i > 0 && carrier)
@@ -102,68 +183,20 @@ SignalFrame FieldDecoder::decode(SampleWindow& samples, std::span<const Televisi
 
 void FieldDecoder::decode_field(SampleWindow& samples, const TelevisionField& field,
                                 const std::optional<Subcarrier>& carrier, const CompositeLevels& levels,
-                                Rows rows) {
-    const Raster& raster = *field.raster;
+                                FieldRows rows) {
     const int width = rows.picture->width;
-    const int count = raster.field_rows;
-    const double step = carrier ? field.lines.period / (4 * carrier->cycles_a_line)
-                                : field.samples_in(raster.picture_s) / width;
+    const double step = field.samples_in(field.raster->picture_s) / width;
     if (!resampler_ || std::abs(resampler_step_ / step - 1) > 0.02) {
         resampler_ = Resampler::low_pass(step);
         resampler_step_ = step;
     }
-    const double left =
-        field.samples_in(raster.picture_start_s + raster.picture_s / 2) - step * (width - 1) / 2;
-    const double steps_from_burst = (left - field.samples_in(burst_centre_s)) / step;
-    const std::complex<float> turn_from_burst(std::polar(1.0, std::numbers::pi / 2 * steps_from_burst));
-    const FieldScale scale = measure_scale(samples, field, carrier, levels);
-
-    constexpr int kept = 5;  // lines, and parts of each
-    constexpr std::size_t margin = kernels::analog_block;
-    const std::size_t stride = kernels::whole_analog_blocks(width) + 3 * margin;
-    parts_.resize(stride * kept * kept);
-    std::array<kernels::SplitLine, kept> lines{};
-    const auto line_at = [&](int line) { return &lines.at(line % kept); };
-    const auto read_line = [&](int line) {
-        float* parts = &parts_[line % kept * kept * stride + margin];
-        kernels::SplitLine& split = *line_at(line);
-        split = {parts, parts + stride, parts + 2 * stride, parts + 3 * stride, parts + 4 * stride};
-        // An AC-coupled signal tilts, so black runs straight from this line's porch to the next one's.
-        const float tilt = line + 1 < count ? scale.blacks[line + 1] - scale.blacks[line] : 0;
-        const auto slope = static_cast<float>(tilt * step / field.lines.period);
-        const float black = scale.blacks[line] + slope * static_cast<float>(steps_from_burst);
-        resampler_->read(samples, 0,
-                         {field.lines.starts[line] + left - kernels::split_reach * step, step,
-                          width + 2 * kernels::split_reach},
-                         parts - kernels::split_reach,
-                         {field.sign * scale.gain, -black * scale.gain, -slope * scale.gain});
-        if (!carrier) return;
-        split.carrier = carrier->phases[line] * turn_from_burst;
-        split.v_sign = carrier->v_sign(line);
-        kernels::split_line(split, width);
-    };
-
-    const bool alternates = carrier && carrier->system->alternates;
-    const int comb_distance = alternates ? 2 : 1;
-    for (int line = 0; line < comb_distance; ++line) read_line(line);
-    for (int line = 0; line < count; ++line) {
-        if (line + comb_distance < count) read_line(line + comb_distance);
-        const int y = rows.first + line * rows.step;
-        const std::array codes{row_of_codes(*rows.picture, 0, y), row_of_codes(*rows.picture, 1, y),
-                               row_of_codes(*rows.picture, 2, y)};
-        if (!carrier) {
-            kernels::round_to_codes(line_at(line)->composite, kernels::luma_codes, kernels::black_code, width,
-                                    codes[0]);
-            for (const int plane : {1, 2})
-                kernels::round_to_codes(line_at(line)->composite, 0, kernels::grey_code, width,
-                                        codes.at(plane));
-            continue;
-        }
-        kernels::CombLines comb{.own = line_at(line), .chroma_gain = scale.chroma_gain};
-        std::ranges::transform(lines_around(line, comb_distance, count), comb.opposite.begin(), line_at);
-        if (alternates) std::ranges::transform(lines_around(line, 1, count), comb.switched.begin(), line_at);
-        kernels::comb_line(comb, width, codes);
-    }
+    std::vector<double> steps(field.raster->field_rows, step);
+    if (carrier)
+        std::ranges::transform(carrier->cycle_samples, steps.begin(), [](double cycle) { return cycle / 4; });
+    const PictureLines lines{
+        samples, *resampler_, field, measure_scale(samples, field, carrier, levels), std::move(steps), width};
+    if (carrier) return decode_colour(lines, *carrier, rows);
+    decode_monochrome(lines, rows);
 }
 
 }  // namespace paneldrive

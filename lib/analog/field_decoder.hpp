@@ -13,6 +13,19 @@ struct CompositeLevels {
     std::optional<std::pair<float, float>> stated;
 };
 
+/// Where the lines of one field go.
+struct FieldRows {
+    const AVFrame* picture = nullptr;
+    int first = 0;
+    int step = 1;
+
+    /// Y, Cb and Cr.
+    [[nodiscard]] std::array<std::uint16_t*, 3> codes(int line) const {
+        const int y = first + line * step;
+        return {row_of_codes(*picture, 0, y), row_of_codes(*picture, 1, y), row_of_codes(*picture, 2, y)};
+    }
+};
+
 class FieldDecoder {
 public:
     /// From one field, or from two with the top one first. Sets only the picture and the description.
@@ -20,20 +33,13 @@ public:
                        const CompositeLevels& levels);
 
 private:
-    /// Where the rows of one field go.
-    struct Rows {
-        const AVFrame* picture = nullptr;
-        int first = 0;
-        int step = 1;
-    };
-
     void decode_field(SampleWindow& samples, const TelevisionField& field,
-                      const std::optional<Subcarrier>& carrier, const CompositeLevels& levels, Rows rows);
+                      const std::optional<Subcarrier>& carrier, const CompositeLevels& levels,
+                      FieldRows rows);
 
     const ColourSystem* system_ = nullptr;  ///< of the last frame in colour
     std::optional<Resampler> resampler_;
     double resampler_step_ = 0;
-    AlignedVector<float> parts_;  ///< the rows of the lines that are being combed
 };
 
 }  // namespace paneldrive

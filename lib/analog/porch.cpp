@@ -2,6 +2,8 @@
 
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <utility>
 
 namespace paneldrive {
 namespace {
@@ -13,7 +15,7 @@ constexpr double tip_s = 3.2e-6;
 constexpr double burst_s = 2.2e-6;
 
 Phasor turned_by(double cycles) {
-    return Phasor(std::polar(1.0, full_turn * cycles));
+    return std::polar(1.0F, static_cast<float>(full_turn * (cycles - std::floor(cycles))));
 }
 
 /// For each line, the amplitude and the phase of a tone at `centre_s`, through a Hann window. For 0 Hz it
@@ -79,38 +81,48 @@ bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, dou
     return std::abs(turn) > 0.5F * power;
 }
 
-/// Takes out of each line's phase what is only noise. Noise changes the bursts' lengths as much as their
-/// angles, while an unsteady time base changes only the angles, which must then be followed.
-void steady_phases(Subcarrier& carrier) {
-    constexpr std::ptrdiff_t reach_lines = 8;
-    std::vector<Phasor>& phases = carrier.phases;
-    const std::ptrdiff_t count = std::ssize(phases);
-    std::vector<Phasor> turns(count);
-    for (std::ptrdiff_t line = 0; line < count; ++line) {
-        turns[line] = turned_by(carrier.cycles_a_line * static_cast<double>(line));
-        phases[line] *= std::conj(turns[line]) / carrier.burst_amplitude;
+/// Turns the bursts in `carrier.phases` into steady phases, and measures their amplitude along those.
+void steady_phases(const LineRun& lines, Subcarrier& carrier) {
+    constexpr int reach_lines = 8;
+    const int count = static_cast<int>(carrier.phases.size());
+    std::vector<Phasor> bursts(count);  // without the turn from line to line, and about 1 long
+    for (int line = 0; line < count; ++line)
+        bursts[line] =
+            carrier.phases[line] * turned_by(-carrier.cycles_a_line * line) / carrier.burst_amplitude;
+
+    std::vector<std::optional<double>> angles(count);  // in cycles; empty for a line without a burst
+    double recent = 0;
+    double length_noise = 0;
+    for (int line = 0; line < count; ++line) {
+        const auto around = std::span(bursts).subspan(line, std::min(3, count - line));
+        recent += std::remainder(std::arg(std::reduce(around.begin(), around.end())) / full_turn - recent, 1);
+        const double length = std::sqrt(std::norm(bursts[line]));
+        if (length < 0.4) continue;
+        angles[line] = recent + std::remainder(std::arg(bursts[line]) / full_turn - recent, 1);
+        length_noise += std::pow((length - 1) / full_turn, 2);
     }
-    std::vector<Phasor> means(count);
-    std::vector<float> angles(count);  // from the means; 0 for a line without a burst
-    float length_variance = 0;
-    float angle_variance = 0;
-    for (std::ptrdiff_t line = 0; line < count; ++line) {
-        Phasor sum = 1e-6F;
-        for (auto i = std::max<std::ptrdiff_t>(line - reach_lines, 0); i <= line + reach_lines && i < count;
-             ++i)
-            sum += phases[i];
-        means[line] = sum / std::sqrt(std::norm(sum));
-        const float length = std::sqrt(std::norm(phases[line]));
-        if (length < 0.4F) continue;
-        angles[line] = std::arg(phases[line] * std::conj(means[line]));
-        length_variance += (length - 1) * (length - 1);
-        angle_variance += angles[line] * angles[line];
+    const std::vector<double> steady = steadied(angles, reach_lines);
+    double angle_noise = 0;
+    for (int line = 0; line < count; ++line)
+        angle_noise += std::pow(angles[line].value_or(steady[line]) - steady[line], 2);
+
+    // Noise changes the bursts' lengths as much as their angles. A tape's jitter from line to line changes
+    // only the angles, and must be followed.
+    const double followed = angle_noise > 1.5 * length_noise ? 1 - length_noise / angle_noise : 0;
+    double lengths = 0;
+    double last_drift = 0;
+    for (int line = 0; line < count; ++line) {
+        const double angle = std::lerp(steady[line], angles[line].value_or(steady[line]), followed);
+        if (angles[line]) lengths += (bursts[line] * turned_by(-angle)).real();
+        carrier.phases[line] = turned_by(angle + carrier.cycles_a_line * line);
+        const double drift = lines.jitters ? steady[line] : angle;
+        const double cycles =
+            carrier.cycles_a_line + std::remainder(drift - std::exchange(last_drift, drift), 1);
+        if (line > 0) carrier.cycle_samples.push_back(lines.lengths[line - 1] / cycles);
     }
-    const float followed = angle_variance > length_variance ? 1 - length_variance / angle_variance : 0;
-    for (std::ptrdiff_t line = 0; line < count; ++line)
-        phases[line] = means[line] * std::polar(1.0F, followed * angles[line]) * turns[line];
-    // Noise also makes the bursts look longer.
-    carrier.burst_amplitude /= 1 + std::min(length_variance, angle_variance) / static_cast<float>(2 * count);
+    carrier.cycle_samples.push_back(carrier.cycle_samples.back());
+    carrier.burst_amplitude *= static_cast<float>(
+        lengths / static_cast<double>(count - std::ranges::count(angles, std::optional<double>())));
 }
 
 }  // namespace
@@ -137,7 +149,7 @@ std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const Televisio
     // NTSC's burst lies at 180 degrees from U, and PAL's at 135 towards the line's V.
     for (std::size_t line = 0; line < carrier.phases.size(); ++line)
         carrier.phases[line] *= system.alternates ? turned_by(-0.375 * carrier.v_sign(line)) : -1;
-    steady_phases(carrier);
+    steady_phases(field.lines, carrier);
     return carrier;
 }
 

@@ -31,11 +31,13 @@ PorchLevels measure_porch_levels(SampleWindow& samples, const TelevisionField& f
 
 struct Subcarrier {
     const ColourSystem* system = nullptr;
-    double cycles_a_line = 0;
+    double cycles_a_line = 0;  ///< on average
     float burst_amplitude = 0;
     float first_v_sign = 1;
     /// For each line, at burst_centre_s: chroma is the real part of (U + iV) times this.
     std::vector<std::complex<float>> phases;
+    /// For each line, the samples in one cycle. They change where a tape or a disc runs unevenly.
+    std::vector<double> cycle_samples;
 
     [[nodiscard]] float v_sign(std::size_t line) const {
         return system->alternates && line % 2 == 1 ? -first_v_sign : first_v_sign;

@@ -42,8 +42,8 @@ Resampler Resampler::triangle(double reach) {
 }
 
 Resampler Resampler::low_pass(double step) {
-    constexpr double kaiser_beta = 5;  // 54 dB, and a transition of 3.2 / taps cycles a sample
-    const double reach = 8 * std::ceil(step / 2.1);
+    constexpr double kaiser_beta = 4.8;  // 52 dB, and a transition of 3.1 / taps cycles a sample
+    const double reach = step < 0.85 ? 8 : 4 * std::ceil(step / 1.15);
     return {reach, [=](double distance) {
                 const double angle = std::numbers::pi * distance / std::max(1.0, step);
                 const double part = distance / reach;

@@ -20,7 +20,7 @@ public:
     static Resampler box(double width);
     /// Weights that fall to 0 at `reach` samples from the place. It never rings.
     static Resampler triangle(double reach);
-    /// For places `step` apart: flat up to 0.29 cycles a step, or 0.4 cycles a sample if that is less.
+    /// For places `step` apart: flat up to 0.27 cycles a step, if the samples are at most 1.48 steps apart.
     static Resampler low_pass(double step);
 
     /// `out` needs room for whole blocks of kernels::analog_block.

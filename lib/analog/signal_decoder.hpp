@@ -8,7 +8,7 @@
 namespace paneldrive {
 
 struct SignalFrame {
-    av::Owned<AVFrame> picture;  ///< three planes of one size, with 10-bit codes
+    av::Owned<AVFrame> picture;  ///< three planes of 10-bit codes
     double start = 0;            ///< the sample at its vertical sync
     double samples = 0;          ///< from there to the next frame's
     double seconds = 0;          ///< the same by the signal's standard, whatever the error of the clocks
@@ -30,7 +30,8 @@ public:
 
 /// With room for the kernels to write whole blocks.
 inline av::Owned<AVFrame> new_signal_picture(AVPixelFormat format, int width, int height) {
-    auto picture = av::new_frame(format, static_cast<int>(kernels::whole_analog_blocks(width)), height);
+    const auto room = static_cast<int>(2 * kernels::whole_analog_blocks((width + 1) / 2));
+    auto picture = av::new_frame(format, room, height);
     picture->width = width;
     return picture;
 }

@@ -1,7 +1,6 @@
 #include "analog/signal_source.hpp"
 
 #include <cmath>
-#include <cstring>
 #include <utility>
 
 #include "analog/composite.hpp"
@@ -9,6 +8,7 @@
 #include "analog/vga.hpp"
 #include "base/quantity.hpp"
 #include "decode/frame_reader.hpp"
+#include "decode/planar.hpp"
 #include "decode/video_source.hpp"
 
 namespace paneldrive {
@@ -19,11 +19,13 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
     if (av::scanning_of(last) == av::Scanning::progressive) return av::own(av_frame_clone(&last));
     auto held = av::new_frame(last.format, last.width, last.height);
     held->sample_aspect_ratio = last.sample_aspect_ratio;
+    held->chroma_location = last.chroma_location;
     for (int plane = 0; plane < 3; ++plane) {
+        const int width = component_size(last, plane).first;
         for (int y = 0; y < last.height; ++y) {
             const std::uint16_t* above = row_of_codes(last, plane, y % 2 == 1 ? y : std::abs(y - 1));
             const std::uint16_t* below = row_of_codes(last, plane, y % 2 == 1 ? y : y + 1);
-            std::transform(above, above + last.width, below, row_of_codes(*held, plane, y),
+            std::transform(above, above + width, below, row_of_codes(*held, plane, y),
                            [](int a, int b) { return static_cast<std::uint16_t>((a + b + 1) / 2); });
         }
     }
@@ -41,9 +43,7 @@ public:
           messages_(std::move(messages)) {
         const SampleInput& facts = samples_.input();
         constexpr double longest_search_s = 10;
-        while (!found_ && step()) {
-            if (position() > longest_search_s * facts.rate_hz) break;
-        }
+        search_up_to(longest_search_s * facts.rate_hz);
         const std::string rate = format_rate(std::llround(facts.rate_hz));
         if (!found_) {
             fail("found no video signal in {}{}, read as {} samples at {}. {}",
@@ -65,8 +65,7 @@ public:
     [[nodiscard]] const VideoTrack& track() const override { return track_; }
 
     std::optional<TimedFrame> next() override {
-        while (!found_ && position() < due_ + frame_samples_ / 2 && step()) {
-        }
+        search_up_to(due_ + frame_samples_ / 2);
         if (found_ && found_->start < due_ + frame_samples_ / 2) {
             if (found_->start > due_ + nearly_whole * frame_samples_) warn_of_lost_sync();
             SignalFrame frame = *std::exchange(found_, std::nullopt);
@@ -87,15 +86,14 @@ public:
 private:
     static constexpr double nearly_whole = 0.02;  // of a frame
 
-    /// No later frame starts before this sample.
-    [[nodiscard]] double position() const { return static_cast<double>(samples_.begin()); }
-
-    /// False at the end.
-    bool step() {
-        if (stop_()) throw Stopped();
-        has_ended_ = !samples_.reaches(position() + 1);
-        if (!has_ended_) found_ = decoder_->step(samples_);
-        return !has_ended_;
+    /// Ends once a frame is found, or none can start before `sample`.
+    void search_up_to(double sample) {
+        while (!found_ && static_cast<double>(samples_.begin()) < sample) {
+            if (stop_()) throw Stopped();
+            has_ended_ = !samples_.reaches(static_cast<double>(samples_.begin() + 1));
+            if (has_ended_) return;
+            found_ = decoder_->step(samples_);
+        }
     }
 
     void warn_of_lost_sync() {

@@ -6,40 +6,18 @@
 namespace paneldrive {
 namespace {
 
-/// Sums for the straight line that best fits some points.
-struct LineFit {
-    double count = 0;
-    double x = 0;
-    double y = 0;
-    double xx = 0;
-    double xy = 0;
-
-    /// A weight of -1 takes a point out again.
-    void add(double point_x, double point_y, double weight) {
-        count += weight;
-        x += weight * point_x;
-        y += weight * point_y;
-        xx += weight * point_x * point_x;
-        xy += weight * point_x * point_y;
-    }
-    [[nodiscard]] double slope() const { return count > 1 ? (count * xy - x * y) / (count * xx - x * x) : 0; }
-    [[nodiscard]] double at(double point_x) const { return (y + slope() * (count * point_x - x)) / count; }
-};
-
-/// Fills the gaps too. Each stretch that is smoothed must have a point.
-std::vector<double> smoothed(const std::vector<std::optional<double>>& points, int reach) {
-    const int count = static_cast<int>(points.size());
-    std::vector<double> result;
-    LineFit fit;
-    const auto add = [&](int i, double weight) {
-        if (i >= 0 && i < count && points[i]) fit.add(i, points[i].value_or(0), weight);
-    };
-    for (int i = -reach; i < count; ++i) {
-        add(i + reach, 1);
-        add(i - reach - 1, -1);
-        if (i >= 0) result.push_back(fit.at(i));
-    }
-    return result;
+/// Whether the pulses lie further from their `steady` places than noise and sampling explain. The noise is
+/// known from how much their `depths` vary.
+bool has_jitter(const std::vector<std::optional<double>>& places, const std::vector<double>& steady,
+                const std::vector<float>& depths, const LineRun& run) {
+    std::vector<double> errors;
+    for (std::size_t line = 0; line < places.size(); ++line)
+        errors.push_back(std::abs(places[line].value_or(steady[line]) - steady[line]));
+    std::vector<double> noises(depths.size());
+    std::ranges::transform(depths, noises.begin(),
+                           [&](float depth) { return std::abs(depth / run.depth - 1); });
+    const double edge_samples = run.period / 64;  // as a SyncTrace smooths them
+    return median_of(errors) > std::max(0.4, 2.5 * median_of(noises) * edge_samples);
 }
 
 }  // namespace
@@ -142,15 +120,16 @@ LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, doubl
 
 std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search) {
     constexpr int most_missed_in_a_row = 3;
+    const double usual_tolerance = 0.03 * search.period;
     std::vector<std::optional<double>> lateness(search.count);  // behind `first + line * period`
     std::vector<float> depths;
-    LineFit steady;
+    StraightFit steady;
     double late = 0;
     int missed = 0;
     auto pulse = pulses.begin();
     for (int line = 0; line < search.count; ++line) {
         const bool is_loose = line >= search.count - search.loose_lines;
-        const double tolerance = (is_loose ? 0.15 : 0.03) * search.period;
+        const double tolerance = is_loose ? 5 * usual_tolerance : usual_tolerance;
         const double due = search.first + line * search.period;
         while (pulse != pulses.end() && pulse->start < due + late - tolerance) ++pulse;
         if (pulse == pulses.end() || pulse->start > due + late + tolerance) {
@@ -158,15 +137,22 @@ std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const 
             continue;
         }
         missed = 0;
+        if (std::abs(pulse->start - due - late) > usual_tolerance) continue;
         late = pulse->start - due;
         lateness[line] = late;
         depths.push_back(pulse->depth);
-        if (!is_loose) steady.add(line, late, 1);
+        steady.add(line, late);
     }
     LineRun run{.period = search.period + steady.slope(), .depth = median_of(depths)};
     if (std::ssize(depths) < search.count * 9 / 10 || run.depth <= 0) return std::nullopt;
-    run.starts = smoothed(lateness, search.smoothing_lines);
-    for (int line = 0; line < search.count; ++line) run.starts[line] += search.first + line * search.period;
+    const std::vector<double> smooth = steadied(lateness, search.smoothing_lines);
+    run.jitters = has_jitter(lateness, smooth, depths, run);
+    for (int line = 0; line < search.count; ++line) {
+        const int next = std::min(line + 1, search.count - 1);
+        run.lengths.push_back(search.period + smooth[next] - smooth[next - 1]);
+        run.starts.push_back(search.first + line * search.period +
+                             (run.jitters ? lateness[line].value_or(smooth[line]) : smooth[line]));
+    }
     return run;
 }
 

@@ -1,11 +1,11 @@
 // Finds the sync pulses of a signal, and from them the start of each line. All times are in samples.
 #pragma once
 
-#include <algorithm>
 #include <optional>
 #include <vector>
 
 #include "analog/resampler.hpp"
+#include "analog/steady.hpp"
 
 namespace paneldrive {
 
@@ -48,8 +48,10 @@ private:
 /// Lines that follow one another.
 struct LineRun {
     std::vector<double> starts;
-    double period = 0;
-    float depth = 0;  ///< of their pulses
+    std::vector<double> lengths;  ///< of each line, without jitter; only from follow_lines()
+    double period = 0;            ///< their mean
+    float depth = 0;              ///< of their pulses
+    bool jitters = false;         ///< whole lines come early and late, and `starts` follows them
 };
 
 /// The pulses that are followed by another one `least` to `most` samples later, and the usual spacing of
@@ -60,19 +62,11 @@ struct LineSearch {
     double first = 0;  ///< near the first line's start
     double period = 0;
     int count = 0;
-    int smoothing_lines = 0;  ///< each start comes from a straight line through this many on either side
+    int smoothing_lines = 0;  ///< the reach of steadied()
     int loose_lines = 0;      ///< at the end, which may jump as they do where a tape changes heads
 };
 
 /// Bridges a few missing pulses. Empty if sync is lost.
 std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search);
-
-template <typename Number>
-Number median_of(std::vector<Number> values) {
-    if (values.empty()) return 0;
-    const auto middle = values.begin() + std::ssize(values) / 2;
-    std::ranges::nth_element(values, middle);
-    return *middle;
-}
 
 }  // namespace paneldrive

@@ -1,6 +1,5 @@
 #include "analog/tbc.hpp"
 
-#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -92,11 +91,11 @@ private:
         TelevisionField field{
             &raster,
             {.period = 1.0 * tbc_.line_samples, .depth = (tbc_.white - tbc_.black) * raster.sync_depth}};
-        const double sync =
-            tbc_.picture_centre - field.samples_in(raster.picture_start_s + raster.picture_s / 2);
+        const double sync = tbc_.picture_centre - field.samples_in(raster.picture_centre_s());
         for (int row = 0; row < raster.field_rows; ++row)
             field.lines.starts.push_back(field_start(index) +
                                          (tbc_lines_to_picture + row) * field.lines.period + sync);
+        field.lines.lengths.assign(raster.field_rows, field.lines.period);
         return field;
     }
 

@@ -18,28 +18,30 @@ struct Raster {
     float sync_depth = 0;
     float burst_amplitude = 0;
     float setup = 0;  ///< the level of black, where it is not blanking
+
+    [[nodiscard]] double picture_centre_s() const { return picture_start_s + picture_s / 2; }
 };
 
-constexpr Raster raster_525{.frame_lines = 525,
-                            .line_s = 286 / 4.5e6,
-                            .vertical_sync_lines = 3,
-                            .lines_to_picture = 19,
-                            .field_rows = 240,  // lines 23 to 262 and 286 to 525, as in SMPTE RP 202
-                            .picture_start_s = 9.2e-6,
-                            .picture_s = 52.9e-6,
-                            .sync_depth = 0.4F,
-                            .burst_amplitude = 0.2F,
-                            .setup = 0.075F};
+inline constexpr Raster raster_525{.frame_lines = 525,
+                                   .line_s = 286 / 4.5e6,
+                                   .vertical_sync_lines = 3,
+                                   .lines_to_picture = 19,
+                                   .field_rows = 240,  // lines 23 to 262 and 286 to 525, as in SMPTE RP 202
+                                   .picture_start_s = 9.2e-6,
+                                   .picture_s = 52.9e-6,
+                                   .sync_depth = 0.4F,
+                                   .burst_amplitude = 0.2F,
+                                   .setup = 0.075F};
 
-constexpr Raster raster_625{.frame_lines = 625,
-                            .line_s = 64e-6,
-                            .vertical_sync_lines = 2.5,
-                            .lines_to_picture = 22,
-                            .field_rows = 288,
-                            .picture_start_s = 10.4e-6,
-                            .picture_s = 52e-6,
-                            .sync_depth = 3 / 7.0F,
-                            .burst_amplitude = 1.5F / 7};
+inline constexpr Raster raster_625{.frame_lines = 625,
+                                   .line_s = 64e-6,
+                                   .vertical_sync_lines = 2.5,
+                                   .lines_to_picture = 22,
+                                   .field_rows = 288,
+                                   .picture_start_s = 10.4e-6,
+                                   .picture_s = 52e-6,
+                                   .sync_depth = 3 / 7.0F,
+                                   .burst_amplitude = 1.5F / 7};
 
 struct ColourSystem {
     std::string_view name;
@@ -49,11 +51,11 @@ struct ColourSystem {
 };
 
 /// The usual one of each raster comes first.
-constexpr std::array<ColourSystem, 6> colour_systems{{{"NTSC", 525, 315e6 / 88, false},
-                                                      {"PAL", 625, 4'433'618.75, true},
-                                                      {"PAL-M", 525, 227.25 * 4.5e6 / 286, true},
-                                                      {"PAL-N", 625, 3'582'056.25, true},
-                                                      {"PAL-60", 525, 4'433'618.75, true},
-                                                      {"NTSC 4.43", 525, 4'433'618.75, false}}};
+inline constexpr std::array<ColourSystem, 6> colour_systems{{{"NTSC", 525, 315e6 / 88, false},
+                                                             {"PAL", 625, 4'433'618.75, true},
+                                                             {"PAL-M", 525, 227.25 * 4.5e6 / 286, true},
+                                                             {"PAL-N", 625, 3'582'056.25, true},
+                                                             {"PAL-60", 525, 4'433'618.75, true},
+                                                             {"NTSC 4.43", 525, 4'433'618.75, false}}};
 
 }  // namespace paneldrive

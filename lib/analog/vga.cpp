@@ -122,9 +122,10 @@ private:
             lock.mode = &mode;
         }
         if (lock.mode == nullptr) {
-            unknown_mode_ =
-                fmt::format("Its syncs give {:.2f} kHz and {} lines, which is no known mode. ",
-                            rate_hz_ / lock.period / 1000, lines > 0 ? std::to_string(lines) : "too few");
+            if (lines > 0)
+                unknown_mode_ =
+                    fmt::format("Its syncs give {:.2f} kHz and {} lines, which is no known mode. ",
+                                rate_hz_ / lock.period / 1000, lines);
             return false;
         }
         const auto [first_line, last_line] = syncs.front();

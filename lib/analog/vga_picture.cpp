@@ -22,7 +22,8 @@ int first_shown(const std::vector<int>& lit_counts, const VgaAxis& axis, int fir
 
 VgaPictureMaker::VgaPictureMaker(const VgaMode& mode, double rate_hz, std::optional<float> white)
     : mode_(&mode),
-      resampler_(Resampler::triangle(std::max(1.0, 0.3 * rate_hz / mode.pixel_hz))),
+      // Only the samples in the middle of a pixel count, or else the nearest.
+      resampler_(Resampler::triangle(std::max(0.6, rate_hz / mode.pixel_hz / 3))),
       stride_(kernels::whole_analog_blocks(mode.across.total) + kernels::analog_block),
       pixels_(stride_ * 3 * mode.down.total),
       blacks_(std::size_t{3} * mode.down.total),
