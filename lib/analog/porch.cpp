@@ -30,7 +30,7 @@ std::vector<Phasor> measure_tones(SampleWindow& samples, const TelevisionField& 
     Phasor leak = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const double x = static_cast<double>(i) - middle;
-        const double span = static_cast<double>(count + 1);
+        const auto span = static_cast<double>(count + 1);
         window[i] = static_cast<float>((1 + std::cos(full_turn * x / span)) / span);
         weights[i] = window[i] * turned_by(-cycles_a_sample * x);
         leak += weights[i];

@@ -6,18 +6,19 @@
 namespace paneldrive {
 namespace {
 
-/// Whether the pulses lie further from their `steady` places than noise and sampling explain. The noise is
+/// Whether the pulses jump about their `steady` places by more than noise and sampling explain. The noise is
 /// known from how much their `depths` vary.
 bool has_jitter(const std::vector<std::optional<double>>& places, const std::vector<double>& steady,
                 const std::vector<float>& depths, const LineRun& run) {
-    std::vector<double> errors;
-    for (std::size_t line = 0; line < places.size(); ++line)
-        errors.push_back(std::abs(places[line].value_or(steady[line]) - steady[line]));
+    const auto error = [&](std::size_t line) { return places[line].value_or(steady[line]) - steady[line]; };
+    std::vector<double> jumps;
+    for (std::size_t line = 1; line < places.size(); ++line)
+        jumps.push_back(std::abs(error(line) - error(line - 1)));
     std::vector<double> noises(depths.size());
     std::ranges::transform(depths, noises.begin(),
                            [&](float depth) { return std::abs(depth / run.depth - 1); });
     const double edge_samples = run.period / 64;  // as a SyncTrace smooths them
-    return median_of(errors) > std::max(0.4, 2.5 * median_of(noises) * edge_samples);
+    return median_of(jumps) > std::max(0.7, 3.5 * median_of(noises) * edge_samples);
 }
 
 }  // namespace
