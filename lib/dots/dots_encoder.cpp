@@ -36,7 +36,7 @@ public:
 
 private:
     void find_steps(std::size_t record_bytes);
-    void find_lines(const Plan& plan);
+    void find_lines();
     void plan_row();
     void flush(const Emit& emit) {
         emit(std::as_bytes(std::span(packets_)));
@@ -61,7 +61,7 @@ DotsEncoder::DotsEncoder(const SignalDesign& signal)
     pair_.half_period_samples = signal.plan.line.half_period;
     pair_.delay_samples.resize(signal.layout.analog.size());
     if (!renderer_.video_channels().empty()) find_steps(signal.layout.record_bytes());
-    find_lines(signal.plan);
+    find_lines();
     timing_ = build_dots_timing(signal.layout, pair_);
     row_.resize(dots_line_number_bytes + timing_.row_bytes());
     plan_row();
@@ -111,13 +111,12 @@ void DotsEncoder::find_steps(std::size_t record_bytes) {
     }
 }
 
-void DotsEncoder::find_lines(const Plan& plan) {
+void DotsEncoder::find_lines() {
     for (const std::size_t parity : {0U, 1U}) {
         for (std::size_t index = 0; index < lines_.at(parity).size(); ++index) {
             const Line& line = lines_.at(parity)[index];
             BlackLine& black = pair_.lines.emplace_back(BlackLine{renderer_.templates().line(parity, index)});
-            if (line.scan_row >= 0)
-                black.row_start = early_row_start_ + (line.late ? plan.line.late_shift : 0);
+            if (line.scan_row >= 0) black.row_start = early_row_start_ + line.video_shift;
         }
     }
 }
