@@ -166,9 +166,9 @@ private:
             const bool has_code =
                 channel.has_dots && sample >= channel.delay_samples && shows[sample - channel.delay_samples];
             const std::size_t bit = level_bit_of(i);
-            if (!has_code)
-                store_word(word, channel.word_bytes, channel.levels.at((state[bit / 8] >> (bit % 8)) % 4));
-            word += channel.word_bytes;
+            const std::uint64_t level = has_code ? 0 : channel.levels.at((state[bit / 8] >> (bit % 8)) % 4);
+            for (std::size_t byte = 0; byte < channel.word_bytes; ++byte)
+                *word++ = static_cast<std::byte>(level >> (8 * byte));
         }
         for (std::size_t i = 0; i < timing_.logic_offsets.size(); ++i)
             record[timing_.logic_offsets[i]] |= static_cast<std::byte>(state[timing_.control_bytes() + i]);

@@ -1,6 +1,7 @@
 #include "dots/dots_timing.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "base/error.hpp"
 #include "base/little_endian.hpp"
@@ -61,10 +62,9 @@ void require_of_timing(bool holds, std::string_view fault) {
 DotsChannel read_dots_channel(PayloadReader& in) {
     DotsChannel channel{
         .word_bytes = in.number(1), .has_dots = in.number(1) != 0, .delay_samples = in.number(2)};
-    require_of_timing(channel.word_bytes == 1 || channel.word_bytes == 2 || channel.word_bytes == 4,
-                      "a channel that is not 1, 2 or 4 bytes wide");
-    for (std::uint32_t& level : channel.levels)
-        level = static_cast<std::uint32_t>(in.number(channel.word_bytes));
+    require_of_timing(std::has_single_bit(channel.word_bytes) && channel.word_bytes <= sizeof(double),
+                      "a channel that is not 1, 2, 4 or 8 bytes wide");
+    for (std::uint64_t& level : channel.levels) level = in.number(channel.word_bytes);
     return channel;
 }
 
@@ -122,7 +122,8 @@ std::string dots_timing_payload(const DotsTiming& timing) {
         out.number(channel.word_bytes, 1, "bytes in a code");
         out.number(channel.has_dots ? 1 : 0, 1, "");
         out.number(channel.delay_samples, 2, "samples of skew");
-        for (const std::uint32_t level : channel.levels) out.number(level, channel.word_bytes, "as a code");
+        for (const std::uint64_t level : channel.levels)
+            out.bytes += little_endian({{level, channel.word_bytes}});
     }
     for (const std::size_t offset : timing.logic_offsets) out.number(offset, 2, "bytes in a record");
     out.bits(timing.first_state);

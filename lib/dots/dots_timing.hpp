@@ -24,8 +24,8 @@ constexpr std::size_t level_bit_of(std::size_t channel) {
 struct DotsChannel {
     std::size_t word_bytes = 0;
     bool has_dots = false;
-    std::size_t delay_samples = 0;  ///< of its dots, after the state
-    std::array<std::uint32_t, 4> levels{};
+    std::size_t delay_samples = 0;          ///< of its dots, after the state
+    std::array<std::uint64_t, 4> levels{};  ///< the bytes of each word, as a little-endian number
 };
 
 struct DotsLine {

@@ -62,8 +62,8 @@ public:
     }
 
 private:
-    std::size_t number_of_level(std::size_t channel, std::uint32_t level) {
-        std::vector<std::uint32_t>& known = levels_[channel];
+    std::size_t number_of_level(std::size_t channel, std::uint64_t level) {
+        std::vector<std::uint64_t>& known = levels_[channel];
         const std::size_t number = std::ranges::find(known, level) - known.begin();
         if (number < known.size()) return number;
         auto& stored = timing_.channels[channel].levels;
@@ -79,9 +79,9 @@ private:
         StateBits state(timing_.control_bytes());
         std::size_t offset = 0;
         for (std::size_t channel = 0; channel < timing_.channels.size(); ++channel) {
-            std::uint32_t level = 0;
+            std::uint64_t level = 0;
             for (std::size_t i = 0; i < timing_.channels[channel].word_bytes; ++i, ++offset)
-                level |= (std::to_integer<std::uint32_t>(record[offset]) & ~logic_bits_[offset]) << (8 * i);
+                level |= (std::to_integer<std::uint64_t>(record[offset]) & ~logic_bits_[offset]) << (8 * i);
             const std::size_t bit = level_bit_of(channel);
             state[bit / 8] |= static_cast<std::uint8_t>(number_of_level(channel, level) << (bit % 8));
         }
@@ -165,7 +165,7 @@ private:
 
     const BlackPair& pair_;
     std::vector<std::uint32_t> logic_bits_;  ///< of each byte of a record
-    std::vector<std::vector<std::uint32_t>> levels_;
+    std::vector<std::vector<std::uint64_t>> levels_;
     DotsTiming timing_;
 };
 

@@ -37,6 +37,7 @@ TEST_CASE("dots holds the samples of raw, whatever the options") {
     const auto small = [](std::string_view options) { return fmt::format("{} {}", options, short_fields); };
     Words cases{
         small("convert noise.ppm -p acx306ak --type f32 --scan-h left --scan-v up --video-delay 200"),
+        small("convert noise.ppm -p acx306ak --type f64"),
         small("convert noise.ppm -p acx306ak --type s8 --pins GREEN,PSIG,VCK,RED,HST --loop 3"),
         small("pattern com-flicker -p acx306ak"),
         small("convert noise.ppm -p acx306ak --pins HCK1,VST"),
