@@ -50,13 +50,12 @@ void require_stream_for_player(const DotsInput& input, const Description& descri
 class PairSender {
 public:
     PairSender(const SendOptions& options, const DotsInput& input, double pair_seconds,
-               const Callbacks& callbacks, const SendProgress& progress)
+               double bytes_per_second, const Callbacks& callbacks, const SendProgress& progress)
         : options_(&options),
           callbacks_(&callbacks),
           pair_seconds_(pair_seconds),
           device_(options.device),
-          pace_(static_cast<double>(dots_pair_bytes(input.timing())) / pair_seconds,
-                messages_of(callbacks).warning),
+          pace_(bytes_per_second, messages_of(callbacks).warning),
           queue_(device_,
                  [this, progress](std::size_t bytes) {
                      pace_.count(bytes);
@@ -183,14 +182,15 @@ SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks,
     const Messages messages = messages_of(callbacks);
     const double pair_seconds =
         static_cast<double>(input.timing().pair_samples()) / static_cast<double>(description.sample_rate_hz);
-    warn_of_usb_rate(static_cast<double>(dots_pair_bytes(input.timing())) / pair_seconds, messages);
+    const double bytes_per_second = static_cast<double>(dots_pair_bytes(input.timing())) / pair_seconds;
+    warn_of_usb_rate(bytes_per_second, messages);
     if (options.loops != 1 && !description.still && description.dc_promise != DcPromise::loop) {
         messages.warning(
             fmt::format("{} is not balanced for a loop, so --loop may leave DC on the panel; make it again "
                         "with --dc loop",
                         input.name()));
     }
-    return PairSender(options, input, pair_seconds, callbacks, progress).send(input, wait);
+    return PairSender(options, input, pair_seconds, bytes_per_second, callbacks, progress).send(input, wait);
 }
 
 }  // namespace paneldrive

@@ -8,11 +8,12 @@
 namespace paneldrive {
 namespace {
 
+constexpr int dots_format_version = 1;
 constexpr std::size_t kind_offset = dots_mark.size() + 1;
 constexpr std::size_t length_bytes = 3;
 constexpr std::size_t payload_offset = kind_offset + 1 + length_bytes;
 constexpr std::size_t checksum_bytes = 4;
-static_assert(payload_offset + checksum_bytes == dots_packet_overhead_bytes);
+constexpr std::size_t dots_packet_overhead_bytes = payload_offset + checksum_bytes;
 
 /// `packet` is without its checksum.
 std::uint32_t checksum_of(std::string_view packet, std::uint32_t timing_checksum) {

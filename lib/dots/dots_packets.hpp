@@ -8,13 +8,10 @@
 
 namespace paneldrive {
 
-constexpr int dots_format_version = 1;
 /// Every packet starts with this, and then the version in one byte.
 constexpr std::string_view dots_mark =
     "\x89"
     "DOTS\n\x1A";
-/// The bytes of a packet that are not its payload.
-constexpr std::size_t dots_packet_overhead_bytes = 16;
 /// The bytes of a row's payload that come before its codes.
 constexpr std::size_t dots_line_number_bytes = 2;
 
@@ -52,8 +49,6 @@ public:
     [[nodiscard]] const DotsTiming& timing() const { return timing_; }
     /// The description and timing packets, as they are in the stream.
     [[nodiscard]] const std::string& opening_bytes() const { return opening_bytes_; }
-    /// In the whole pairs that have been read.
-    [[nodiscard]] std::int64_t fields() const { return fields_; }
 
     /// Throws the Error for a damaged stream.
     [[noreturn]] void refuse(std::string_view fault) const;
