@@ -8,19 +8,27 @@
 // hands over the codes if the sample begins a step. In the third, the outputs are set.
 `default_nettype none
 
-module paneldrive_player (
-    input  wire        clk,      // 48 MHz; a sample lasts a whole number of clocks
-    input  wire        reset,    // synchronous, high
-    input  wire [7:0]  data,     // the bytes of a .dots stream, from its first
+module paneldrive_player #(
+    parameter [15:0] CLOCKS_PER_MS = 16'd48000  // a simulation may lower it, to shorten the waits around `power`
+) (
+    input  wire        clk,           // 48 MHz; a sample lasts a whole number of clocks
+    input  wire        reset,         // synchronous, high
+    input  wire [7:0]  data,          // the bytes of a .dots stream, from its first
     input  wire        valid,
-    output wire        ready,    // a byte is taken on a rising clk with valid and ready high
-    output wire [55:0] analog,   // channel k of the description in bits 8k+7 to 8k
-    output reg  [15:0] digital,  // the logic word
-    output reg         sample,   // high for the first clock of each sample
-    output reg         running,  // high from the first sample of the first field
-    output reg         starved   // high while black stands in for dots that have not come
+    output wire        ready,         // a byte is taken on a rising clk with valid and ready high
+    output wire [55:0] analog,        // channel k of the description in bits 8k+7 to 8k
+    output reg  [15:0] digital,       // the logic word
+    output reg         sample,        // high for the first clock of each sample
+    output reg         running,       // high from the first sample of the first field, until power falls
+    output reg         starved,       // high while black stands in for dots that have not come
+    output wire        power,         // high while the panel may have its supplies and COM. While it is low,
+                                      // digital is 0 and every channel is 128
+    output wire        asked,         // high for one clock after a question packet...
+    output wire [7:0]  question,      // ...with this number
+    output reg  [15:0] late_rows,     // since the reset; both counts wrap round
+    output reg  [15:0] damaged_rows
 );
-    wire       write, commit, discard, full;
+    wire       write, commit, discard, damaged, full;
     wire [7:0] write_data;
     wire       buffered_valid, buffered_ready;
     wire [7:0] buffered_data;
@@ -29,15 +37,16 @@ module paneldrive_player (
 
     player_receiver receiver (
         .clk(clk), .reset(reset), .data(data), .taken(valid && ready),
-        .write(write), .write_data(write_data), .commit(commit), .discard(discard));
+        .write(write), .write_data(write_data), .commit(commit), .discard(discard),
+        .damaged(damaged), .asked(asked), .question(question));
 
     player_buffer buffer (
         .clk(clk), .reset(reset),
         .write(write), .write_data(write_data), .commit(commit), .discard(discard), .full(full),
         .data(buffered_data), .valid(buffered_valid), .ready(buffered_ready));
 
-    wire        timing_waiting, loading, timing_byte;
-    wire        row_ready, take, row_done;
+    wire        timing_waiting, loading, timing_byte, off_waiting;
+    wire        row_ready, row_opens_stream, row_follows_cut, take, row_done;
     wire [10:0] row_line;
     wire [6:0]  dot_channels;
     wire [55:0] codes;
@@ -45,11 +54,14 @@ module paneldrive_player (
     player_feeder feeder (
         .clk(clk), .reset(reset), .data(buffered_data), .valid(buffered_valid), .ready(buffered_ready),
         .timing_waiting(timing_waiting), .loading(loading), .timing_byte(timing_byte),
-        .dot_channels(dot_channels), .row_ready(row_ready), .row_line(row_line), .take(take),
-        .row_done(row_done), .codes(codes));
+        .off_waiting(off_waiting), .power(power),
+        .dot_channels(dot_channels), .row_ready(row_ready), .row_line(row_line),
+        .row_opens_stream(row_opens_stream), .row_follows_cut(row_follows_cut),
+        .take(take), .row_done(row_done), .codes(codes));
 
     wire [3:0]   clocks_per_sample, echo_samples;
     wire [11:0]  line_count;
+    wire [9:0]   field_rows;
     wire [20:0]  delays;
     wire [223:0] levels;
     wire [31:0]  first_state, echo_mask;
@@ -60,53 +72,70 @@ module paneldrive_player (
     player_timing_memory timing (
         .clk(clk), .loading(loading), .write(timing_byte), .data(buffered_data),
         .clocks_per_sample(clocks_per_sample), .echo_samples(echo_samples), .line_count(line_count),
-        .dot_channels(dot_channels), .delays(delays), .levels(levels),
+        .field_rows(field_rows), .dot_channels(dot_channels), .delays(delays), .levels(levels),
         .first_state(first_state), .echo_mask(echo_mask),
         .line_address(line_address), .line_first_event(line_first_event),
         .event_address(event_address), .event_data(event_data));
 
-    // The first stream waits until it has filled the buffer, or for 1.4 ms if it is too short for that.
-    reg [16:0] first_row_clocks;
-    always @(posedge clk) begin
-        if (reset || !row_ready) first_row_clocks <= 17'd0;
-        else if (!first_row_clocks[16]) first_row_clocks <= first_row_clocks + 17'd1;
-    end
+    wire may_scan, must_end, scan_ended;
 
-    wire        new_sample, scanning, line_start, step, show;
+    player_power #(.CLOCKS_PER_MS(CLOCKS_PER_MS)) supervisor (
+        .clk(clk), .reset(reset), .row_ready(row_ready), .off_waiting(off_waiting), .running(running),
+        .scan_ended(scan_ended), .power(power), .may_scan(may_scan), .must_end(must_end));
+
+    wire        new_sample, scanning, ended, line_start, step, show;
     wire [10:0] line;
     wire [13:0] level_numbers;
     wire [15:0] logic_word;
 
     player_sequencer sequencer (
         .clk(clk), .reset(reset), .timing_waiting(timing_waiting), .loading(loading),
-        .may_start(running || (row_ready && (full || first_row_clocks[16]))),
+        .may_start(may_scan), .must_end(must_end),
         .clocks_per_sample(clocks_per_sample), .echo_samples(echo_samples), .line_count(line_count),
         .first_state(first_state), .echo_mask(echo_mask),
         .line_address(line_address), .line_first_event(line_first_event),
         .event_address(event_address), .event_data(event_data),
-        .new_sample(new_sample), .scanning(scanning), .line_start(line_start), .line(line),
+        .new_sample(new_sample), .scanning(scanning), .ended(ended), .line_start(line_start), .line(line),
         .step(step), .show(show), .level_numbers(level_numbers), .logic_word(logic_word));
 
-    wire row_playing, black;
+    wire row_begins, row_taken, row_lost, row_was_late, row_playing, black, blanked;
 
     player_row_gate gate (
         .clk(clk), .reset(reset || loading), .line_start(line_start), .line(line), .step(step),
-        .row_ready(row_ready), .row_line(row_line),
-        .take(take), .row_done(row_done), .row_playing(row_playing), .black(black));
+        .row_ready(row_ready), .row_line(row_line), .row_opens_stream(row_opens_stream),
+        .row_follows_cut(row_follows_cut), .take(take), .row_done(row_done),
+        .row_begins(row_begins), .row_taken(row_taken), .row_lost(row_lost), .row_was_late(row_was_late),
+        .row_playing(row_playing), .black(black));
+
+    player_row_balance balance (
+        .clk(clk), .loading(loading), .scanning(scanning), .field_rows(field_rows), .line_start(line_start),
+        .row_begins(row_begins), .row_taken(row_taken), .row_lost(row_lost), .blanked(blanked));
+
+    always @(posedge clk) begin
+        if (row_was_late) late_rows <= late_rows + 16'd1;
+        if (damaged) damaged_rows <= damaged_rows + 16'd1;
+        if (reset) begin
+            late_rows <= 16'd0;
+            damaged_rows <= 16'd0;
+        end
+    end
 
     // While new timing loads, the outputs keep the last sample of a pair of fields, which is in blanking.
-    reg set_outputs;
+    reg  set_outputs;
+    wire drive = set_outputs && scanning && power;
+    wire rest = reset || scan_ended;
+
+    assign scan_ended = set_outputs && ended;
+
     always @(posedge clk) begin
-        set_outputs <= new_sample;
-        sample <= set_outputs;
-        if (set_outputs) starved <= scanning ? black : running;
-        if (set_outputs && scanning) begin
+        set_outputs <= new_sample && !reset;
+        sample <= set_outputs && !reset;
+        if (set_outputs) starved <= scanning ? black || blanked : running;
+        if (drive) begin
             digital <= logic_word;
             running <= 1'b1;
         end
-        if (reset) begin
-            set_outputs <= 1'b0;
-            sample <= 1'b0;
+        if (rest) begin
             starved <= 1'b0;
             digital <= 16'd0;
             running <= 1'b0;
@@ -117,10 +146,10 @@ module paneldrive_player (
     generate
         for (k = 0; k < 7; k = k + 1) begin : channels
             player_channel channel (
-                .clk(clk), .reset(reset), .loading(loading),
+                .clk(clk), .reset(rest), .loading(loading),
                 .delay(delays[3*k +: 3]), .levels(levels[32*k +: 32]),
                 .take(take), .next_code(codes[8*k +: 8]),
-                .set_output(set_outputs && scanning), .show(show && row_playing && dot_channels[k]),
+                .set_output(drive), .show(show && row_playing && !blanked && dot_channels[k]),
                 .level_number(level_numbers[2*k +: 2]), .code(analog[8*k +: 8]));
         end
     endgenerate

@@ -1,5 +1,5 @@
 // Keeps the pace, and plays the lines of a pair of fields round and round, whether dots come or not.
-// It stops only to load other timing, and only at the end of a pair.
+// It stops only at the end of a pair: to load other timing, or because the panel is to be switched off.
 `default_nettype none
 
 module player_sequencer (
@@ -8,6 +8,7 @@ module player_sequencer (
     input  wire        timing_waiting,
     output wire        loading,
     input  wire        may_start,
+    input  wire        must_end,
 
     input  wire [3:0]  clocks_per_sample,
     input  wire [3:0]  echo_samples,
@@ -21,6 +22,7 @@ module player_sequencer (
 
     output reg         new_sample,        // for one clock; the outputs below are then this sample's
     output reg         scanning,          // the sample is part of a field
+    output reg         ended,             // it is the first sample after the end of the scan
     output reg         line_start,        // only with new_sample
     output reg  [10:0] line,              // in the pair of fields
     output reg         step,              // only with new_sample
@@ -49,7 +51,7 @@ module player_sequencer (
     wire        event_due = samples_left[14:1] == 14'd0;
     wire        opens_line = event_due && event_opens_line;
     wire        ends_pair = opens_line && event_line == 11'd0 && samples_left[0];
-    wire        stops = ends_pair && timing_waiting;
+    wire        stops = ends_pair && (timing_waiting || must_end);
     wire        plays = tick && mode == SCANNING && !stops;
     wire [31:0] change = (event_due ? event_change : 32'd0) ^ (opens_line ? 32'd0 : echo);
     wire [2:0]  echo_index = echo_samples[3] ? 3'd7 : echo_samples[2:0] - 3'd1;
@@ -75,7 +77,7 @@ module player_sequencer (
             LOADING:   if (!timing_waiting) mode <= REWINDING;
             REWINDING: if (tick) mode <= LOADED;
             LOADED:    if (tick) mode <= may_start ? SCANNING : timing_waiting ? LOADING : LOADED;
-            SCANNING:  if (tick && stops) mode <= LOADING;
+            SCANNING:  if (tick && stops) mode <= must_end ? LOADED : LOADING;
             default:   if (timing_waiting) mode <= LOADING;
         endcase
         if (reset) mode <= EMPTY;
@@ -104,6 +106,7 @@ module player_sequencer (
         line_start <= plays && opens_line;
         step <= plays && change[STEP_BIT];
         if (tick) scanning <= plays;
+        if (tick) ended <= mode == SCANNING && ends_pair && must_end;
         if (plays) begin
             state <= state ^ change;
             history <= {opens_line ? 224'd0 : history[223:0], change & echo_mask};
@@ -111,6 +114,7 @@ module player_sequencer (
         end
         if (new_sample) echo <= history[32*echo_index +: 32];
         if (mode == LOADED) state <= first_state;
+        if (reset) scanning <= 1'b0;
     end
 endmodule
 

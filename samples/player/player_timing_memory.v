@@ -11,6 +11,7 @@ module player_timing_memory (
     output reg  [3:0]   clocks_per_sample,
     output reg  [3:0]   echo_samples,
     output reg  [11:0]  line_count,
+    output wire [9:0]   field_rows,        // 0 for 1024
     output reg  [6:0]   dot_channels,
     output reg  [20:0]  delays,            // 3 bits for each channel
     output reg  [223:0] levels,            // 4 codes for each channel
@@ -30,6 +31,7 @@ module player_timing_memory (
 
     reg [6:0]  offset;         // in the payload; it stops at the first line
     reg [11:0] lines_written;
+    reg [10:0] pair_rows;
     reg [8:0]  events_written;
     reg [2:0]  entry_bytes;    // that have come of this line or event
     reg [39:0] earlier;        // the five bytes before this one, the latest highest
@@ -40,6 +42,8 @@ module player_timing_memory (
     wire        in_events = offset == LINES_AT && lines_written == line_count;
     wire        write_line = write && in_lines && entry_bytes == 3'd1;
     wire        write_event = write && in_events && entry_bytes == 3'd5;
+
+    assign field_rows = pair_rows[10:1];
 
     always @(posedge clk) begin
         if (write_line) lines[lines_written[10:0]] <= last_four[24:16];
@@ -55,6 +59,8 @@ module player_timing_memory (
             if (offset != LINES_AT) offset <= offset + 7'd1;
             else entry_bytes <= write_line || write_event ? 3'd0 : entry_bytes + 3'd1;
             if (write_line) lines_written <= lines_written + 12'd1;
+            if (offset == CLOCKS_AT) pair_rows <= 11'd0;
+            if (write_line && data[7]) pair_rows <= pair_rows + 11'd1;
             if (write_event) events_written <= events_written + 9'd1;
 
             if (offset == CLOCKS_AT) clocks_per_sample <= data[3:0];

@@ -23,19 +23,27 @@ module SB_GB_IO #(parameter PIN_TYPE = 0) (
     assign GLOBAL_BUFFER_OUTPUT = PACKAGE_PIN;
 endmodule
 
-// Only a registered input, and a registered and inverted output.
-module SB_IO #(parameter [5:0] PIN_TYPE = 0, parameter PULLUP = 0) (
+module SB_LUT4 #(parameter [15:0] LUT_INIT = 0) (
+    input  wire I0, I1, I2, I3,
+    output wire O
+);
+    assign O = LUT_INIT[{I3, I2, I1, I0}];
+endmodule
+
+// Only a registered and inverted output, and a plain input whose output can be switched off.
+module SB_IO #(parameter [5:0] PIN_TYPE = 0) (
     inout  wire PACKAGE_PIN,
-    input  wire INPUT_CLK, OUTPUT_CLK, D_OUT_0,
-    output reg  D_IN_0
+    input  wire OUTPUT_CLK, OUTPUT_ENABLE, D_OUT_0,
+    output wire D_IN_0
 );
     generate
-        if (PIN_TYPE[5:2] == 4'b0111) begin : registered_inverted_output
+        if (PIN_TYPE == 6'b0111_01) begin : registered_inverted_output
             reg held = 1'b0;
             always @(posedge OUTPUT_CLK) held <= D_OUT_0;
             assign PACKAGE_PIN = !held;
-        end else if (PIN_TYPE == 6'b0000_00) begin : registered_input
-            always @(posedge INPUT_CLK) D_IN_0 <= PACKAGE_PIN;
+        end else if (PIN_TYPE == 6'b1010_01) begin : tristate_with_input
+            assign PACKAGE_PIN = OUTPUT_ENABLE ? D_OUT_0 : 1'bz;
+            assign D_IN_0 = PACKAGE_PIN;
         end
     endgenerate
 endmodule

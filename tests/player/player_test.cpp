@@ -2,71 +2,11 @@
 
 #include <random>
 
-#include "base/words.hpp"
-#include "player/simulation.hpp"
+#include "player/player_stream.hpp"
 #include "support/datasheets.hpp"
-#include "support/dots_stream.hpp"
-#include "support/scratch.hpp"
 
 namespace paneldrive::test {
 namespace {
-
-/// The rest of the line after the first `start` in `text`.
-std::string line_after(const std::string& text, const std::string& start) {
-    REQUIRE(has(text, start));
-    const std::size_t from = text.find(start) + start.size();
-    return text.substr(from, text.find('\n', from) - from);
-}
-
-/// One conversion in both formats.
-struct PlayerStream {
-    /// `command` is a convert or a pattern without its output.
-    explicit PlayerStream(const std::string& command) {
-        must(fmt::format("for f in raw dots; do paneldrive {} -q -y -o s.$f; done", command));
-        load("s.raw", "s.dots");
-    }
-    PlayerStream(const std::string& raw_path, const std::string& dots_path) { load(raw_path, dots_path); }
-
-    void load(const std::string& raw_path, const std::string& dots_path) {
-        raw = read_file(raw_path);
-        dots = read_file(dots_path);
-        description = read_file(raw_path + ".json");
-        packets = packets_of(dots);
-        pair_lines = packets[1].number(8, 2);
-        pair_samples = packets.back().number(8, 8) / (packets.back().number(0, 8) / 2);
-        rate_hz = std::stod(line_after(description, "\"sample_rate_hz\":"));
-    }
-
-    [[nodiscard]] double pair_seconds() const { return static_cast<double>(pair_samples) / rate_hz; }
-    [[nodiscard]] std::size_t line_samples() const { return pair_samples / pair_lines; }
-
-    std::string raw;
-    std::string dots;
-    std::string description;
-    std::vector<PacketInStream> packets;
-    std::size_t pair_lines = 0;
-    std::size_t pair_samples = 0;
-    double rate_hz = 0;
-};
-
-template <typename Player>
-void play_until(Player& player, std::size_t samples) {
-    for (int waits = 0; player.playback().samples() < samples; ++waits) {
-        REQUIRE(waits < 10'000);
-        player.wait(50e-6);
-    }
-}
-
-/// Of the first `samples`, as video, since black in the midst of a still is not still.
-CheckResult check_playback(const Playback& playback, std::size_t samples, const PlayerStream& stream) {
-    write_file("played.raw", std::string_view(playback.records).substr(0, samples * Playback::record_bytes));
-    std::string description = replace_all(stream.description, "\"still\": true", "\"still\": false");
-    for (const std::string key : {"\"samples\":", "\"fields\":"})
-        description = replace_all(description, fmt::format("{}{}", key, line_after(description, key)),
-                                  fmt::format("{}null,", key));
-    write_file("played.raw.json", description);
-    return check("played.raw");
-}
 
 void check_equals_raw(const Playback& playback, const PlayerStream& stream) {
     const auto samples = std::ssize(stream.raw) / static_cast<std::ptrdiff_t>(Playback::record_bytes);
@@ -118,9 +58,6 @@ TEST_CASE(
         CHECK_MESSAGE(result.ok(), result.table);
     }
 }
-
-/// Fields of 16 rows, which are quick to simulate.
-constexpr std::string_view few_rows = "--set geometry.rows=16 --set 'modes.ntsc.field_lines=[33,32]'";
 
 TEST_CASE("one core plays every direction, option, skew and bringup candidate") {
     const Scratch scratch;
@@ -227,15 +164,6 @@ private:
     int resumptions_ = 0;
 };
 
-struct PictureAndBlack {
-    explicit PictureAndBlack(const std::string& options, int fields = 2)
-        : picture(fmt::format("convert noise.ppm --rig ice40 {} --fields {}", options, fields)),
-          black("pattern black --rig ice40 " + options) {}
-
-    PlayerStream picture;
-    PlayerStream black;
-};
-
 TEST_CASE("seeded stalls lose no row, break no window and leave no DC") {
     const Scratch scratch;
     write_noise_ppm("noise.ppm");
@@ -259,6 +187,8 @@ TEST_CASE("seeded stalls lose no row, break no window and leave no DC") {
         reader.expect(made.picture, made.black, dots.size());
         const CheckResult result = check_playback(core.playback(), reader.finish_pair(), made.picture);
         CHECK(reader.resumptions() >= std::max(2, stalls / 4));
+        CHECK(core.late_rows() == reader.resumptions());
+        CHECK(core.damaged_rows() == 0);
         CHECK_MESSAGE(result.ok(), result.table);
         CHECK(has(line_after(result.table, "\nDC "), " 0.000 "));
     }
@@ -305,30 +235,26 @@ TEST_CASE("after a cut at any byte the core plays black, and then the next strea
     CHECK(core.playback().starved.back());
 }
 
-TEST_CASE("a damaged row is black, and streams for another rig or of another version are passed over") {
+TEST_CASE("streams with damaged timing, for another rig or of another version are passed over") {
     const Scratch scratch;
     write_noise_ppm("noise.ppm");
     const PictureAndBlack made(fmt::format("-p acx306ak -m ntsc {}", few_rows));
     const PlayerStream plain(fmt::format("convert noise.ppm -p acx306ak -m ntsc --type u8 {}", few_rows));
     std::string damaged_timing = made.picture.dots;
     damaged_timing[made.picture.packets[1].end - 20] ^= 1;
-    std::string damaged_row = made.picture.dots;
-    damaged_row[made.picture.packets[9].end - 20] ^= 1;
-    PlayerStream without_row = made.picture;
-    without_row.packets.erase(without_row.packets.begin() + 9);
     const std::string foreign = plain.dots + replace_all(made.picture.dots, "\n\x1A\x01", "\n\x1A\x02");
 
     SimulatedCore core;
     core.write(foreign + damaged_timing);
     core.wait(2e-3);
-    CHECK(core.playback().samples() == 0);
-    core.write(damaged_row + foreign + made.picture.dots);
+    CHECK(core.power_changes().empty());
+    core.write(made.picture.dots + foreign + made.picture.dots);
     core.wait(3 * made.picture.pair_seconds());
     PlaybackReader reader(core.playback());
-    reader.expect(without_row, made.black, SIZE_MAX);
+    reader.expect(made.picture, made.black, SIZE_MAX);
     reader.expect(made.picture, made.black, SIZE_MAX);
     const CheckResult result = check_playback(core.playback(), reader.finish_pair(), made.picture);
-    for (const std::string& violation : result.violations) CHECK(has(violation, "DC"));
+    CHECK_MESSAGE(result.ok(), result.table);
 }
 
 TEST_CASE(
