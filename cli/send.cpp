@@ -33,10 +33,11 @@ int run_send(const SendArguments& arguments) {
     };
     const SendSummary sent =
         send_stream(send_options_of(arguments), callbacks, callbacks.progress ? show_rate : SendProgress());
-    callbacks.notice(fmt::format("{}sent {} fields ({}, {}) to {}, at {} a second",
-                                 sent.stopped ? "stopped; " : "", sent.fields, format_time(sent.seconds),
-                                 format_bytes(static_cast<double>(sent.bytes)), sent.device,
-                                 format_bytes(sent.bytes_per_second)));
+    callbacks.notice(
+        fmt::format("{}sent {} fields ({}, {}) to {}, at {} a second{}", sent.stopped ? "stopped; " : "",
+                    sent.fields, format_time(sent.seconds), format_bytes(static_cast<double>(sent.bytes)),
+                    sent.device, format_bytes(sent.bytes_per_second),
+                    sent.late_rows ? fmt::format("; late rows: {}, damaged rows: 0", *sent.late_rows) : ""));
     return 0;
 }
 

@@ -1,17 +1,26 @@
 #include "command/send.hpp"
 
-#include <thread>
-#include <utility>
+#include <filesystem>
 
 #include "base/error.hpp"
 #include "dots/dots_packets.hpp"
 #include "dots/dots_player.hpp"
+#include "dots/dots_straps.hpp"
 #include "setup/callbacks.hpp"
-#include "usb/pace_watch.hpp"
-#include "usb/transfer_queue.hpp"
+#include "usb/player_link.hpp"
 
 namespace paneldrive {
 namespace {
+
+/// Enough for a computer that stalls for a tenth of a second.
+constexpr std::size_t usual_queue_bytes = 2U << 20U;
+/// Enough for the time in which the next pair of fields is made.
+constexpr double live_queue_seconds = 0.016;
+
+/// A RISKY stream may drive the panel for a second. This much of it is sent...
+constexpr double risky_seconds = 0.65;
+/// ...and what is still queued after this long is dropped, which leaves time for three more pairs of fields.
+constexpr std::chrono::milliseconds risky_deadline{850};
 
 /// What a wait for the input does. Both change once the board is playing.
 struct InputWait {
@@ -45,43 +54,76 @@ void require_stream_for_player(const DotsInput& input, const Description& descri
     }
 }
 
-/// Sends whole pairs of fields where it can, so that a stop or a damaged stream leaves no DC on the panel.
-/// Only a pipe that stalls makes it send a part of a pair.
+/// What send needs to know of a stream before it opens USB.
+struct StreamFacts {
+    Description description;
+    double pair_seconds = 0;
+    double bytes_per_second = 0;
+    std::string risk;  ///< "" for a safe stream
+
+    [[nodiscard]] std::size_t queue_bytes() const {
+        return description.live ? static_cast<std::size_t>(bytes_per_second * live_queue_seconds)
+                                : usual_queue_bytes;
+    }
+};
+
+StreamFacts facts_of(const DotsInput& input) {
+    StreamFacts facts{.description = parse_description(input.description(), input.name())};
+    facts.pair_seconds = static_cast<double>(input.timing().pair_samples()) /
+                         static_cast<double>(facts.description.sample_rate_hz);
+    facts.bytes_per_second = static_cast<double>(dots_pair_bytes(input.timing())) / facts.pair_seconds;
+    facts.risk = facts.description.risk;
+    // A description need not state the risk, but `bringup` always puts it into the name.
+    if (facts.risk.empty() && std::filesystem::path(input.name()).stem().string().ends_with("-RISKY"))
+        facts.risk = "its name says so";
+    return facts;
+}
+
+void require_right_board(const PlayerLink& link, const DotsInput& input, const Description& description,
+                         const Messages& messages) {
+    if (!link.report()) {
+        messages.warning(
+            "the board does not answer, so a wrong panel and damaged rows go unnoticed; load this release's "
+            "bitstream, and check the wires of TXE# and WR#");
+    } else if (link.report()->strapped_panel.empty()) {
+        messages.warning(
+            fmt::format("the board has no strap that names its panel, so make sure that it is the {}",
+                        excerpt(description.panel.name)));
+    } else {
+        require_stream_for_straps(description, input.name(), link.report()->strapped_panel);
+    }
+}
+
+/// Sends whole pairs of fields, so that a stop or a damaged stream leaves no DC on the panel. The rows of a
+/// live stream or of a stalled pipe go out before their pair is whole; if its rest never comes, the rows of
+/// the pair before stand in for it.
 class PairSender {
 public:
-    PairSender(const SendOptions& options, const DotsInput& input, double pair_seconds,
-               double bytes_per_second, const Callbacks& callbacks, const SendProgress& progress)
-        : options_(&options),
-          callbacks_(&callbacks),
-          pair_seconds_(pair_seconds),
-          device_(options.device),
-          pace_(bytes_per_second, messages_of(callbacks).warning),
-          queue_(device_,
-                 [this, progress](std::size_t bytes) {
-                     pace_.count(bytes);
-                     if (progress) progress(pace_.played_seconds(), pace_.recent_bytes_per_second());
-                 }),
-          unsent_(input.opening_bytes()) {}
+    PairSender(const SendOptions& options, const StreamFacts& facts, const Callbacks& callbacks,
+               PlayerLink& link, PaceWatch& pace)
+        : options_(&options), facts_(&facts), callbacks_(&callbacks), link_(&link), pace_(&pace) {}
 
     SendSummary send(DotsInput& input, InputWait& wait) {
         wait = {[this] { return must_stop(); }, [this] { on_stalled_input(); }};
+        opening_ = input.opening_bytes();
         try {
             send_passes(input, wait);
         } catch (const UsbError&) {
             throw;
         } catch (const Error&) {
             // Ctrl-C also reaches the command that feeds a pipe, which may then cut the stream.
-            if (!poll_stop()) {
-                finish();
+            if (!wants_to_end()) {
+                finish(input);
                 throw;
             }
         }
-        finish();
-        return {.device = device_.name(),
+        finish(input);
+        return {.device = link_->name(),
                 .fields = fields_,
-                .seconds = static_cast<double>(fields_) / 2 * pair_seconds_,
-                .bytes = pace_.bytes(),
-                .bytes_per_second = pace_.mean_bytes_per_second(),
+                .seconds = sent_seconds(),
+                .bytes = pace_->bytes(),
+                .bytes_per_second = pace_->mean_bytes_per_second(),
+                .late_rows = link_->report() ? std::optional(link_->report()->late_rows) : std::nullopt,
                 .stopped = stopped_};
     }
 
@@ -89,7 +131,7 @@ private:
     /// The description and the timing go only once, so the board sees one long stream.
     void send_passes(DotsInput& first, const InputWait& wait) {
         send_pass(first);
-        if (fields_ == 0 && !stopped_) fail("{} has no fields; make it again", first.name());
+        if (fields_ == 0 && !wants_to_end()) fail("{} has no fields; make it again", first.name());
         for (std::int64_t done = 1; done != options_->loops && !must_stop(); ++done) {
             DotsInput again = open_to_send(*options_, wait);
             if (again.opening_bytes() != first.opening_bytes())
@@ -105,68 +147,133 @@ private:
             if (packet->kind == DotsKind::hold)
                 fail("the player cannot play the padding in {}; make it again without a length_step",
                      input.name());
-            // The end packet counts the fields of one pass.
-            if (packet->kind == DotsKind::end && options_->loops != 1) return;
-            stalls_since_packet_ = 0;
-            unsent_ += packet->bytes;
-            has_unsent_rows_ = packet->kind == DotsKind::row;
-            if (packet->ends_pair || packet->kind == DotsKind::end) {
-                queue_unsent();
-                is_inside_pair_ = false;
-                fields_ += packet->ends_pair ? 2 : 0;
+            if (packet->kind == DotsKind::end) {
+                // It counts the fields of one pass.
+                if (options_->loops == 1) link_->queue().write(packet->bytes);
+                return;
+            }
+            stalls_since_row_ = 0;
+            pair_ += packet->bytes;
+            if (packet->ends_pair) {
+                end_pair();
+            } else if (facts_->description.live && pair_.size() - queued_bytes_ + packet->bytes.size() >
+                                                       link_->queue().transfer_bytes()) {
+                queue_rows();
             }
         }
     }
 
-    void queue_unsent() {
-        if (std::exchange(has_unsent_rows_, false)) {
-            is_inside_pair_ = true;
-            pace_.start();
+    void queue_rows() {
+        if (queued_bytes_ == pair_.size()) return;
+        if (fields_ == 0 && queued_bytes_ == 0) {
+            pace_->start();
+            if (is_risky()) link_->queue().set_deadline(TransferQueue::Clock::now() + risky_deadline);
+            link_->queue().write(opening_);
         }
-        queue_.write(unsent_);
-        unsent_.clear();
+        link_->queue().write(std::string_view(pair_).substr(queued_bytes_));
+        queued_bytes_ = pair_.size();
+    }
+
+    void end_pair() {
+        queue_rows();
+        pair_.swap(last_pair_);
+        pair_.clear();
+        queued_bytes_ = 0;
+        fields_ += 2;
+        link_->ask();
+        warn_of_late_rows();
     }
 
     void on_stalled_input() {
         if (must_stop()) return;
-        if (stopped_) ++stalls_since_packet_;
-        queue_unsent();
-        queue_.collect();
+        if (wants_to_end()) ++stalls_since_row_;
+        queue_rows();
+        link_->queue().collect();
     }
 
-    bool poll_stop() {
+    [[nodiscard]] bool is_risky() const { return !facts_->risk.empty(); }
+    [[nodiscard]] double sent_seconds() const {
+        return static_cast<double>(fields_) / 2 * facts_->pair_seconds;
+    }
+    [[nodiscard]] std::int64_t damaged_rows() const {
+        return link_->report() ? link_->report()->damaged_rows : 0;
+    }
+
+    bool wants_to_end() {
         stopped_ = stopped_ || wants_stop(*callbacks_);
-        return stopped_;
+        const bool has_risked_enough =
+            is_risky() && fields_ > 0 && sent_seconds() + facts_->pair_seconds > risky_seconds;
+        return stopped_ || has_risked_enough || link_->queue().is_past_deadline() || damaged_rows() > 0;
     }
 
-    /// True once the user has asked to stop, and the pair is complete or its rest has not come for a second.
+    /// True once there is a reason to end, and the pair is complete or its rest has not come for a second.
     bool must_stop() {
         constexpr int stalls_in_a_second = std::chrono::seconds(1) / stop_asking_period;
-        return poll_stop() && (!is_inside_pair_ || stalls_since_packet_ > stalls_in_a_second);
+        return wants_to_end() && (queued_bytes_ == 0 || stalls_since_row_ > stalls_in_a_second ||
+                                  link_->queue().is_past_deadline());
     }
 
-    void finish() {
-        queue_.drain();
-        // The chip still holds up to 1 KiB, which the next `send` would discard.
-        std::this_thread::sleep_for(std::chrono::duration<double>(pair_seconds_));
-        if (!is_inside_pair_) return;
-        messages_of(*callbacks_)
-            .warning(
+    void finish(const DotsInput& input) {
+        if (queued_bytes_ > 0 && !last_pair_.empty()) {
+            pair_.append(last_pair_, pair_.size());
+            end_pair();
+        }
+        const bool was_cut_short = is_risky() && end_risk(input);
+        link_->finish();
+        if (queued_bytes_ > 0 || was_cut_short) {
+            warn(
                 "the stream ended inside a pair of fields, which leaves one field of DC on the panel; once "
                 "is harmless, but do not repeat it in a loop");
+        }
+        warn_of_late_rows();
+        // The board takes the row at which the stream was cut short for a damaged one.
+        if (const std::int64_t damaged = damaged_rows() - (was_cut_short ? 1 : 0); damaged > 0) {
+            fail<UsbError>(
+                "the board has found damaged rows ({}), and has shown black in their place; check the wires "
+                "of "
+                "D0 to D7 and the grounds, and keep them under 5 cm",
+                damaged);
+        }
+        if (fields_ > 0 && !was_cut_short && link_->report() && !link_->report()->had_power)
+            fail<UsbError>("the board has taken the stream, but has not played it; load its bitstream again");
     }
 
+    /// Takes the stream's timing off the panel. Returns whether the deadline has cut the stream short.
+    bool end_risk(const DotsInput& input) {
+        TransferQueue& queue = link_->queue();
+        const std::string ending = dots_command_packet(DotsKind::off) +
+                                   (link_->report() ? "" : resting_timing_packet(input.timing()));
+        queue.write(ending);
+        queue.drain();
+        const bool was_cut_short = queue.is_past_deadline();
+        queue.set_deadline(std::nullopt);
+        if (was_cut_short) queue.write(ending);
+        return was_cut_short;
+    }
+
+    void warn_of_late_rows() {
+        if (has_warned_of_late_rows_ || !link_->report() || link_->report()->late_rows == 0) return;
+        has_warned_of_late_rows_ = true;
+        warn(
+            "rows have come late, and the panel has shown black while it waited; close busy programs, and "
+            "give the player a USB port without a hub");
+    }
+
+    void warn(const std::string& text) const { messages_of(*callbacks_).warning(text); }
+
     const SendOptions* options_;
+    const StreamFacts* facts_;
     const Callbacks* callbacks_;
-    double pair_seconds_;
-    Ft232hDevice device_;
-    PaceWatch pace_;
-    TransferQueue queue_;
-    std::string unsent_;
-    bool has_unsent_rows_ = false;
-    bool is_inside_pair_ = false;  ///< some rows of a pair are queued, and not yet its last
+    PlayerLink* link_;
+    PaceWatch* pace_;
+    std::string
+        opening_;       ///< goes with the first rows, so that no timing plays while a pipe has yet to start
+    std::string pair_;  ///< the rows that have come of this pair
+    std::size_t queued_bytes_ = 0;  ///< of those
+    std::string last_pair_;
     bool stopped_ = false;
-    int stalls_since_packet_ = 0;  ///< counted only after a request to stop
+    bool has_warned_of_late_rows_ = false;
+    int stalls_since_row_ = 0;  ///< counted only once there is a reason to end
     std::int64_t fields_ = 0;
 };
 
@@ -176,21 +283,29 @@ SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks,
                         const SendProgress& progress) {
     InputWait wait{stop_token_of(callbacks)};
     DotsInput input = open_to_send(options, wait);
-    const Description description = parse_description(input.description(), input.name());
+    const StreamFacts facts = facts_of(input);
+    const Description& description = facts.description;
     require_stream_for_player(input, description);
 
     const Messages messages = messages_of(callbacks);
-    const double pair_seconds =
-        static_cast<double>(input.timing().pair_samples()) / static_cast<double>(description.sample_rate_hz);
-    const double bytes_per_second = static_cast<double>(dots_pair_bytes(input.timing())) / pair_seconds;
-    warn_of_usb_rate(bytes_per_second, messages);
+    warn_of_usb_rate(facts.bytes_per_second, messages);
     if (options.loops != 1 && !description.still && description.dc_promise != DcPromise::loop) {
         messages.warning(
             fmt::format("{} is not balanced for a loop, so --loop may leave DC on the panel; make it again "
                         "with --dc loop",
                         input.name()));
     }
-    return PairSender(options, input, pair_seconds, bytes_per_second, callbacks, progress).send(input, wait);
+
+    PaceWatch pace(facts.bytes_per_second, messages.warning, progress);
+    PlayerLink link(options.device, facts.queue_bytes(), pace);
+    require_right_board(link, input, description, messages);
+    if (!facts.risk.empty()) {
+        messages.warning(fmt::format("{} is RISKY ({}), so it plays for less than a second; {}", input.name(),
+                                     without_controls(facts.risk),
+                                     link.report() ? "the panel is then switched off"
+                                                   : "the pins then rest, so switch the panel off"));
+    }
+    return PairSender(options, facts, callbacks, link, pace).send(input, wait);
 }
 
 }  // namespace paneldrive

@@ -17,14 +17,15 @@ struct SendSummary {
     double seconds = 0;  ///< that those fields last
     std::int64_t bytes = 0;
     double bytes_per_second = 0;
+    std::optional<std::int64_t> late_rows;  ///< empty if the board does not answer
     bool stopped = false;
 };
 
 /// Told how much of the stream the board has taken, and how fast it takes it now.
 using SendProgress = std::function<void(double seconds, double bytes_per_second)>;
 
-/// Returns when the board has taken the last byte. `progress` may be empty; that of `callbacks` is not
-/// called.
+/// Returns when the board has taken the last byte. A RISKY stream ends within a second, whatever `loops`
+/// says. `progress` may be empty; that of `callbacks` is not called.
 SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks, const SendProgress& progress);
 
 }  // namespace paneldrive

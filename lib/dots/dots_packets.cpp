@@ -50,6 +50,12 @@ std::uint32_t append_dots_packet(std::string& bytes, DotsKind kind, std::string_
     return checksum;
 }
 
+std::string dots_command_packet(DotsKind kind, std::uint8_t number) {
+    std::string packet;
+    append_dots_packet(packet, kind, little_endian({{number, 4}}), 0);
+    return packet;
+}
+
 std::int64_t dots_pair_bytes(const DotsTiming& timing) {
     return timing.rows() * static_cast<std::int64_t>(dots_packet_overhead_bytes + dots_line_number_bytes +
                                                      timing.row_bytes());

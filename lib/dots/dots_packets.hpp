@@ -15,12 +15,23 @@ constexpr std::string_view dots_mark =
 /// The bytes of a row's payload that come before its codes.
 constexpr std::size_t dots_line_number_bytes = 2;
 
-enum class DotsKind : char { description = 'D', timing = 'T', row = 'R', hold = 'H', end = 'E' };
+enum class DotsKind : char {
+    description = 'D',
+    timing = 'T',
+    row = 'R',
+    hold = 'H',
+    end = 'E',
+    // Commands for the FPGA player, which no file holds.
+    question = 'Q',
+    off = 'O',
+};
 
 /// Appends a packet to `bytes`, and returns its checksum. `timing_checksum` is that of the stream's timing
 /// packet, or 0 up to and with that packet.
 std::uint32_t append_dots_packet(std::string& bytes, DotsKind kind, std::string_view payload,
                                  std::uint32_t timing_checksum);
+
+std::string dots_command_packet(DotsKind kind, std::uint8_t number = 0);
 
 /// Of the row packets of a pair of fields.
 std::int64_t dots_pair_bytes(const DotsTiming& timing);

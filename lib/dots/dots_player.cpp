@@ -4,6 +4,7 @@
 
 #include "base/error.hpp"
 #include "base/quantity.hpp"
+#include "dots/dots_packets.hpp"
 
 namespace paneldrive {
 namespace {
@@ -121,6 +122,16 @@ void require_playable_timing(const Description& description, const DotsTiming& t
                          timing.record_bytes() == description.layout.record_bytes(),
                      mismatch);
     require_playable(require_player_limits(description, timing) == timing.player_clocks, mismatch);
+}
+
+std::string resting_timing_packet(DotsTiming timing) {
+    const StateBits no_bits(timing.state_bytes());
+    timing.first_state = no_bits;
+    for (DotsEvent& event : timing.events) event.change = no_bits;
+    for (DotsChannel& channel : timing.channels) channel.levels.fill(player::resting_code);
+    std::string packet;
+    append_dots_packet(packet, DotsKind::timing, dots_timing_payload(timing), 0);
+    return packet;
 }
 
 void warn_of_usb_rate(double bytes_per_second, const Messages& messages) {

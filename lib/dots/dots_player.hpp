@@ -14,6 +14,10 @@ int player_clocks_for(const Description& description, const BlackPair& pair, con
 /// The same test of a stream that is read back, as far as its description and its timing show.
 void require_playable_timing(const Description& description, const DotsTiming& timing);
 
+/// A timing packet that holds every output at rest, as before the first stream. It takes the place of
+/// `timing` on a player that cannot switch the panel off.
+std::string resting_timing_packet(DotsTiming timing);
+
 /// Warns of a stream that is faster than the player's USB chip.
 void warn_of_usb_rate(double bytes_per_second, const Messages& messages);
 

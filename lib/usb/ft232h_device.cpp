@@ -9,6 +9,7 @@
 
 #include "base/error.hpp"
 #include "base/words.hpp"
+#include "rig/sample_path.hpp"
 
 namespace paneldrive {
 namespace {
@@ -121,13 +122,15 @@ void require_fifo_eeprom(ftdi_context* ftdi, const std::string& name) {
     if ((word & interface_bits) == CHANNEL_IS_FIFO) return;
     fail<UsbError>(
         "the EEPROM of {} is {}, and the player needs 245 FIFO mode; with no other FT232H connected, run "
-        "`sudo ftdi_eeprom --device i:0x{:04x}:0x{:04x} --flash-eeprom "
-        "samples/player/ice40hx8k/ft232h.conf`, and then plug it in again",
+        "`sudo ftdi_eeprom --device i:0x{:04x}:0x{:04x} --flash-eeprom {}`, and then plug it in again{}",
         name,
         word == blank_word                           ? "blank or missing"
         : (word & interface_bits) == CHANNEL_IS_UART ? "set to UART mode"
                                                      : "set to another mode",
-        ftdi_vendor_id, ft232h_product_id);
+        ftdi_vendor_id, ft232h_product_id, sample_path("player/ice40hx8k/ft232h.conf"),
+        word == blank_word
+            ? "; if it stays blank, the module has no EEPROM, although that tool reports success"
+            : "");
 }
 
 void claim_chip(ftdi_context* ftdi, libusb_device* device, const std::string& name) {
@@ -139,13 +142,14 @@ void claim_chip(ftdi_context* ftdi, libusb_device* device, const std::string& na
     if (result < 0) fail<UsbError>("cannot open {}: {}; plug it in again", name, ftdi_get_error_string(ftdi));
 }
 
-/// The order, the pause and the flow control are those of FTDI's AN_130.
+/// The order, the pause, the latency and the flow control are those of FTDI's AN_130.
 bool enter_fifo_mode(ftdi_context* ftdi) {
     constexpr unsigned char all_pins = 0xFF;
+    constexpr unsigned char latency_ms = 2;  // after which the chip hands over what it has
     if (ftdi_set_bitmode(ftdi, all_pins, BITMODE_RESET) < 0 || ftdi_tcioflush(ftdi) < 0) return false;
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
     return ftdi_set_bitmode(ftdi, all_pins, BITMODE_SYNCFF) == 0 &&
-           ftdi_setflowctrl(ftdi, SIO_RTS_CTS_HS) == 0;
+           ftdi_set_latency_timer(ftdi, latency_ms) == 0 && ftdi_setflowctrl(ftdi, SIO_RTS_CTS_HS) == 0;
 }
 
 }  // namespace
@@ -167,6 +171,13 @@ Ft232hDevice::Ft232hDevice(const std::string& wanted) : context_(ftdi_new(), ftd
     ftdi_set_usbdev(context(), nullptr);
     claim_chip(context(), chip.device.get(), name_);
     if (!enter_fifo_mode(context())) fail_connection();
+}
+
+std::string Ft232hDevice::read() const {
+    std::array<unsigned char, 2048> bytes{};  // more than the chip holds
+    const int count = ftdi_read_data(context(), bytes.data(), bytes.size());
+    if (count < 0) fail_connection();
+    return {bytes.begin(), bytes.begin() + count};
 }
 
 void Ft232hDevice::fail_connection() const {

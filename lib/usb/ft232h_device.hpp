@@ -27,6 +27,9 @@ public:
     [[nodiscard]] const std::string& name() const { return name_; }
     [[nodiscard]] ftdi_context* context() const { return context_.get(); }
 
+    /// What the board has written since the last call. Waits for about 2 ms.
+    [[nodiscard]] std::string read() const;
+
     /// Throws the UsbError for a call that has failed. Its text depends on whether the chip still answers.
     [[noreturn]] void fail_connection() const;
 

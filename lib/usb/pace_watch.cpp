@@ -8,15 +8,17 @@ namespace paneldrive {
 namespace {
 
 constexpr double rate_window_seconds = 0.5;
-/// The board may wait a pair of fields before it starts, and the end of a transfer may be seen 0.1 s late.
-constexpr double pace_slack_seconds = 0.25;
+/// The board may wait 0.15 s before it starts, and the end of a transfer may be seen 0.1 s late.
+constexpr double pace_slack_seconds = 0.35;
 /// Far more than the clocks of the host and the board can differ.
 constexpr double pace_tolerance = 0.01;
 
 }  // namespace
 
-PaceWatch::PaceWatch(double stream_bytes_per_second, MessageHandler warning)
-    : stream_bytes_per_second_(stream_bytes_per_second), warning_(std::move(warning)) {}
+PaceWatch::PaceWatch(double stream_bytes_per_second, MessageHandler warning, Progress progress)
+    : stream_bytes_per_second_(stream_bytes_per_second),
+      warning_(std::move(warning)),
+      progress_(std::move(progress)) {}
 
 void PaceWatch::start() {
     if (!started_) started_ = std::chrono::steady_clock::now();
@@ -31,15 +33,17 @@ void PaceWatch::count(std::size_t bytes) {
         window_start_bytes_ = bytes_;
         window_start_seconds_ = elapsed_seconds_;
     }
-    judge();
+    const double played_seconds = static_cast<double>(bytes_) / stream_bytes_per_second_;
+    judge(played_seconds);
+    if (progress_) progress_(played_seconds, recent_rate_.value_or(mean_bytes_per_second()));
 }
 
 double PaceWatch::mean_bytes_per_second() const {
     return elapsed_seconds_ > 0 ? static_cast<double>(bytes_) / elapsed_seconds_ : 0;
 }
 
-void PaceWatch::judge() {
-    const double lead_seconds = played_seconds() - elapsed_seconds_;
+void PaceWatch::judge(double played_seconds) {
+    const double lead_seconds = played_seconds - elapsed_seconds_;
     const double allowed_seconds = pace_slack_seconds + pace_tolerance * elapsed_seconds_;
     if (lead_seconds > allowed_seconds) {
         fail<UsbError>(

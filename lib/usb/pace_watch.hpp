@@ -1,8 +1,9 @@
-// Measures how fast the board takes a stream, and compares that with the panel's pace. The board sends
-// nothing back, so its pace is the only sign that it plays.
+// Measures how fast the board takes a stream, and compares that with the panel's pace. For a board that
+// does not answer, that is the only sign that it plays.
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 
 #include "base/messages.hpp"
@@ -11,7 +12,11 @@ namespace paneldrive {
 
 class PaceWatch {
 public:
-    PaceWatch(double stream_bytes_per_second, MessageHandler warning);
+    /// Told how much of the stream the board has taken, and how fast it takes it now.
+    using Progress = std::function<void(double seconds, double bytes_per_second)>;
+
+    /// `progress` may be empty.
+    PaceWatch(double stream_bytes_per_second, MessageHandler warning, Progress progress);
 
     /// Call it when rows are queued. The first call starts the clock.
     void start();
@@ -20,28 +25,21 @@ public:
     void count(std::size_t bytes);
 
     [[nodiscard]] std::int64_t bytes() const { return bytes_; }
-    /// Of the stream, in those bytes.
-    [[nodiscard]] double played_seconds() const {
-        return static_cast<double>(bytes_) / stream_bytes_per_second_;
-    }
     /// Since the start.
     [[nodiscard]] double mean_bytes_per_second() const;
-    /// Over the last half second that is complete.
-    [[nodiscard]] double recent_bytes_per_second() const {
-        return recent_rate_.value_or(mean_bytes_per_second());
-    }
 
 private:
-    void judge();
+    void judge(double played_seconds);
 
     double stream_bytes_per_second_;
     MessageHandler warning_;
+    Progress progress_;
     std::optional<std::chrono::steady_clock::time_point> started_;
     std::int64_t bytes_ = 0;
     double elapsed_seconds_ = 0;
     std::int64_t window_start_bytes_ = 0;
     double window_start_seconds_ = 0;
-    std::optional<double> recent_rate_;
+    std::optional<double> recent_rate_;  ///< over the last half second that is complete
     bool has_warned_ = false;
 };
 

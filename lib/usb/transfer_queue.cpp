@@ -19,15 +19,20 @@ namespace paneldrive {
 namespace {
 
 constexpr std::size_t most_transfer_bytes = 64U << 10U;
-constexpr std::size_t most_transfers = 32;
-constexpr std::chrono::milliseconds event_wait{100};
-/// A working board takes a transfer in about 10 ms, after a pause of at most a pair of fields.
+constexpr std::size_t least_transfers = 8;  ///< in a full queue, so that it is refilled in small steps
+constexpr std::size_t most_transfers = 256;
+constexpr std::chrono::milliseconds event_wait{20};
+/// A working board takes a transfer in about 10 ms, after a pause of at most 0.15 s.
 constexpr std::chrono::seconds longest_standstill{2};
 
 }  // namespace
 
-TransferQueue::TransferQueue(const Ft232hDevice& device, std::function<void(std::size_t)> on_taken)
-    : device_(&device), on_taken_(std::move(on_taken)) {
+TransferQueue::TransferQueue(const Ft232hDevice& device, std::size_t most_bytes,
+                             std::function<void(std::size_t)> on_taken)
+    : device_(&device),
+      most_bytes_(most_bytes),
+      transfer_bytes_(std::clamp<std::size_t>(most_bytes / least_transfers, 1, most_transfer_bytes)),
+      on_taken_(std::move(on_taken)) {
     ftdi_write_data_set_chunksize(device.context(), most_transfer_bytes);
     device.context()->usb_write_timeout = 0;
 }
@@ -37,9 +42,13 @@ TransferQueue::~TransferQueue() {
 }
 
 void TransferQueue::write(std::string_view bytes) {
-    for (std::size_t start = 0; start < bytes.size(); start += most_transfer_bytes) {
-        while (transfers_.size() == most_transfers) retire_ended(event_wait);
-        submit(bytes.substr(start, most_transfer_bytes));
+    for (std::size_t start = 0; start < bytes.size(); start += transfer_bytes_) {
+        const std::string_view part = bytes.substr(start, transfer_bytes_);
+        while (transfers_.size() == most_transfers ||
+               (!transfers_.empty() && queued_bytes_ + part.size() > most_bytes_))
+            wait_for_one();
+        if (is_past_deadline()) return;
+        submit(part);
     }
 }
 
@@ -48,7 +57,12 @@ void TransferQueue::collect() {
 }
 
 void TransferQueue::drain() {
-    while (!transfers_.empty()) retire_ended(event_wait);
+    while (!transfers_.empty()) wait_for_one();
+}
+
+void TransferQueue::wait_for_one() {
+    retire_ended(event_wait);
+    if (is_past_deadline()) cancel_all();
 }
 
 void TransferQueue::submit(std::string_view bytes) {
@@ -56,6 +70,7 @@ void TransferQueue::submit(std::string_view bytes) {
     Transfer& transfer = transfers_.emplace_back(Transfer{.bytes = {bytes.begin(), bytes.end()}});
     transfer.control =
         ftdi_write_data_submit(device_->context(), transfer.bytes.data(), static_cast<int>(bytes.size()));
+    queued_bytes_ += bytes.size();
     if (transfer.control != nullptr) return;
     transfers_.pop_back();
     fail_transfer();
@@ -84,6 +99,7 @@ bool TransferQueue::retire_ended(std::chrono::microseconds longest_wait) {
     while (!transfers_.empty() && transfers_.front().control->completed != 0) {
         const Transfer ended = std::move(transfers_.front());
         transfers_.pop_front();
+        queued_bytes_ -= ended.bytes.size();
         if (ftdi_transfer_data_done(ended.control) != std::ssize(ended.bytes)) fail_transfer();
         last_progress_ = Clock::now();
         on_taken_(ended.bytes.size());
@@ -99,7 +115,7 @@ bool TransferQueue::retire_ended(std::chrono::microseconds longest_wait) {
 /// ftdi_transfer_data_cancel() is not used, because it waits without a limit, and frees a transfer that the
 /// kernel still has if a signal comes.
 void TransferQueue::cancel_all() {
-    constexpr int most_rounds = 4 * most_transfers;
+    constexpr int most_rounds = 2 * most_transfers;
     const auto is_running = [](const Transfer& transfer) { return transfer.control->completed == 0; };
     for (int round = 0; round < most_rounds && std::ranges::any_of(transfers_, is_running); ++round) {
         // The newest go first, so that none of them starts in the place of an older one.
@@ -112,6 +128,7 @@ void TransferQueue::cancel_all() {
         if (!is_running(transfer)) ftdi_transfer_data_done(transfer.control);
     }
     transfers_.clear();
+    queued_bytes_ = 0;
 }
 
 void TransferQueue::fail_transfer() {

@@ -4,6 +4,7 @@
 
 #include <libusb.h>
 
+#include <chrono>
 #include <deque>
 #include <fstream>
 #include <memory>
@@ -29,6 +30,9 @@ public:
     virtual void set_fifo_mode(bool on) = 0;
     /// Returns the seconds that it took.
     virtual double take(std::string_view bytes) = 0;
+    virtual void wait(double seconds) = 0;
+    /// What it has written since the last call.
+    virtual std::string read() = 0;
 };
 
 class FakeBus {
@@ -45,8 +49,11 @@ public:
     void set_fifo_mode(bool on);
     int submit(libusb_transfer* transfer);
     int cancel(libusb_transfer* transfer);
-    /// Ends one transfer, or else lets `wait_seconds` pass.
+    /// Ends one transfer, or else lets `wait_seconds` pass. Without a wait, nothing happens unless the
+    /// program has been waiting for its input.
     int handle_events(double wait_seconds);
+    /// The payload of the next packet from the chip.
+    std::string read();
     [[nodiscard]] bool is_queued(const libusb_transfer* transfer) const;
     [[nodiscard]] bool is_unplugged() const { return has_happened("unplug"); }
 
@@ -63,6 +70,8 @@ private:
     [[nodiscard]] bool has_happened(std::string_view event) const {
         return event_ == event && taken_bytes_ >= event_byte_;
     }
+    int end_one(double wait_seconds);
+    void wait(double seconds);
     void end(const std::deque<Queued>::iterator& queued, libusb_transfer_status status);
     bool move_bytes(libusb_transfer& transfer);
 
@@ -73,6 +82,9 @@ private:
     std::ofstream taken_{"usb.bytes", std::ios::binary};
     std::size_t taken_bytes_ = 0;
     std::deque<Queued> queue_;
+    std::size_t most_queued_bytes_ = 0;
+    std::string unread_;
+    std::chrono::system_clock::time_point last_call_;
     bool is_in_fifo_mode_ = false;
 };
 

@@ -33,7 +33,8 @@ extern "C" {
 int fake_clock_gettime(clockid_t clock, timespec* time) __asm__("clock_gettime");
 
 int fake_clock_gettime(clockid_t clock, timespec* time) {
-    if (clock != CLOCK_MONOTONIC) return static_cast<int>(syscall(SYS_clock_gettime, clock, time));
+    if (clock != CLOCK_MONOTONIC || secure_getenv("FAKE_USB_REAL_TIME") != nullptr)
+        return static_cast<int>(syscall(SYS_clock_gettime, clock, time));
     const std::int64_t nanoseconds = std::llround(FakeBus::now_seconds * 1e9);
     *time = {.tv_sec = nanoseconds / 1'000'000'000, .tv_nsec = nanoseconds % 1'000'000'000};
     return 0;
@@ -154,6 +155,18 @@ int libusb_control_transfer(libusb_device_handle* dev_handle, std::uint8_t reque
     return wLength;
 }
 
+/// Each packet from the chip starts with two bytes of status.
+int libusb_bulk_transfer(libusb_device_handle* dev_handle, unsigned char endpoint, unsigned char* data,
+                         int length, int* actual_length, unsigned timeout) {
+    FakeBus::require(dev_handle->is_claimed && endpoint == 0x81 && length >= 512 && timeout != 0,
+                     "whole packets are read from the claimed endpoint 1, with a time-out");
+    if (fake_bus->is_unplugged()) return LIBUSB_ERROR_NO_DEVICE;
+    const std::string packet = "\x32\x60" + fake_bus->read();
+    std::ranges::copy(packet, data);
+    *actual_length = static_cast<int>(packet.size());
+    return 0;
+}
+
 libusb_transfer* libusb_alloc_transfer(int) {
     return static_cast<libusb_transfer*>(std::calloc(1, sizeof(libusb_transfer)));
 }
@@ -183,7 +196,6 @@ int libusb_handle_events_timeout_completed(libusb_context*, timeval* tv, int*) {
     void never_##name() {                                \
         FakeBus::require(false, #name " is not called"); \
     }
-NEVER_CALLED(libusb_bulk_transfer)
 NEVER_CALLED(libusb_error_name)
 NEVER_CALLED(libusb_get_device_address)
 NEVER_CALLED(libusb_handle_events_timeout)

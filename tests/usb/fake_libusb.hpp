@@ -2,19 +2,20 @@
 // is never loaded, so no test can reach a real device.
 //
 // These variables set the stand-in up:
-//   FAKE_USB_DEVICES     What is plugged into the ports 1-1.1, 1-1.2 and so on, separated by spaces. The
-//   default
-//                        is "player". The others are "denied", "busy", "uart", "blank", "usb1" and "ft2232h";
-//                        "broken" keeps libusb from starting. Each "player" has the serial number SN1, SN2
-//                        and so on.
-//   FAKE_USB_EVENT       What happens once FAKE_USB_EVENT_BYTE bytes were taken: "unplug", "error" on the
-//   bus,
-//                        "standstill" of the board, or "interrupt" by Ctrl-C.
-//   FAKE_USB_RATE        The bytes that the board takes in a second. The default is 6e6, below every mode's
-//   rate. FAKE_USB_PINS        Puts the simulated board behind the chip, and names the file for its records.
+//   FAKE_USB_DEVICES  What is plugged into the ports 1-1.1, 1-1.2 and so on, separated by spaces: "player"
+//                     (the default), "denied", "busy", "uart", "blank", "usb1" or "ft2232h". "broken" keeps
+//                     libusb from starting. The players have the serial numbers SN1, SN2 and so on.
+//   FAKE_USB_EVENT    What happens once FAKE_USB_EVENT_BYTE bytes were taken: "unplug", "error" on the bus,
+//                     "standstill" of the board, or "interrupt" by Ctrl-C.
+//   FAKE_USB_RATE     The bytes that the board takes in a second. The default, 6e6, is below every mode's.
+//   FAKE_USB_STRAP    The panel that the board's strap names. There is none by default.
+//   FAKE_USB_BOARD    A board that is "silent", that "falls-silent" or stays "dark" once rows come, or that
+//                     reports three "late" or "damaged" rows.
+//   FAKE_USB_PINS     Puts the board's Verilog behind the chip, and names the file for its records.
 //
-// It writes what the chip took to "usb.bytes", and what the program did to "usb.log". The program's monotonic
-// clock shows the time of the stand-in, so no result depends on the speed of the machine.
+// It writes what the chip took, except questions, to "usb.bytes", what the program did to "usb.log", and the
+// most bytes that were queued to "usb.queued". The program's monotonic clock shows the time of the stand-in,
+// so no result depends on the speed of the machine. FAKE_USB_REAL_TIME gives it the real clock instead.
 #pragma once
 
 #include <string>

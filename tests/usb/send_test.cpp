@@ -1,63 +1,29 @@
 // `paneldrive send` through the real libftdi, with a stand-in for libusb.
 
 #include "base/words.hpp"
-#include "support/dots_stream.hpp"
-#include "support/scratch.hpp"
-#include "usb/fake_libusb.hpp"
+#include "usb/stream_to_send.hpp"
 
 namespace paneldrive::test {
 namespace {
-
-Outcome on_fake_usb(const std::string& script) {
-    return shell(with_fake_usb + script);
-}
-
-/// Four fields of an acx306ak in PAL, which last 80 ms and need 6.1 MB a second.
-struct StreamToSend {
-    StreamToSend() {
-        must("paneldrive pattern moving-bar -p acx306ak -m pal --rig ice40 --fields 4 -o s.dots");
-        bytes = read_file("s.dots");
-        packets = packets_of(bytes);
-        opening = bytes.substr(0, packets[1].end);
-        rows = bytes.substr(opening.size(), packets.back().start - opening.size());
-        first_pair = rows.substr(0, rows.size() / 2);
-    }
-
-    std::string bytes;
-    std::vector<PacketInStream> packets;
-    std::string opening;
-    std::string rows;
-    std::string first_pair;
-};
-
-/// Does not print the bytes if they differ.
-bool chip_took(const std::string& bytes) {
-    return read_file("usb.bytes") == bytes;
-}
-
-void check_ends(const Outcome& outcome, int status, std::initializer_list<std::string_view> parts) {
-    CHECK_MESSAGE(outcome.status == status, outcome.err);
-    check_says(outcome.err, parts);
-    CHECK(has(outcome.err, " sent ") == (status == 0));
-}
 
 TEST_CASE("video goes from convert through send and the simulated board to pins that pass check" *
           doctest::skip(SANITIZED)) {
     const Scratch scratch;
     const std::string convert =
         "paneldrive convert $SOURCE/samples/clip.mp4 -p acx302ak --rig ice40 --fields 4 ";
-    const Outcome outcome =
-        on_fake_usb(convert + "-f dots -o - 2> convert.log | FAKE_USB_PINS=pins paneldrive send -");
-    check_ends(outcome, 0, {"sent 4 fields"});
+    const Outcome outcome = on_fake_usb(
+        convert +
+        "-f dots -o - 2> convert.log | FAKE_USB_STRAP=acx302ak FAKE_USB_PINS=pins paneldrive send -");
+    check_ends(outcome, 0, {"sent 4 fields", "late rows: 0"});
     CHECK(!has(outcome.err, "warning"));
     must(convert + "-f raw -o s.raw");
     const std::string expected = read_file("s.raw");
     const std::string pins = read_file("pins");
     CHECK(pins.starts_with(expected));
 
-    // The pair of fields after the stream is the board's own black.
-    REQUIRE(pins.size() > expected.size() * 3 / 2);
-    write_file("pins.raw", pins.substr(0, expected.size() * 3 / 2));
+    // The pair of fields after the stream is the board's own black, and then it switches the panel off.
+    REQUIRE(pins.size() == expected.size() * 3 / 2);
+    write_file("pins.raw", pins);
     must(R"sh(sed -E 's/"(samples|fields)": [0-9]+/"\1": null/' s.raw.json > pins.raw.json)sh");
     const CheckResult result = check("pins.raw");
     CHECK_MESSAGE(result.ok(), result.table);
@@ -84,13 +50,6 @@ TEST_CASE("send gives the chip every byte in order, without a gap, and shows the
                {"0.5 s played, 6.0 MB a second"});
     CHECK(on_fake_usb("cat s.dots | paneldrive send -q -").err == "");
     CHECK(chip_took(stream.bytes));
-}
-
-/// A command that writes the first `count` bytes of s.dots, and then waits until the chip has taken them.
-std::string stall_after(std::size_t count) {
-    return fmt::format(
-        "head -c {0} s.dots; timeout 60 sh -c 'until cmp -s -n {0} s.dots usb.bytes; do sleep 0.05; done'",
-        count);
 }
 
 TEST_CASE("a pipe that stalls holds back no row that has come") {
@@ -186,8 +145,8 @@ TEST_CASE("each fault of the device gets its cause and its remedy") {
                                                          {"broken", "libusb does not start", "/dev/bus/usb"},
                                                          {"denied", "no permission", udev_rule},
                                                          {"busy", "is in use", "stop the program"},
-                                                         {"uart", "set to UART mode", "--flash-eeprom"},
-                                                         {"blank", "blank or missing", "--flash-eeprom"},
+                                                         {"uart", "set to UART mode", "--flash-eeprom /"},
+                                                         {"blank", "blank or missing", "has no EEPROM"},
                                                          {"usb1", "USB 1.1", "USB 2 or USB 3 port"}}) {
         CAPTURE(fault.devices);
         check_ends(on_fake_usb(fmt::format("FAKE_USB_DEVICES={} paneldrive send s.dots", fault.devices)), 1,
@@ -229,7 +188,8 @@ TEST_CASE("send warns of a stream that USB cannot carry, and of a loop that is n
     must(
         "paneldrive pattern bars -p lcx026ale -m svga --rig ice40 -o svga.dots; paneldrive convert "
         "$SOURCE/samples/clip.mp4 -p acx306ak --rig ice40 --start 0.2 --fields 2 -o piece.dots");
-    check_ends(on_fake_usb("paneldrive send svga.dots"), 0, {"needs 35.8 MB a second"});
+    check_ends(on_fake_usb("FAKE_USB_STRAP=lcx026ale paneldrive send svga.dots"), 0,
+               {"needs 35.8 MB a second"});
     check_ends(on_fake_usb("paneldrive send piece.dots --loop 2"), 0, {"--dc loop"});
 }
 
