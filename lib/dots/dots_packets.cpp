@@ -1,6 +1,6 @@
 #include "dots/dots_packets.hpp"
 
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include "base/error.hpp"
 #include "base/little_endian.hpp"
@@ -18,9 +18,7 @@ constexpr std::size_t dots_packet_overhead_bytes = payload_offset + checksum_byt
 /// `packet` is without its checksum.
 std::uint32_t checksum_of(std::string_view packet, std::uint32_t timing_checksum) {
     packet.remove_prefix(kind_offset);
-    return static_cast<std::uint32_t>(
-               crc32_z(0, reinterpret_cast<const Bytef*>(packet.data()), packet.size())) ^
-           timing_checksum;
+    return libdeflate_crc32(0, packet.data(), packet.size()) ^ timing_checksum;
 }
 
 /// Of the packet that starts `bytes`, which may be too short to tell.
