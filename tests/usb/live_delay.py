@@ -78,7 +78,7 @@ def main() -> None:
             for process in (send, convert):
                 process.kill()
                 process.wait()
-    print(f"live source to pins: {statistics.mean(delays):.0f} ms on average, {min(delays):.0f} to {max(delays):.0f} ms")
+    print(f"live source to pins: mean {statistics.mean(delays):.0f} ms, from {min(delays):.0f} to {max(delays):.0f}")
 
 
 if __name__ == "__main__":
