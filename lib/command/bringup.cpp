@@ -1,104 +1,80 @@
 #include "command/bringup.hpp"
 
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "base/error.hpp"
-#include "base/quantity.hpp"
+#include "bringup/candidates.hpp"
+#include "bringup/index.hpp"
 #include "command/pattern.hpp"
+#include "format/pin_files.hpp"
 #include "io/output_file.hpp"
-#include "setup/bringup_candidates.hpp"
-#include "setup/rate_choice.hpp"
+#include "io/text_reader.hpp"
+#include "record/description.hpp"
 
 namespace paneldrive {
 namespace {
 
-bool is_number(const std::string& value) {
-    return split_quantity(value).has_value();
+/// How the description of a candidate's stream names its source.
+const std::string candidate_source = "bringup ";
+
+/// Whether an earlier run made this stream, and this run would not: for example, because it has become RISKY.
+bool is_outdated_candidate(const Description& earlier, const std::string& name_in_folder,
+                           const std::vector<Candidate>& candidates) {
+    if (!earlier.source.starts_with(candidate_source)) return false;
+    const std::string file = earlier.source.substr(candidate_source.size());
+    if (name_in_folder != file && !name_in_folder.starts_with(file + "."))
+        return false;  // the user's own copy
+    const auto same = std::ranges::find(candidates, file, &Candidate::file);
+    return same == candidates.end() || same->job.panel.overrides != earlier.panel.overrides ||
+           same->job.panel.file.text != earlier.panel.file.text;
 }
 
-/// As it stands in the panel file.
-std::string file_line(const Candidate& candidate) {
-    const std::size_t dot = candidate.change.key.rfind('.');
-    return fmt::format("{} = {}", candidate.change.key.substr(dot + 1),
-                       is_number(candidate.change.value) ? candidate.change.value
-                                                         : fmt::format("\"{}\"", candidate.change.value));
-}
-
-std::string file_table(const Candidate& candidate) {
-    return candidate.change.key.substr(0, candidate.change.key.rfind('.'));
-}
-
-Words files_of(const BatchItem& item) {
-    Words files;
-    for (const std::string& output : item.summary ? item.summary->outputs : Words{})
-        files.push_back(std::filesystem::path(output).filename().string());
-    return files;
-}
-
-std::string index_text(const Job& job, const std::vector<Candidate>& candidates,
-                       const std::vector<BatchItem>& items) {
-    std::string text = fmt::format(
-        "Bring-up streams for the {} in {}\n\nPlay each in a loop, topic by topic. Each changes one value "
-        "and shows its own label. A clean image has a\nwhite border on all four sides with no gap outside "
-        "it, straight white lines without colour fringes, and,\non a colour panel, the letters R, G and B in "
-        "their colours. If another value looks better than the current\none, put its line into your panel "
-        "file or give it with --set. Then make these streams again before you go on.\n\nTry a stream marked "
-        "RISKY only if no other gives a picture, and then for a second or two. The current\nvalues are "
-        "assumptions too: whenever there is no picture, switch the panel off.\n",
-        job.panel.name, job.mode_or_first().name);
-    std::vector<Words> rows;
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
-        const Candidate& candidate = candidates[i];
-        if (rows.empty())
-            text += fmt::format("\n{}, in {} of the panel file\n  Look for: {}\n", to_upper(candidate.topic),
-                                file_table(candidate), candidate.look_for);
-        rows.push_back({items[i].summary ? join(files_of(items[i]), " ") : "(not made)", file_line(candidate),
-                        fmt::format("--set {}={}", candidate.change.key, candidate.change.value),
-                        !items[i].summary        ? items[i].error
-                        : candidate.current      ? "current"
-                        : candidate.risk.empty() ? ""
-                                                 : "RISKY: " + candidate.risk});
-        if (i + 1 < candidates.size() && candidates[i + 1].topic == candidate.topic) continue;
-        text += align_columns(rows, "  ");
-        rows.clear();
+/// Nothing for a file that is no description of a stream.
+std::optional<Description> description_in(const std::filesystem::path& path) {
+    if (std::error_code error; path.extension() != ".json" || !std::filesystem::is_regular_file(path, error))
+        return std::nullopt;
+    try {
+        return parse_description(read_text(InputFile(path)), path);
+    } catch (const Error&) {
+        return std::nullopt;
     }
-    return text;
 }
 
-std::string index_json(const Job& job, const std::vector<Candidate>& candidates,
-                       const std::vector<BatchItem>& items) {
-    nlohmann::ordered_json root{
-        {"format_version", 1}, {"panel", job.panel.name}, {"mode", job.mode_or_first().name}};
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
-        const Candidate& candidate = candidates[i];
-        root["candidates"].push_back({{"topic", candidate.topic},
-                                      {"files", files_of(items[i])},
-                                      {"key", candidate.change.key},
-                                      {"value", candidate.change.value},
-                                      {"line", file_line(candidate)},
-                                      {"current", candidate.current},
-                                      {"risky", !candidate.risk.empty()},
-                                      {"risk", candidate.risk},
-                                      {"look_for", candidate.look_for}});
+void remove_outdated_candidates(const Job& job, const std::vector<Candidate>& candidates) {
+    const std::filesystem::path folder = job.output.path;
+    OutputSet removals(true, job.input_files);
+    std::vector<std::filesystem::path> emptied;
+    for (auto entry = std::filesystem::recursive_directory_iterator(
+             folder, std::filesystem::directory_options::skip_permission_denied);
+         entry != std::filesystem::end(entry); ++entry) {
+        // A stream may be a folder, with a folder in it for each instrument.
+        if (entry.depth() == 2) entry.disable_recursion_pending();
+        const std::filesystem::path& path = entry->path();
+        const auto earlier = description_in(path);
+        if (!earlier ||
+            !is_outdated_candidate(*earlier, *path.lexically_relative(folder).begin(), candidates))
+            continue;
+        removals.remove_on_commit(path);
+        if (entry.depth() == 0) {
+            removals.remove_on_commit(folder / path.stem());
+        } else {
+            remove_earlier_pin_files(removals, path.parent_path());
+            emptied.push_back(path.parent_path());
+            if (entry.depth() == 2) emptied.push_back(path.parent_path().parent_path());
+        }
     }
-    return root.dump(2) + "\n";
+    removals.commit();
+    for (std::error_code still_holds_files; const auto& path : emptied)
+        std::filesystem::remove(path, still_holds_files);
 }
 
-Summary write_candidate(const Candidate& candidate, Job job, const std::string& output,
-                        const Callbacks& callbacks) {
+Summary write_candidate(const Candidate& candidate, const std::string& output, const Callbacks& callbacks) {
+    Job job = candidate.job;
     job.output.path = output;
-    apply_change(candidate.change, job.panel);
-    for (DrivenPanel& driven : job.driven_panels) {
-        driven.drive.phase = candidate.phase;
-        driven.drive.wide = driven.drive.wide || candidate.needs_wide;
-    }
-    const auto draw = [&](const Canvas& canvas, int /*step*/) {
-        return bringup_image(
-            canvas, to_upper(replace_all(candidate.topic, "-", " ")),
-            to_upper(candidate.change.value) + (candidate.change.key.ends_with("_ns") ? " NS" : ""));
-    };
-    Summary summary = write_test_image({"bringup " + candidate.file, draw}, job,
+    job.threads = 1;
+    job.announces = false;
+    const auto draw = [&](const Canvas& canvas, int /*step*/) { return candidate_image(candidate, canvas); };
+    Summary summary = write_test_image({candidate_source + candidate.file, draw}, job,
                                        {callbacks.notice, callbacks.warning, nullptr, callbacks.should_stop});
     if (!candidate.current)
         summary.load.clear();  // the steps that the batch prints must not play a risky stream
@@ -114,21 +90,24 @@ std::vector<BatchItem> make_bringup(const Job& job, const Callbacks& callbacks) 
     OutputSet indexes(job.output.overwrite, job.input_files);
     OutputFile& text = indexes.add(folder / "index.txt");
     OutputFile& json = indexes.add(folder / "index.json");
+    if (job.output.overwrite) remove_outdated_candidates(job, candidates);
 
-    const auto common = std::make_shared<Job>(job);
-    common->output.rate_hz = choose_rate_hz(job, job.mode_or_first());
-    common->threads = 1;
-    common->announces = false;
     std::vector<BatchItem> items;
     for (const Candidate& candidate : candidates) {
         const std::string output = folder / (candidate.file + extension);
-        items.push_back({candidate.file, output, [=](const Callbacks& inner) {
-                             return write_candidate(candidate, *common, output, inner);
-                         }});
+        items.push_back({candidate.file, output,
+                         [=](const Callbacks& inner) { return write_candidate(candidate, output, inner); }});
     }
     run_batch(items, job.threads, callbacks, [](const BatchItem&) {});
-    text.write(index_text(job, candidates, items));
-    json.write(index_json(job, candidates, items));
+
+    std::vector<IndexEntry> entries;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+        Words files = items[i].summary.value_or(Summary{}).outputs;
+        for (std::string& file : files) file = std::filesystem::path(file).filename();
+        entries.push_back({&candidates[i], files, items[i].error});
+    }
+    text.write(index_text(job, entries));
+    json.write(index_json(job, entries));
     indexes.commit();
     return items;
 }

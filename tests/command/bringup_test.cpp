@@ -4,7 +4,8 @@
 #include <map>
 #include <set>
 
-#include "setup/bringup_candidates.hpp"
+#include "bringup/candidates.hpp"
+#include "panel/panel_file.hpp"
 #include "setup/opened_stream.hpp"
 #include "setup/read_job.hpp"
 #include "support/scratch.hpp"
@@ -45,6 +46,12 @@ bool is_clean(const std::string& stream, const ReadOptions& hidden) {
     return amplitudes_of(stream, hidden) == meant;
 }
 
+std::string assumed_values_text(const Panel& panel) {
+    std::string text;
+    for (const auto& [key, value] : panel.assumed_values) text += fmt::format("{}={} ", key, value);
+    return text;
+}
+
 void prove_bringup(const std::string& panel, const std::string& mode, std::size_t topics) {
     StreamOptions options = options_for(panel, mode);
     options.output = panel;
@@ -79,8 +86,8 @@ TEST_CASE("candidates that could harm the panel are marked, and the index gives 
         "paneldrive bringup -q -p lcx027akb -o b; ls b/precharge-pulse-low-RISKY.raw "
         "b/vst-pulse-low-RISKY.raw b/group-lead-8.raw");
     const std::string index = read_file("b/index.txt");
-    check_says(index,
-               {"RISKY: selects nearly every row", "group_lead = 3", "dot_order = \"GRB\"", "Look for:"});
+    check_says(index, {"RISKY: selects nearly every row", "scan.group_lead = 3", "dot_order = \"GRB\"",
+                       "Look for:"});
     CHECK(!has(index, "enable_pulse"));  // the datasheet's text settles it
     for (const std::string bands : {"scanned", "fast", "skipped"}) {
         const std::string stream = "b/wide-bands-" + bands + ".raw";
@@ -88,7 +95,48 @@ TEST_CASE("candidates that could harm the panel are marked, and the index gives 
         CHECK(is_clean(stream, {.panel = "lcx027akb", .set = {"wide.bands=skipped"}}) ==
               (bands == "skipped"));
     }
+    check_says(read_file("b/vst-pulse-low-RISKY.raw.json"), {"\"risky\": true"});
     check_says(shell("paneldrive bringup -p lcx027akb -o b").err, {"exists", "-y"});
+
+    // One sample of delay makes every strobe miss, but for some in the label.
+    const DotAmplitudes late =
+        amplitudes_of("b/video-delay-0.raw", {.panel = "lcx027akb", .set = {"video_delay_ns=91"}});
+    CHECK(std::ranges::count_if(late, [](const auto& dot) { return dot.second < 1; }) > 500);
+
+    const std::string head = "format_version = 1\nextends = \"lcx027akb\"\n";
+    check_says(index, {"format_version = 1\n", "extends = \"lcx027akb\"\n"});
+    for (const std::string& line : split(index, '\n')) {
+        if (!has(line, "# ")) continue;
+        const std::string assignment = split(line.substr(line.find("--set ") + 6), ' ').front();
+        write_file("pasted.toml", head + line);
+        CHECK_MESSAGE(assumed_values_text(load_panel("./pasted.toml")) ==
+                          assumed_values_text(load_panel("lcx027akb", {assignment})),
+                      line);
+    }
+}
+
+TEST_CASE("the lines of the index replace those of a complete panel file") {
+    const Scratch scratch;
+    must("paneldrive info -p acx306ak --toml > full.toml; paneldrive bringup -p full.toml --pins HST -o b");
+    check_says(read_file("b/index.txt"),
+               {"HST-PULSE, under [scan]", R"(  right = { start_pulse = "low", first_edge = "rising" }  )",
+                "  row_lead = 4  "});
+}
+
+TEST_CASE("-y removes the streams that have become RISKY, and a long row lead gets a longer 16:9 field") {
+    const Scratch scratch;
+    const std::string bringup = "paneldrive bringup -p acx302ak --pins VST,RED -y -o b ";
+    must(bringup + "; cp b/vst-pulse-high.raw b/mine.raw; cp b/vst-pulse-high.raw.json b/mine.raw.json");
+    must("touch b/vst-pulse-high.png; paneldrive pattern bars -p acx302ak --pins VST -o b/row-lead-9.raw");
+    must(bringup + "-f pins --set down.start_pulse=low --set row_lead=4");
+    CHECK(must("cd b; ls -d vst* mine.raw row-lead-9.raw | xargs") ==
+          "mine.raw row-lead-9.raw vst-pulse-high-RISKY vst-pulse-high.png vst-pulse-low\n");
+    // The 16:9 pulse and VST take 32 lines, and the rows 228.
+    check_says(read_file("b/index.txt"), {"needs a longer field: --set 'modes.ntsc.field_lines=[264]'"});
+    CHECK(check("b/wide-bands-scanned").ok());
+    must(bringup);
+    CHECK(must("cd b; ls -d vst* | grep -v json | xargs") ==
+          "vst-pulse-high.png vst-pulse-high.raw vst-pulse-low-RISKY.raw\n");
 }
 
 }  // namespace
