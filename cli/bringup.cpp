@@ -1,5 +1,12 @@
 #include "command/bringup.hpp"
 
+#include <poll.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "base/error.hpp"
+#include "command/guided.hpp"
 #include "console.hpp"
 #include "options.hpp"
 #include "setup/callbacks.hpp"
@@ -8,7 +15,67 @@
 namespace paneldrive::cli {
 namespace {
 
-int run_bringup(const StreamArguments& arguments) {
+struct BringupArguments : StreamArguments {
+    bool guided = false;
+    std::string save;
+    std::string simulate;
+    std::string device;
+};
+
+/// Lines from standard input, which may be a terminal. It reads no further than the line's end.
+class TypedLines {
+public:
+    std::optional<std::string> read(const StopToken& stop) {
+        constexpr std::size_t longest_line = 200;
+        std::string line;
+        while (!stop()) {
+            pollfd input{STDIN_FILENO, POLLIN, 0};
+            if (poll(&input, 1, stop_asking_period.count()) <= 0) continue;
+            char c = 0;
+            if (::read(STDIN_FILENO, &c, 1) != 1) return line.empty() ? std::nullopt : echoed(line);
+            if (c == '\0') continue;  // half of a character in UTF-16
+            if (std::exchange(last_, c) == '\r' && c == '\n') continue;
+            if (c == '\r' || c == '\n') return echoed(line);
+            if (line.size() < longest_line) line += c;
+        }
+        return std::nullopt;
+    }
+
+private:
+    /// A terminal has shown it already.
+    static std::optional<std::string> echoed(const std::string& line) {
+        if (isatty(STDIN_FILENO) == 0) print(without_controls(line) + "\n");
+        return line;
+    }
+
+    char last_ = 0;
+};
+
+int run_guided_bringup(const BringupArguments& arguments) {
+    if (arguments.save.empty())
+        fail<UsageError>("--guided needs a panel file for what it finds; add --save my-panel.toml");
+    GuidedOptions guided{arguments.options, arguments.save, arguments.simulate, arguments.device};
+    StreamOptions& stream = guided.stream;
+    const bool describes_other_hardware =
+        !stream.format.empty() || !stream.type.empty() || !stream.pins.empty();
+    if (guided.simulate.empty() && stream.rig.empty() && !describes_other_hardware) {
+        stream.rig = "ice40";
+        print(
+            "The cards play on the FPGA player. For other hardware give --rig or -f, and for none, "
+            "--simulate.\n");
+    }
+    TypedLines lines;
+    run_guided(guided, {print, [&](const StopToken& stop) { return lines.read(stop); }},
+               console_callbacks(arguments.quiet));
+    return 0;
+}
+
+int run_bringup(const BringupArguments& arguments) {
+    if (arguments.guided) return run_guided_bringup(arguments);
+    if (!arguments.save.empty() || !arguments.simulate.empty() || !arguments.device.empty())
+        fail<UsageError>("--save, --simulate and --device are for the cards; add --guided");
+    if (arguments.options.output.empty())
+        fail<UsageError>("-o DIR is missing; name a folder for the streams, or add --guided");
     const Callbacks callbacks = console_callbacks(arguments.quiet, "streams");
     const std::vector<BatchItem> items =
         make_bringup(read_job(arguments.options, messages_of(callbacks)), callbacks);
@@ -20,18 +87,41 @@ int run_bringup(const StreamArguments& arguments) {
     return status;
 }
 
+OptionGroup guided_group(BringupArguments& arguments) {
+    return {
+        "Cards",
+        {flag_option("--guided",
+                     "Show a few cards on the panel, and ask a question about each. They play on the FPGA "
+                     "player, unless --rig or -f names other hardware.",
+                     arguments.guided),
+         text_option("--save", "FILE",
+                     "The panel file that takes each answer. If it exists, the cards go on from it.",
+                     arguments.save),
+         text_option("--simulate", "PANEL",
+                     "Rehearse: draw each card as a picture, on the model of this panel file.",
+                     arguments.simulate),
+         text_option("--device", "WHICH", "The player's USB port or serial number. Default: the only FT232H.",
+                     arguments.device)}};
+}
+
 }  // namespace
 
 Command bringup_command() {
-    const auto arguments = std::make_shared<StreamArguments>();
+    const auto arguments = std::make_shared<BringupArguments>();
+    OptionGroup output = output_group(*arguments, false);
+    Option& folder = output.options.front();
+    folder.required = false;
+    folder.help = "A folder. Default with --guided: my-cards for --save my.toml.";
     return {"bringup",
-            "Write short streams that try a panel's assumed values on the bench.",
-            "-p PANEL [-m MODE] -o DIR [OPTIONS]",
-            {panel_group(*arguments, {}, false), output_group(*arguments, false),
+            "Find a panel's assumed values on the bench, with cards or with short streams.",
+            "-p PANEL [-m MODE] (--guided --save FILE | -o DIR) [OPTIONS]",
+            {panel_group(*arguments, {}, false), guided_group(*arguments), output,
              drive_group(*arguments, false), run_group(*arguments)},
-            {{"For your instrument", "paneldrive bringup -p acx302ak --rig m2p-4ch -o bringup"},
-             {"Again, with a value that you have found to be right",
-              "paneldrive bringup -p acx302ak --set scan.row_lead=2 -y -o bringup"}},
+            {{"Cards on the FPGA player", "paneldrive bringup -p acx302ak --guided --save my-panel.toml"},
+             {"A rehearsal, without hardware",
+              "paneldrive bringup -p acx302ak --guided --simulate true.toml --save rehearsal.toml"},
+             {"A stream for each value, to load by hand",
+              "paneldrive bringup -p acx302ak --rig m2p-4ch -o bringup"}},
             [arguments] { return run_bringup(*arguments); }};
 }
 

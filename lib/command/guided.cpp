@@ -1,0 +1,290 @@
+#include "command/guided.hpp"
+
+#include <cmath>
+#include <filesystem>
+#include <mutex>
+#include <set>
+
+#include "base/error.hpp"
+#include "bringup/guide.hpp"
+#include "bringup/outcome.hpp"
+#include "bringup/rehearsal.hpp"
+#include "bringup/trial_values.hpp"
+#include "command/batch.hpp"
+#include "command/guided_player.hpp"
+#include "command/pattern.hpp"
+#include "io/output_file.hpp"
+#include "io/text_reader.hpp"
+#include "panel/panel_file.hpp"
+#include "panel/panel_saving.hpp"
+#include "rig/load_steps.hpp"
+#include "setup/callbacks.hpp"
+#include "setup/output_choice.hpp"
+#include "setup/rate_choice.hpp"
+#include "setup/read_job.hpp"
+
+namespace paneldrive {
+namespace {
+
+bool is_present(const std::string& path) {
+    std::error_code error;
+    return std::filesystem::exists(path, error);
+}
+
+bool is_same_file(const std::string& one, const std::string& other) {
+    std::error_code error;
+    return std::filesystem::equivalent(one, other, error);
+}
+
+/// A rig's steps play a risky stream only once, if they can, so it must last long enough to be seen. Nothing
+/// for a rig that can only loop.
+std::optional<std::int64_t> fields_to_see_once(const Job& job) {
+    constexpr double moment_s = 0.5;
+    if (!job.output.rig) return std::nullopt;
+    const Plan plan = plan_of(job);
+    std::int64_t pairs = std::llround(moment_s / plan.field_seconds() / 2);
+    for (const Instrument& instrument : job.output.rig->instruments) {
+        if (instrument.has_memory && instrument.loop_or_once[0] == instrument.loop_or_once[1])
+            return std::nullopt;
+        pairs = std::min(pairs, instrument.memory_samples.value_or(INT64_MAX) / plan.pair_samples());
+    }
+    return 2 * std::max<std::int64_t>(pairs, 1);
+}
+
+Panel read_saved_panel(const std::string& path) {
+    return parse_panel({path, read_text(InputFile(path))});
+}
+
+/// Keeps the progress in the folder of the cards. It counts only for the same options, and only while the
+/// panel file is as the last answer left it.
+class Bookmark {
+public:
+    Bookmark(const Job& job, const std::string& save)
+        : path_(std::filesystem::path(job.output.path) / "progress.txt") {
+        const bool starts_from_other_file =
+            !job.panel.file.builtin && !is_same_file(job.panel.file.name, save);
+        const Scan& scan = drive_of(job).scan;
+        options_ = fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
+                               direction_spelling.name(scan.horizontal),
+                               direction_spelling.name(scan.vertical), job.output.rate_hz.value_or(0),
+                               join(job.panel.overrides), starts_from_other_file ? job.panel.file.text : "");
+    }
+
+    [[nodiscard]] std::optional<GuideProgress> read(const Panel& saved) const {
+        if (!is_present(path_)) return std::nullopt;
+        const std::string text = read_text(InputFile(path_));
+        const auto progress = parse_progress_line(text.substr(0, text.find('\n')));
+        return progress && text == text_for(*progress, saved) ? progress : std::nullopt;
+    }
+
+    void write(const GuideProgress& progress, const Panel& saved) const {
+        if (progress.step != GuideStep::done) return write_whole_file(path_, text_for(progress, saved), true);
+        std::error_code error;
+        std::filesystem::remove(path_, error);
+    }
+
+private:
+    [[nodiscard]] std::string text_for(const GuideProgress& progress, const Panel& saved) const {
+        return fmt::format("{}\n{:x}\n", progress_line(progress),
+                           std::hash<std::string>()(options_ + saved.file.text));
+    }
+
+    std::string path_;
+    std::string options_;
+};
+
+class TerminalBench : public Bench {
+public:
+    TerminalBench(const GuidedOptions& options, const Job& job, const Bookmark& bookmark,
+                  const Dialogue& dialogue, const Callbacks& callbacks)
+        : options_(&options),
+          bookmark_(&bookmark),
+          dialogue_(&dialogue),
+          extension_(prepare_folder(job)),
+          uses_player_(options.simulate.empty() && job.output.rig && default_format(job.output).for_player),
+          callbacks_{once(callbacks.notice), once(callbacks.warning), nullptr, callbacks.should_stop} {}
+
+    void ask(int number, const Card& card, const Question& question) override {
+        const bool is_risky = !card.job.risk.empty();
+        const Summary stream = write_card(card);
+        dialogue_->print(fmt::format("\nLook {}: {}\n", number, card.name));
+        if (is_risky) say("RISKY: if it is wrong, this " + card.job.risk + ".");
+        if (!options_->simulate.empty()) {
+            const std::string picture = path_in_folder(fmt::format("{}-{}.png", number, card.name));
+            write_rehearsal_picture(card, stream.outputs.front(), options_->simulate, picture);
+            say("Open the picture " + picture);
+        } else if (!uses_player_) {
+            say_how_to_load(stream, is_risky);
+        }
+        if (uses_player_ && !is_risky) return ask_while_looping(stream.outputs.front(), question);
+        say(question.text);
+        do {
+            if (uses_player_) play_for_a_moment(stream.outputs.front());
+        } while (!take_answer(question, stop_token_of(callbacks_)));
+    }
+
+    void say(const std::string& paragraph) override { dialogue_->print(paragraph + "\n"); }
+
+    Panel save(const Panel& panel, const std::vector<FoundValue>& values,
+               const GuideProgress& progress) override {
+        // The answers hold for the panel with --set, so those values go into the file too.
+        std::vector<FoundValue> all;
+        for (const std::string& assignment : panel.overrides) {
+            const std::string key = assignment.substr(0, assignment.find('='));
+            if (std::ranges::count(values, key, &FoundValue::key) == 0)
+                all.push_back({key, assignment.substr(key.size() + 1), ""});
+        }
+        all.insert(all.end(), values.begin(), values.end());
+        save_found(options_->save, panel, all);
+        Panel saved = read_saved_panel(options_->save);
+        bookmark_->write(progress, saved);
+        return saved;
+    }
+
+private:
+    /// Each card would say the same about the rig, and the player has a thread of its own.
+    MessageHandler once(const MessageHandler& handler) {
+        return [this, handler](const std::string& text) {
+            const std::lock_guard lock(mutex_);
+            if (handler && said_.insert(text).second) handler(text);
+        };
+    }
+
+    [[nodiscard]] std::string path_in_folder(const std::string& name) const {
+        return std::filesystem::path(options_->stream.output) / name;
+    }
+
+    [[nodiscard]] Summary write_card(const Card& card) const {
+        Job job = card.job;
+        job.output.path = path_in_folder(card.name + (job.risk.empty() ? "" : "-RISKY") + extension_);
+        if (!job.risk.empty() && options_->simulate.empty() && !uses_player_)
+            job.playback.fields = fields_to_see_once(job);
+        return write_test_image({"card " + card.name, [&](const Canvas&, int) { return card.drawing; }}, job,
+                                {callbacks_.notice, callbacks_.warning});
+    }
+
+    void say_how_to_load(const Summary& stream, bool is_risky) {
+        say(fmt::format("Play {} {}{}", join(stream.outputs, " with "),
+                        is_risky ? "for a second at most, with your hand on the panel's switch"
+                                 : "in a loop, and switch the panel off if there is no picture",
+                        stream.load.empty() ? "." : ":"));
+        dialogue_->print(stream.load);
+    }
+
+    void ask_while_looping(const std::string& stream, const Question& question) {
+        LoopedCard playing(stream, options_->device, callbacks_);
+        say(question.text);
+        const auto stop = [&] {
+            if (playing.has_ended()) playing.finish();
+            return wants_stop(callbacks_);
+        };
+        while (!take_answer(question, stop)) say("The card is still on the panel.");
+        playing.finish();
+    }
+
+    /// send_stream() ends a risky stream by itself.
+    void play_for_a_moment(const std::string& stream) {
+        dialogue_->print("It plays for less than a second. Watch the panel, and press Enter: ");
+        next_answer(stop_token_of(callbacks_));
+        send_stream({.stream = stream, .loops = std::nullopt, .device = options_->device},
+                    {.warning = callbacks_.warning, .should_stop = callbacks_.should_stop}, {});
+    }
+
+    /// Returns false if the user wants to see the card again.
+    bool take_answer(const Question& question, const StopToken& stop) {
+        for (;;) {
+            dialogue_->print(question.prompt + "> ");
+            const Answer answer = next_answer(stop);
+            if (answer.says_again()) return false;
+            const std::string complaint = question.take(answer);
+            if (complaint.empty()) return true;
+            say(complaint);
+        }
+    }
+
+    Answer next_answer(const StopToken& stop) {
+        const std::optional<std::string> line = dialogue_->read_line(stop);
+        if (line && !Answer(*line).says_quit()) return Answer(*line);
+        if (!line) dialogue_->print("\n");
+        if (!is_present(options_->save))
+            fail("stopped before the first answer; run the same command to go on");
+        fail(
+            "stopped before the last card; the answers so far are in {}, and the same command goes on from "
+            "here",
+            options_->save);
+    }
+
+    const GuidedOptions* options_;
+    const Bookmark* bookmark_;
+    const Dialogue* dialogue_;
+    std::string extension_;
+    bool uses_player_;
+    std::mutex mutex_;
+    std::set<std::string> said_;
+    Callbacks callbacks_;
+};
+
+void require_rehearsal(const GuidedOptions& options, const Job& job) {
+    if (is_same_file(options.simulate, options.save))
+        fail<UsageError>("--save would change the file of --simulate; give it another name");
+    const Panel hidden = load_panel(options.simulate);
+    if (hidden.signal_pins() != job.panel.signal_pins() ||
+        hidden.mode(job.mode_or_first().name).dots != job.mode_or_first().dots) {
+        fail<UsageError>("--simulate {} is another panel than the {}; give a file with extends = \"{}\"",
+                         options.simulate, job.panel.name, job.panel.model);
+    }
+}
+
+Job read_guided_job(const GuidedOptions& options, const Callbacks& callbacks) {
+    if (options.stream.wide) {
+        fail<UsageError>(
+            "the cards fill the whole glass, so leave out --wide; without --guided, the wide-bands "
+            "streams try 16:9");
+    }
+    Job job = read_job(options.stream, messages_of(callbacks));
+    job.output.rate_hz = choose_rate_hz(job, job.mode_or_first());
+    job.output.overwrite = true;
+    job.announces = false;
+    job.threads = 1;
+    job.input_files.insert(job.input_files.end(), {options.save, options.simulate});
+    plan_of(job);  // says now what keeps the panel from running at this rate
+    if (!options.simulate.empty()) require_rehearsal(options, job);
+    return job;
+}
+
+/// Makes the job's panel that of the saved file, if there is one. Returns where its questions stopped.
+GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark& bookmark) {
+    std::optional<GuideProgress> progress;
+    try {
+        if (is_present(save)) progress = bookmark.read(read_saved_panel(save));
+    } catch (const Error&) {
+        progress.reset();  // the file may be empty; require_savable() reports a real fault
+    }
+    if (progress) job.panel = read_saved_panel(save);
+    require_savable(save, job.panel);
+    if (progress || !is_present(save)) return progress.value_or(GuideProgress{});
+    save_found(save, job.panel, {});
+    job.panel = parse_panel(read_saved_panel(save).file, job.panel.overrides);
+    return {};
+}
+
+}  // namespace
+
+void run_guided(GuidedOptions options, const Dialogue& dialogue, const Callbacks& callbacks) {
+    if (options.stream.output.empty())
+        options.stream.output = std::filesystem::path(options.save).replace_extension().string() + "-cards";
+    Job job = read_guided_job(options, callbacks);
+    const Bookmark bookmark(job, options.save);
+    const GuideProgress progress = go_on_from_saved(job, options.save, bookmark);
+    TerminalBench bench(options, job, bookmark, dialogue, callbacks);
+    bench.say(fmt::format("{} the {} in {}. Each answer is saved in {}. Type quit to stop.",
+                          progress.answers > 0 ? "Going on with the cards for" : "Cards for", job.panel.name,
+                          job.mode_or_first().name, options.save));
+    job.panel = guide(job, progress, bench);
+    bench.say(fmt::format("\nThe picture is in its place. Give -p {} to the other commands. Its values:",
+                          quote_path_for_shell(options.save)));
+    dialogue.print(outcome_table(job));
+    for (const std::string& remark : outcome_remarks(job)) bench.say("\n" + remark);
+}
+
+}  // namespace paneldrive

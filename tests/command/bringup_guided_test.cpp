@@ -1,0 +1,128 @@
+// `paneldrive bringup --guided` as its user meets it: typed answers, pictures, files and the player.
+
+#include "panel/panel_file.hpp"
+#include "support/scratch.hpp"
+#include "usb/fake_libusb.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+/// With the built-in values, the rulers of this panel read 4 6 1 7.
+const std::string guided_command = "paneldrive bringup -p acx306ak --guided --save my.toml ";
+const std::string guided_by_hand = guided_command + "-f raw";
+
+Outcome answer_cards(const std::string& command, const std::string& answers) {
+    write_file("answers", answers);
+    return shell(command + " < answers");
+}
+
+void hide_in_true_file(const std::string& lines) {
+    write_file("true.toml", "format_version = 1\nextends = \"acx306ak\"\n" + lines);
+}
+
+TEST_CASE("a rehearsal names a picture for each look, and goes on where its input ended") {
+    const Scratch scratch;
+    hide_in_true_file("scan.right.start_pulse = \"low\"\nscan.group_lead = 4\n");
+    const std::string command = guided_command + "--simulate true.toml";
+    Outcome outcome = answer_cards(command, "none\r\nYes\r\n");
+    CHECK(outcome.status == 1);
+    check_says(outcome.out,
+               {"my-cards/1-rulers.png", "RISKY", "my-cards/2-polarity.png", "my-cards/3-rulers.png"});
+    check_says(outcome.err, {"my.toml", "the same command goes on"});
+    CHECK(Rgb("my-cards/1-rulers.png").at(0.5, 0.5) == std::array{255, 255, 255});
+    CHECK(Rgb("my-cards/3-rulers.png").at(0.5, 0.5) == std::array{0, 0, 0});
+    CHECK(load_panel("./my.toml").is_assumed("scan.right.start_pulse"));
+
+    outcome = answer_cards(command, "what\n6 4 1 7\nb\n1 a\ny");
+    CHECK_MESSAGE(outcome.status == 0, outcome.err);
+    check_says(outcome.out,
+               {"Look 3: rulers", "Type four numbers", "Look 6: confirm", "cannot tell", "paneldrive learn"});
+    const Panel saved = load_panel("./my.toml");
+    CHECK(saved.group_lead == 4);
+    CHECK(!saved.modes[0].start_rule(Direction::right).pulse_high);
+    CHECK(!saved.is_assumed("scan.right.start_pulse"));
+}
+
+TEST_CASE("without a picture, every combination of polarities is tried, the least risky first") {
+    const Scratch scratch;
+    const Outcome outcome = answer_cards(guided_by_hand, "none\nn\nn\nn\nn\nn\nn\nn\n");
+    CHECK(outcome.status == 1);
+    check_says(outcome.out, {"1 of 7: scan.right.start_pulse = low.", "2 of 7: scan.precharge_pulse = low.",
+                             "3 of 7: scan.down.start_pulse = low.", "7 of 7", "for a second at most"});
+    check_says(outcome.err, {"no combination", "paneldrive learn"});
+    check_says(read_file("my-cards/polarity-RISKY.raw.json"), {"\"risky\": true"});
+    CHECK(load_panel("./my.toml").found.empty());
+}
+
+TEST_CASE("a rig gets its load steps, and a risky card that lasts half a second when it plays once") {
+    const Scratch scratch;
+    const Outcome outcome = answer_cards(guided_command + "--rig digital-discovery", "none\n");
+    check_says(outcome.out, {"digital_discovery.py my-cards/rulers.raw",
+                             "digital_discovery.py my-cards/polarity-RISKY.raw"});
+    check_says(read_file("my-cards/polarity-RISKY.raw.json"), {"\"fields\": 30"});
+}
+
+TEST_CASE("a refused last card takes back what the cards found, and doubtful readings find nothing") {
+    const Scratch scratch;
+    Outcome outcome = answer_cards(guided_by_hand, "4 6 1 7\nB\n2 B\nquit\n");
+    CHECK(!load_panel("./my.toml").is_assumed("geometry.dot_order"));
+    outcome = answer_cards(guided_by_hand, "no\n3 6 1 7\n4 6 2 7\n4 6 2 7\n?\n1 ?\n");
+    check_says(outcome.out,
+               {"Look 4: confirm", "cannot both be that low", "hides more at one edge", "Look 8: confirm"});
+    const Panel saved = load_panel("./my.toml");
+    CHECK(saved.odd_rows_right);
+    CHECK(saved.is_assumed("geometry.shifted_rows"));
+    CHECK(saved.is_assumed("geometry.dot_order"));
+}
+
+TEST_CASE("what the saved file has settled is not asked again, and what its user wrote stays") {
+    const Scratch scratch;
+    const std::string mine =
+        "format_version = 1\nextends = \"acx306ak\"  # from the camera\n[found]\n\"scan.right\" = "
+        "\"learnt\"\n"
+        "\"scan.precharge_pulse\" = \"learnt\"\n\"geometry.dot_order\" = \"seen\"\n\"geometry.shifted_rows\" "
+        "= \"seen\"\n";
+    write_file("my.toml", mine);
+    const Outcome outcome = answer_cards(guided_by_hand, "none\nyes\n4 6 1 7\nB\nyes\n");
+    CHECK_MESSAGE(outcome.status == 0, outcome.err);
+    check_says(outcome.out, {"1 of 1: scan.down.start_pulse = low.", "Look 5: confirm"});
+    check_says(read_file("my.toml"), {"# from the camera", "\"scan.right\" = \"learnt\""});
+}
+
+TEST_CASE("the player loops a card until it is answered, and Ctrl-C keeps the answers" *
+          doctest::skip(SANITIZED)) {
+    const Scratch scratch;
+    const std::string on_player = with_fake_usb + "env --default-signal=INT LD_PRELOAD=$fake_usb ";
+    CHECK(answer_cards(on_player + guided_command, "5 5 1 7\n").status == 1);
+    CHECK(load_panel("./my.toml").group_lead == 3);
+    const std::string saved = read_file("my.toml");
+
+    // No answer comes through the pipe, and Ctrl-C comes after many loops of the card.
+    const Outcome outcome =
+        shell("mkfifo keys\n" + on_player + "FAKE_USB_EVENT=interrupt FAKE_USB_EVENT_BYTE=3000000 " +
+              guided_command + "0<> keys");
+    CHECK(outcome.status == 1);
+    check_says(outcome.out, {"Look 2: delay", "A to D"});
+    check_says(outcome.err, {"the answers so far are in my.toml"});
+    CHECK(read_file("usb.bytes").size() > 10 * read_file("my-cards/delay.dots").size());
+    CHECK(read_file("my.toml") == saved);
+}
+
+TEST_CASE("guided options that cannot work are refused before any card") {
+    const Scratch scratch;
+    hide_in_true_file("");
+    const auto refusal = [](const std::string& options) {
+        const Outcome outcome = shell("paneldrive bringup -p acx306ak " + options + " < /dev/null");
+        CHECK(outcome.status == 2);
+        return outcome.err;
+    };
+    check_says(refusal("--guided --simulate true.toml"), {"--save"});
+    check_says(refusal("--save my.toml -o out"), {"add --guided"});
+    check_says(refusal(""), {"-o DIR is missing"});
+    check_says(refusal("--guided --simulate true.toml --save ./true.toml"), {"another name"});
+    check_says(refusal("--guided --simulate acx302ak --save my.toml"), {"another panel"});
+    CHECK(listing() == "true.toml");
+}
+
+}  // namespace
+}  // namespace paneldrive::test
