@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "analog/fuzzed_signals.hpp"
 #include "base/little_endian.hpp"
 #include "base/quantity.hpp"
 #include "capture/file_kind.hpp"
@@ -18,6 +19,7 @@
 #include "panel/vt_table.hpp"
 #include "paneldrive/paneldrive.hpp"
 #include "rig/wiring.hpp"
+#include "setup/open_source.hpp"
 #include "signal/renderer.hpp"
 #include "timing/solver.hpp"
 #include "view/report_text.hpp"
@@ -122,6 +124,13 @@ void use_dots(std::string_view bytes) {
     use_capture("dots", MemoryFile(stream).path(), true);
 }
 
+void use_signal(std::string_view samples, const std::string& format, const Words& options) {
+    const MemoryFile file(samples);
+    const auto source = open_source({.path = file.path(), .format = format, .format_options = options}, {});
+    while (source->next()) {
+    }
+}
+
 }  // namespace
 
 void parse_as(std::string_view target, std::string_view bytes) {
@@ -147,6 +156,16 @@ void parse_as(std::string_view target, std::string_view bytes) {
         } else {
             parse_seconds("--start", text);
         }
+    } else if (target == "composite") {
+        static const std::string samples = plain_ntsc_samples();
+        use_signal(edited_samples(samples, bytes), "composite", {"rate=14318182", "type=u8"});
+    } else if (target == "vga") {
+        static const std::string samples = plain_vga_samples();
+        use_signal(edited_samples(samples, bytes), "vga", {"rate=12587500", "type=u8"});
+    } else if (target == "tbc") {
+        static const std::string samples = plain_ntsc_samples() + plain_ntsc_samples();
+        const MemoryFile json(bytes);
+        use_signal(samples, "composite", {"json=" + json.path()});
     } else if (target == "sr") {
         use_session(bytes);
     } else if (target == "dots") {
