@@ -65,18 +65,26 @@ HWY_INLINE Vector power_of(Vector x, float exponent) {
     return exp2_of(hn::Max(hn::Mul(log2, all(exponent)), all(-60)));
 }
 
-/// For any x, which is first limited to the range from 0 to 1.
-HWY_INLINE Vector power_of(Vector x, const OctaveCurve& curve) {
+/// To the range that an OctaveCurve covers. Floats of one sign compare as their bits do, and that is quicker.
+HWY_INLINE Vector clamp_to_octaves(Vector x) {
     constexpr float least = 1.0F / (1U << (OctaveCurve::octaves - 1U));
-    const auto bits = hn::BitCast(Ints(), hn::Min(hn::Max(x, all(least)), all(1)));
+    const auto bits = hn::Max(hn::BitCast(Ints(), x), hn::BitCast(Ints(), all(least)));
+    return hn::BitCast(Floats(), hn::Min(bits, hn::BitCast(Ints(), all(1))));
+}
+
+/// For an x from clamp_to_octaves().
+HWY_INLINE Vector power_of(Vector x, const OctaveCurve& curve) {
+    const auto bits = hn::BitCast(Ints(), x);
     const auto mantissa = hn::OrAnd(hn::BitCast(Ints(), all(1)), bits, hn::Set(Ints(), (1 << 23) - 1));
-    // The exponent's bias is 127, so its low four bits count the octaves from `least`.
-    const auto octave = hn::And(hn::ShiftRight<23>(bits), hn::Set(Ints(), OctaveCurve::octaves - 1));
-    const auto lane = hn::IndicesFromVec(Floats(), hn::And(octave, hn::Set(Ints(), lanes - 1)));
+    // The exponent's bias is 127, so its low four bits count the octaves from the lowest.
+    constexpr int lowest_exponent = 128 - OctaveCurve::octaves;
+    const auto lane =
+        hn::IndicesFromVec(Floats(), hn::And(hn::ShiftRight<23>(bits), hn::Set(Ints(), lanes - 1)));
     Vector factor = hn::TableLookupLanes(load(curve.factors.data()), lane);
 #pragma GCC unroll 4
     for (int first = lanes; first < OctaveCurve::octaves; first += lanes) {
-        factor = hn::IfThenElse(hn::RebindMask(Floats(), hn::Lt(octave, hn::Set(Ints(), first))), factor,
+        const auto is_lower = hn::Lt(bits, hn::Set(Ints(), (lowest_exponent + first) << 23));
+        factor = hn::IfThenElse(hn::RebindMask(Floats(), is_lower), factor,
                                 hn::TableLookupLanes(load(&curve.factors[first]), lane));
     }
     return hn::Mul(polynomial(hn::BitCast(Floats(), mantissa), curve.terms), factor);
@@ -139,9 +147,11 @@ HWY_INLINE Vector between(Vector near, Vector far, float part) {
 
 /// R', G' and B', which may lie outside the range from 0 to 1.
 HWY_INLINE Rgb coded_rgb(const LightSettings& settings, const CodeRows& codes, std::size_t i) {
-    const Rgb parts{load(codes.first + i),
-                    between(load(codes.near[0] + i), load(codes.far[0] + i), codes.part),
-                    between(load(codes.near[1] + i), load(codes.far[1] + i), codes.part)};
+    const auto chroma = [&](std::size_t component) HWY_ATTR {
+        const Vector near = load(codes.near[component] + i);
+        return codes.part == 0 ? near : between(near, load(codes.far[component] + i), codes.part);
+    };
+    const Rgb parts{load(codes.first + i), chroma(0), chroma(1)};
     const auto& rows = settings.to_rgb;
     return {dot(rows[0], parts, rows[0][3]), dot(rows[1], parts, rows[1][3]),
             dot(rows[2], parts, rows[2][3])};
@@ -169,13 +179,21 @@ HWY_INLINE void store_planes(const LightSettings& settings, const Rgb& light, fl
 
 // The next three take copies of their arguments, which the stores cannot alias.
 
-/// For an opaque picture with a quick curve, as nearly all video is.
+/// For an opaque picture with a quick curve, as nearly all video is. Each step has a loop of its own, whose
+/// constants fit the registers and whose chain of results is short.
 void quick_to_light(const LightSettings settings, const OctaveCurve curve, const CodeRows codes,
                     std::size_t count, float* out, std::size_t plane_stride) {
-    for (std::size_t i = 0; i < count; i += lanes) {
-        const Rgb rgb = coded_rgb(settings, codes, i);
-        store_planes(settings, {power_of(rgb.r, curve), power_of(rgb.g, curve), power_of(rgb.b, curve)},
-                     out + i, plane_stride);
+    std::array<Rgb, 32> batch;
+    for (std::size_t first = 0; first < count; first += batch.size() * lanes) {
+        const std::size_t size = std::min(batch.size(), (count - first + lanes - 1) / lanes);
+        for (std::size_t i = 0; i < size; ++i) {
+            const Rgb rgb = coded_rgb(settings, codes, first + i * lanes);
+            batch[i] = {clamp_to_octaves(rgb.r), clamp_to_octaves(rgb.g), clamp_to_octaves(rgb.b)};
+        }
+        for (Rgb& rgb : std::span(batch).first(size))
+            rgb = {power_of(rgb.r, curve), power_of(rgb.g, curve), power_of(rgb.b, curve)};
+        for (std::size_t i = 0; i < size; ++i)
+            store_planes(settings, batch[i], out + first + i * lanes, plane_stride);
     }
 }
 
