@@ -46,7 +46,7 @@ Signal vga_signal(const Modeline& mode, const VgaWiring& wiring, double frames) 
     const double pixels_a_sample = mode.pixel_hz / wiring.rate_hz;
     Signal signal(5 * static_cast<std::size_t>(frames * total / pixels_a_sample));
     double place = total;
-    for (auto sample = signal.begin(); sample != signal.end(); sample += 5, place += pixels_a_sample) {
+    for (auto sample = signal.begin(); sample != signal.end(); sample += 5) {
         const double late = place - wiring.delay_pixels + 0.2;
         const auto pixel = static_cast<int>(late);
         const auto rest = static_cast<float>(std::max(0.0, 1 - (late - pixel) / 0.4));
@@ -55,6 +55,7 @@ Signal vga_signal(const Modeline& mode, const VgaWiring& wiring, double frames) 
         for (int colour = 0; colour < 3; ++colour)
             sample[colour] = now[colour] + rest * (before[colour] - now[colour]);
         std::copy_n(&pixels[static_cast<int>(place) % total][3], 2, sample + 3);
+        place += pixels_a_sample;
     }
     return signal;
 }
