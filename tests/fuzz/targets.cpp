@@ -10,6 +10,7 @@
 #include "base/little_endian.hpp"
 #include "base/quantity.hpp"
 #include "capture/file_kind.hpp"
+#include "decode/program_tables.hpp"
 #include "dots/dots_packets.hpp"
 #include "format/formats.hpp"
 #include "format/zip_output.hpp"
@@ -21,6 +22,7 @@
 #include "rig/wiring.hpp"
 #include "setup/open_source.hpp"
 #include "signal/renderer.hpp"
+#include "still/picture_tags.hpp"
 #include "timing/solver.hpp"
 #include "view/report_text.hpp"
 
@@ -124,6 +126,15 @@ void use_dots(std::string_view bytes) {
     use_capture("dots", MemoryFile(stream).path(), true);
 }
 
+/// What we read of pictures and transport streams ourselves, beside FFmpeg.
+void use_tags(std::string_view bytes) {
+    for (const auto read : {read_png_tags, read_tiff_tags, read_tga_tags, read_pam_tags}) read(bytes);
+    read_exif_orientation(bytes);
+    ProgramTables tables;
+    for (; bytes.size() >= ProgramTables::packet_bytes; bytes.remove_prefix(ProgramTables::packet_bytes))
+        tables.read(bytes.substr(0, ProgramTables::packet_bytes));
+}
+
 void use_signal(std::string_view samples, const std::string& format, const Words& options) {
     const MemoryFile file(samples);
     const auto source = open_source({.path = file.path(), .format = format, .format_options = options}, {});
@@ -166,6 +177,8 @@ void parse_as(std::string_view target, std::string_view bytes) {
         static const std::string samples = plain_ntsc_samples() + plain_ntsc_samples();
         const MemoryFile json(bytes);
         use_signal(samples, "composite", {"json=" + json.path()});
+    } else if (target == "tags") {
+        use_tags(bytes);
     } else if (target == "sr") {
         use_session(bytes);
     } else if (target == "dots") {

@@ -6,7 +6,7 @@
 namespace paneldrive::test {
 
 /// Gives `bytes` to one of our parsers, and what it accepts to the code behind it. Only an Error may come
-/// out. The targets are panel, rig, vt, description, vcd, csv, memh, wav, sr and options.
+/// out. The script run-all lists the targets.
 void parse_as(std::string_view target, std::string_view bytes);
 
 }  // namespace paneldrive::test
