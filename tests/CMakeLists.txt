@@ -36,7 +36,7 @@ target_link_libraries(paneldrive_test_support PUBLIC paneldrive_core doctest::do
 add_executable(paneldrive_tests ${test_files})
 set_target_properties(paneldrive_tests paneldrive_test_support PROPERTIES UNITY_BUILD_BATCH_SIZE 16)
 target_link_libraries(paneldrive_tests PRIVATE paneldrive_test_support)
-if("player/player_test.cpp" IN_LIST test_files)
+if(test_files MATCHES "player/(player|fail_safe)_test")
     target_link_libraries(paneldrive_tests PRIVATE paneldrive_simulation)
 endif()
 add_dependencies(paneldrive_tests paneldrive_cli)
