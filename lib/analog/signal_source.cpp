@@ -8,8 +8,8 @@
 #include "analog/vga.hpp"
 #include "base/quantity.hpp"
 #include "decode/frame_reader.hpp"
-#include "decode/planar.hpp"
-#include "decode/video_source.hpp"
+#include "frame/planar.hpp"
+#include "frame/video_source.hpp"
 
 namespace paneldrive {
 namespace {

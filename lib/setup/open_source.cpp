@@ -1,7 +1,7 @@
 #include "setup/open_source.hpp"
 
 #include "analog/signal_source.hpp"
-#include "decode/video_source.hpp"
+#include "frame/video_source.hpp"
 
 namespace paneldrive {
 

@@ -58,7 +58,7 @@ TEST_CASE("the glass sees nothing of how samples are made") {
 
 TEST_CASE("only the decoders and the picture writer see FFmpeg, and one header knows its versions") {
     CHECK(must("cd $SOURCE; grep -rlE '#include [\"<](libav|decode/ffmpeg.hpp)' cli lib | grep -v "
-               "-E '^lib/(decode|analog)/'") == "lib/view/picture_writer.cpp\n");
+               "-E '^lib/(decode|frame|analog)/'") == "lib/view/picture_writer.cpp\n");
     CHECK(must("cd $SOURCE; grep -rlE 'LIB(AV|SW)[A-Z]+_VERSION' cli lib") == "lib/decode/ffmpeg.hpp\n");
 }
 

@@ -1,7 +1,7 @@
 // What a source gives from start to end, for tests that need no stream.
 #pragma once
 
-#include "decode/video_source.hpp"
+#include "frame/video_source.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <optional>
 
-#include "decode/frame_picture.hpp"
+#include "frame/frame_picture.hpp"
 
 namespace paneldrive {
 

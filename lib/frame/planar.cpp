@@ -1,4 +1,4 @@
-#include "decode/planar.hpp"
+#include "frame/planar.hpp"
 
 #include <algorithm>
 #include <cstring>

@@ -1,10 +1,10 @@
-#include "decode/video_source.hpp"
+#include "frame/video_source.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "decode/bwdif.hpp"
 #include "decode/frame_reader.hpp"
+#include "frame/bwdif.hpp"
 
 namespace paneldrive {
 

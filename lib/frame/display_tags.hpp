@@ -4,8 +4,8 @@
 #include <set>
 
 #include "base/messages.hpp"
-#include "decode/colour_tags.hpp"
 #include "decode/frame_reader.hpp"
+#include "frame/colour_tags.hpp"
 
 namespace paneldrive {
 

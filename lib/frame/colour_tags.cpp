@@ -1,4 +1,4 @@
-#include "decode/colour_tags.hpp"
+#include "frame/colour_tags.hpp"
 
 #include <cmath>
 

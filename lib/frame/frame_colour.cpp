@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "decode/display_tags.hpp"
+#include "frame/display_tags.hpp"
 #include "source/transfer.hpp"
 #include "still/icc_profile.hpp"
 

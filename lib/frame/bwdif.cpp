@@ -1,11 +1,11 @@
-#include "decode/bwdif.hpp"
+#include "frame/bwdif.hpp"
 
 #include <algorithm>
 #include <tuple>
 #include <vector>
 
 #include "base/cache.hpp"
-#include "decode/bwdif_kernels.hpp"
+#include "frame/bwdif_kernels.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,8 +1,8 @@
-#include "decode/display_tags.hpp"
+#include "frame/display_tags.hpp"
 
 #include <cstdlib>
 
-#include "decode/planar.hpp"
+#include "frame/planar.hpp"
 
 namespace paneldrive {
 namespace {

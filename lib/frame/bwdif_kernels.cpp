@@ -1,4 +1,4 @@
-#include "decode/bwdif_kernels.hpp"
+#include "frame/bwdif_kernels.hpp"
 
 #include <type_traits>
 
@@ -6,7 +6,7 @@
 #include "base/vector_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "decode/bwdif_kernels.cpp"
+#define HWY_TARGET_INCLUDE "frame/bwdif_kernels.cpp"
 #include <hwy/foreach_target.h>  // compiles this file once for each target
 #include <hwy/highway.h>
 

@@ -1,4 +1,4 @@
-#include "decode/frame_picture.hpp"
+#include "frame/frame_picture.hpp"
 
 #include <cstring>
 #include <vector>

@@ -1,8 +1,8 @@
 // Makes a Picture of a decoded frame, or of one of its fields.
 #pragma once
 
-#include "decode/display_tags.hpp"
-#include "decode/planar.hpp"
+#include "frame/display_tags.hpp"
+#include "frame/planar.hpp"
 
 namespace paneldrive {
 
