@@ -20,21 +20,35 @@ void require_amplitude(const Pattern& pattern, const Panel& panel, double volts)
 
 }  // namespace
 
+std::int64_t pattern_fields(const Pacing& pacing, const Job& job, double field_seconds) {
+    if (job.playback.live) return pacing.usual_fields;
+    const std::int64_t fields = job.playback.asked_fields(field_seconds).value_or(pacing.usual_fields);
+    if (fields < pacing.least_fields) {
+        fail<UsageError>(
+            "this pattern needs {} fields or more, which is {:.0f} s; a rig that cannot hold so many cannot "
+            "play it",
+            pacing.least_fields, static_cast<double>(pacing.least_fields) * field_seconds);
+    }
+    return fields;
+}
+
+std::optional<Colour> only_colour_of(const Job& job) {
+    if (job.panel.colour || job.driven_panels.size() > 1) return std::nullopt;
+    return job.driven_panels.front().colour.value_or(Colour::green);
+}
+
 Summary write_test_image(const TestImage& image, const Job& job, const Callbacks& callbacks) {
     const Messages messages = messages_of(callbacks);
+    const auto steps = std::ssize(image.pacing.shares);
     const Content content{
-        .name = image.name, .still = image.steps == 1, .largest_volts = job.amplitude_volts.value_or(0)};
+        .name = image.name, .still = steps == 1, .largest_volts = job.amplitude_volts.value_or(0)};
     const StreamDesign design = design_streams(job, job.mode_or_first(), content, messages);
-    const std::int64_t usual_fields = std::int64_t{image.steps} * image.fields_per_step;
-    const std::int64_t fields =
-        job.playback.live ? usual_fields
-                          : job.playback.asked_fields(design.plan().field_seconds()).value_or(usual_fields);
-    if (fields / 2 < image.steps) {
+    const std::int64_t fields = pattern_fields(image.pacing, job, design.plan().field_seconds());
+    if (fields / 2 < steps)
         messages.warning(fmt::format("{} has {} steps and needs {} fields to show them all", image.name,
-                                     image.steps, 2 * image.steps));
-    }
-    DrawingSequence drawings([&](int step) { return image.draw(design.dots.canvas(), step); }, image.steps,
-                             fields);
+                                     steps, 2 * steps));
+    DrawingSequence drawings([&](int step) { return image.draw(design.dots.canvas(), step); },
+                             image.pacing.boundaries(fields));
     return write_streams(job, design, {drawings, fields}, callbacks);
 }
 
@@ -47,13 +61,13 @@ Summary write_pattern(const Pattern& pattern, Job job, const Callbacks& callback
                          panel.file.builtin ? "" : ", or add its amplitudes under [measurements]");
     }
     if (job.amplitude_volts) require_amplitude(pattern, panel, *job.amplitude_volts);
-    const Colour colour =
-        job.driven_panels.size() == 1 ? job.driven_panels[0].colour.value_or(Colour::green) : Colour::green;
-    const double v50_volts = job.curves.at(index_of(colour)).amplitude_at_transmittance(0.5);
+    const std::optional<Colour> only_colour = only_colour_of(job);
+    const double v50_volts =
+        job.curves.at(index_of(only_colour.value_or(Colour::green))).amplitude_at_transmittance(0.5);
     const auto draw = [&](const Canvas& canvas, int step) {
-        return pattern.draw({&panel, v50_volts, canvas, job.amplitude_volts}, step);
+        return pattern.draw({&panel, v50_volts, canvas, job.amplitude_volts, !only_colour}, step);
     };
-    return write_test_image({std::string(pattern.name), draw, pattern.steps(panel), pattern.fields_per_step},
+    return write_test_image({std::string(pattern.name), draw, pattern.pacing(panel, job.mode_or_first())},
                             job, callbacks);
 }
 

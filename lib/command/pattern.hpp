@@ -7,13 +7,19 @@
 
 namespace paneldrive {
 
-/// One drawing, or steps that share the stream's length equally.
+/// One drawing, or a sequence of steps.
 struct TestImage {
     std::string name;
     std::function<Drawing(const Canvas&, int step)> draw;
-    int steps = 1;
-    int fields_per_step = 2;  ///< unless the job gives a length
+    Pacing pacing;
 };
+
+/// The length of one pass: the job's, or else the usual one. Throws UsageError if it is too short to be of
+/// use.
+std::int64_t pattern_fields(const Pacing& pacing, const Job& job, double field_seconds);
+
+/// The colour whose curve a single monochrome panel uses. Empty if the job shows all three.
+std::optional<Colour> only_colour_of(const Job& job);
 
 /// In the job's mode, or the panel's first.
 Summary write_test_image(const TestImage& image, const Job& job, const Callbacks& callbacks);

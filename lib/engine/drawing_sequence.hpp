@@ -7,32 +7,27 @@
 
 namespace paneldrive {
 
-/// The steps share the pass equally. Each begins on a pair of fields, so that no dot is left with DC; in a
-/// pass with fewer pairs than steps, some are left out.
 class DrawingSequence : public PictureSequence {
 public:
-    DrawingSequence(std::function<Drawing(int step)> draw, int steps, std::int64_t fields)
-        : draw_(std::move(draw)), steps_(steps), fields_(fields) {}
+    /// `boundaries` has the first field of each step, and then the length of the pass.
+    DrawingSequence(std::function<Drawing(int step)> draw, std::vector<std::int64_t> boundaries)
+        : draw_(std::move(draw)), boundaries_(std::move(boundaries)) {}
 
     PictureEvent next() override {
-        while (step_ < steps_ && first_field(step_) == first_field(step_ + 1)) ++step_;
-        if (step_ == steps_) {
+        const std::size_t steps = boundaries_.size() - 1;
+        while (step_ < steps && boundaries_[step_] == boundaries_[step_ + 1]) ++step_;
+        if (step_ == steps) {
             step_ = 0;
-            return EndOfPass{fields_};
+            return EndOfPass{boundaries_.back()};
         }
-        const int step = step_++;
-        return ScheduledPicture{first_field(step), draw_(step)};
+        const std::size_t step = step_++;
+        return ScheduledPicture{boundaries_[step], draw_(static_cast<int>(step))};
     }
 
 private:
-    [[nodiscard]] std::int64_t first_field(std::int64_t step) const {
-        return 2 * ((step * (fields_ / 2) + steps_ - 1) / steps_);
-    }
-
     std::function<Drawing(int)> draw_;
-    int steps_;
-    std::int64_t fields_;
-    int step_ = 0;
+    std::vector<std::int64_t> boundaries_;
+    std::size_t step_ = 0;
 };
 
 }  // namespace paneldrive

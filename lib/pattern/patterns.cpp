@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "pattern/shapes.hpp"
+#include "pattern/vt_measure.hpp"
 #include "pattern/wedge.hpp"
 
 namespace paneldrive {
@@ -162,13 +163,23 @@ Drawing draw_flicker(const PatternSetting& setting, int /*step*/) {
     return flat(volts_paint(setting.v50_volts));
 }
 
-int sweep_steps(const Panel& panel) {
-    return 1 + static_cast<int>(std::ceil((panel.black_volts - panel.white_volts) / sweep_step_volts - 1e-6));
+Pacing equal_steps(int steps, std::int64_t fields_each) {
+    return {std::vector(steps, 1), steps * fields_each};
+}
+
+Pacing pace_sweep(const Panel& panel, const Mode& /*mode*/) {
+    return equal_steps(
+        1 + static_cast<int>(std::ceil((panel.black_volts - panel.white_volts) / sweep_step_volts - 1e-6)),
+        8);
 }
 
 Drawing draw_sweep(const PatternSetting& setting, int step) {
     return flat(volts_paint(
         std::min(setting.panel->white_volts + step * sweep_step_volts, setting.panel->black_volts)));
+}
+
+Drawing draw_vt_measure(const PatternSetting& setting, int step) {
+    return flat({Paint::Unit::volts, vt_measure_volts(*setting.panel, setting.has_colours, step)});
 }
 
 Drawing draw_response(const PatternSetting& setting, int step) {
@@ -180,9 +191,9 @@ Drawing draw_retention(const PatternSetting& setting, int step) {
                      : flat(volts_paint(setting.panel->measurements.retention_grey_volts.value_or(0)));
 }
 
-template <int Count>
-int fixed_steps(const Panel& /*panel*/) {
-    return Count;
+template <int Steps, int FieldsEach>
+Pacing fixed_steps(const Panel& /*panel*/, const Mode& /*mode*/) {
+    return equal_steps(Steps, FieldsEach);
 }
 
 bool is_colour_panel(const Panel& panel) {
@@ -194,7 +205,7 @@ bool has_measurements(const Panel& panel) {
     return ((panel.measurements.*Amplitudes).has_value() && ...);
 }
 
-const std::array<Pattern, 29> pattern_table{{
+const std::array<Pattern, 30> pattern_table{{
     {"bars", "eight colour bars at 100 %", draw_bars},
     {"white", "full white", draw_colour<1, 1, 1>},
     {"black", "full black", draw_colour<0, 0, 0>},
@@ -210,7 +221,7 @@ const std::array<Pattern, 29> pattern_table{{
     {"wedge", "resolution wedges, marked in TV lines",
      [](const PatternSetting& setting, int /*step*/) { return draw_wedges(setting.canvas); }},
     {"moving-bar", "a white bar that crosses to the right in eight steps", draw_moving_bar,
-     fixed_steps<moving_bar_steps>},
+     fixed_steps<moving_bar_steps, 2>},
     {"alignment", "border, circle, centre cross and orientation marks", draw_alignment},
     {"grey", "every dot at --amplitude (default V50), for measuring a V-T table", draw_grey},
     {"contrast-white", "datasheet contrast: the white amplitude", draw_raster<1, 1, 1>},
@@ -245,9 +256,14 @@ const std::array<Pattern, 29> pattern_table{{
      .draw = draw_crosstalk,
      .applies =
          has_measurements<&Measurements::crosstalk_window_volts, &Measurements::crosstalk_surround_volts>},
-    {"vt-sweep", "datasheet V-T: white to black in steps of 0.1 V", draw_sweep, sweep_steps, 8, true},
-    {"response", "datasheet response time: white, then black", draw_response, fixed_steps<2>, 16, true},
-    {"retention", "datasheet image retention: the monoscope, then grey", draw_retention, fixed_steps<2>, 60,
+    {"vt-sweep", "datasheet V-T: white to black in steps of 0.1 V", draw_sweep, pace_sweep, true},
+    {.name = "vt-measure",
+     .summary = "a mark, then each colour from white to black: the loop to record for calibrate",
+     .draw = draw_vt_measure,
+     .pacing = [](const Panel&, const Mode& mode) { return vt_measure_pacing(mode); },
+     .is_long = true},
+    {"response", "datasheet response time: white, then black", draw_response, fixed_steps<2, 16>, true},
+    {"retention", "datasheet image retention: the monoscope, then grey", draw_retention, fixed_steps<2, 60>,
      true,
      has_measurements<&Measurements::monoscope_dark_volts, &Measurements::monoscope_light_volts,
                       &Measurements::retention_grey_volts>},
@@ -262,29 +278,6 @@ std::span<const Pattern> all_patterns() {
 const Pattern& find_pattern(std::string_view name) {
     const std::string wanted = same_word(name, "gray") ? "grey" : replace_all(std::string(name), "_", "-");
     return pattern_table.at(choose_word("pattern", wanted, names_of(pattern_table)));
-}
-
-Drawing bringup_image(const Canvas& canvas, std::string title, std::string value) {
-    return [canvas, title = std::move(title), value = std::move(value)](const DotPosition& place) {
-        const double down = (place.row + 0.5) / canvas.rows;
-        const double across = place.x / canvas.dots;
-        for (const Colour colour : all_colours) {
-            const std::size_t index = index_of(colour);
-            if (!on_text(canvas, place, std::string_view("RGB").substr(index, 1),
-                         {0.35 + 0.15 * static_cast<double>(index), 0.87}, {0.1, 0.13}))
-                continue;
-            Paint paint = white_or_black(canvas.dots_per_pixel == 1);
-            paint.rgb.at(index) = 1;
-            return paint;
-        }
-        // The pitch is no multiple of a group, so the lines fall on every dot of one in turn.
-        const int pitch = 6 * canvas.dots_per_pixel + 1;
-        const bool line = down > 0.5 && down < 0.76 && across > 0.08 && across < 0.92 &&
-                          std::fmod(place.x, pitch) < canvas.dots_per_pixel;
-        return white_or_black(on_border(canvas, place) || line ||
-                              on_text(canvas, place, title, {0.5, 0.14}, {0.85, 0.13}) ||
-                              on_text(canvas, place, value, {0.5, 0.34}, {0.85, 0.19}));
-    };
 }
 
 }  // namespace paneldrive

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "panel/panel.hpp"
+#include "pattern/pacing.hpp"
 #include "source/drawing.hpp"
 
 namespace paneldrive {
@@ -14,16 +15,16 @@ struct PatternSetting {
     double v50_volts = 0;
     Canvas canvas;
     std::optional<double> amplitude_volts;  ///< of `grey`
+    bool has_colours = true;                ///< false for a single monochrome panel
 };
 
-/// A pattern is one drawing, or a sequence of steps that share its length equally.
+/// A pattern is one drawing, or a sequence of steps.
 struct Pattern {
     std::string_view name;
     std::string_view summary;
     Drawing (*draw)(const PatternSetting&, int step) = nullptr;
-    int (*steps)(const Panel&) = [](const Panel&) { return 1; };
-    int fields_per_step = 2;  ///< by default
-    bool is_long = false;     ///< left out of `all`
+    Pacing (*pacing)(const Panel&, const Mode&) = [](const Panel&, const Mode&) { return Pacing{}; };
+    bool is_long = false;  ///< left out of `all`
     bool (*applies)(const Panel&) = [](const Panel&) { return true; };
     Inversion inversion = Inversion::by_row;
 };
@@ -31,8 +32,5 @@ struct Pattern {
 std::span<const Pattern> all_patterns();
 /// Throws UsageError.
 const Pattern& find_pattern(std::string_view name);
-
-/// The bring-up figure: a border, thin lines and coloured letters around two lines of label.
-Drawing bringup_image(const Canvas& canvas, std::string title, std::string value);
 
 }  // namespace paneldrive
