@@ -1,0 +1,111 @@
+#include "command/calibrate.hpp"
+
+#include "base/error.hpp"
+#include "command/pattern.hpp"
+#include "io/output_file.hpp"
+#include "panel/panel_saving.hpp"
+#include "record/quantiser.hpp"
+#include "rig/wiring.hpp"
+#include "setup/callbacks.hpp"
+#include "setup/read_job.hpp"
+#include "view/vt_report.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The channels of the job's DACs that carry video.
+std::vector<AnalogChannel> video_channels_of(const Job& job) {
+    std::vector<AnalogChannel> channels;
+    if (!job.output.rig) channels = plain_layout(job.panel, job.output.type, {}).analog;
+    if (job.output.rig) {
+        for (const WiredInstrument& wired :
+             wire_rig(*job.output.rig, job.panel, {.picture_volts = job.panel.black_volts}, {}))
+            channels.insert(channels.end(), wired.layout.analog.begin(), wired.layout.analog.end());
+    }
+    std::erase_if(channels, [&](const AnalogChannel& each) {
+        return std::ranges::count(job.panel.video_pins, each.pin) == 0;
+    });
+    if (channels.empty())
+        fail<UsageError>("this rig drives no video pin; give the rig of the DAC, or leave out --rig");
+    return channels;
+}
+
+/// The mean over both polarities, and over the pins of the colour, of the codes that a stream holds.
+double amplitude_from_dac(const std::vector<AnalogChannel>& channels, const Panel& panel, Colour colour,
+                          double asked_volts) {
+    double sum = 0;
+    int count = 0;
+    for (const AnalogChannel& channel : channels) {
+        if (panel.colour && channel.pin != panel.video_pins.at(index_of(colour))) continue;
+        for (const double sign : {1, -1}) {
+            std::array<std::byte, sizeof(double)> code{};
+            store_word(code.data(), bytes_of(channel.type),
+                       Quantiser(channel, panel).encode(sign * asked_volts));
+            float volts = 0;
+            decode_volts(channel, code.data(), code.size(), 1, &volts);
+            sum += std::abs(volts - panel.centre.typical_volts);
+            ++count;
+        }
+    }
+    return count > 0 ? sum / count : asked_volts;
+}
+
+std::vector<FoundValue> found_curves(const Calibration& calibration, const std::string& recording) {
+    std::vector<FoundValue> found;
+    for (const MeasuredCurve& curve : calibration.curves) {
+        Words points;
+        for (const VtPoint& point : curve.fit)
+            points.push_back(fmt::format("[{}, {}]", point.amplitude_volts, point.transmittance));
+        found.push_back(
+            {"optics.measured." + colour_spelling.name(curve.colour), "[" + join(points) + "]",
+             fmt::format("calibrate fitted it to {:.1f} passes of vt-measure in {}", calibration.passes,
+                         std::filesystem::path(recording).filename().string())});
+    }
+    return found;
+}
+
+}  // namespace
+
+std::string calibrate(const CalibrateOptions& options, const Callbacks& callbacks) {
+    const Messages messages = messages_of(callbacks);
+    StreamOptions stream = options.stream;
+    stream.output = "-";  // a job needs one, but this job is never run
+    const Job job = read_job(stream, messages);
+    const Mode& mode = job.mode_or_first();
+    if (!options.save.empty()) require_savable(options.save, job.panel);
+    if (!options.save.empty() &&
+        follow_links(options.save).lexically_normal() == follow_links(options.drawing).lexically_normal())
+        fail<UsageError>("--save and --svg both name {}; give each its own file", options.save);
+    OutputSet outputs(options.stream.overwrite, {options.recording, options.save, stream.panel, stream.rig});
+    OutputFile* drawing = options.drawing.empty() ? nullptr : &outputs.add(options.drawing);
+
+    const std::vector<AnalogChannel> channels = video_channels_of(job);
+    const PlayedSweep played{
+        &job.panel, &mode, pattern_fields(vt_measure_pacing(mode), job, mode.field_seconds()),
+        only_colour_of(job),
+        [&](Colour colour, double volts) { return amplitude_from_dac(channels, job.panel, colour, volts); }};
+    InputFile file(options.recording, stop_token_of(callbacks));
+    const std::string name = file.name();
+    std::vector<LightTrace> traces = read_recording(std::move(file), job.panel, options.reading, messages);
+    const bool several = traces.size() > 1;
+    const Calibration calibration = calibrate_from(std::move(traces), played, name);
+    if (several)
+        messages.notice(
+            fmt::format("taking the channel '{}'; --channel chooses another", calibration.channel));
+    if (played.only_colour.value_or(Colour::green) != Colour::green) {
+        messages.notice(fmt::format("this curve serves streams that are made with --color {} or rgb",
+                                    colour_spelling.name(calibration.curves.front().colour)));
+    }
+    constexpr double doubtful_noise_greys = 1.8;
+    if (std::ranges::max(calibration.curves, {}, &MeasuredCurve::noise_greys).noise_greys >
+        doubtful_noise_greys)
+        messages.warning(
+            "with this much noise, the darkest greys may be more than 3 of 255 off; record more passes");
+    if (wants_stop(callbacks)) throw Stopped();
+    if (drawing != nullptr) drawing->write(calibration_svg(calibration, job.panel));
+    if (!options.save.empty()) save_found(options.save, job.panel, found_curves(calibration, name));
+    outputs.commit();
+    return calibration_text(calibration, job.panel);
+}
+
+}  // namespace paneldrive
