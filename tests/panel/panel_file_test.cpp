@@ -71,6 +71,36 @@ TEST_CASE("a slip in a panel file is named with its file, its line and the neare
     expect("row_lead = 1", "row_lead 1", {"key = value"});
 }
 
+TEST_CASE("all missing keys are listed at once") {
+    const auto refusal = [](const std::string& text) {
+        return error_of([&] { parse_panel({"my.toml", text}); });
+    };
+    std::string text = load_panel("acx306ak").file.text;
+    for (const char* line :
+         {"\nhck1 =", "\nrow_lead =", "\nprecharge_width =", "\nlead_ns =", "\nfield_lines = [313"})
+        text = replace_all(text, line, "\n#");
+    check_says(refusal(text), {"5 keys", "signals.hck1", "scan.row_lead", "windows.precharge_width",
+                               "psig.lead_ns", "modes.pal.field_lines"});
+    check_says(refusal("format_version = 1"),
+               {"extends", "video.centre.typical_volts", "modes.NAME.clock_hz"});
+    check_says(refusal(acx306ak_with("[geometry]", "[geomerty]")), {"did you mean 'geometry'"});
+}
+
+TEST_CASE("a new monochrome panel needs one curve, at one temperature, and no measurements") {
+    const Scratch scratch;
+    const std::string text = load_panel("lcx026ale").file.text;
+    const auto part = [&](const char* from, const char* to) {
+        return text.substr(text.find(from), text.find(to) - text.find(from));
+    };
+    write_file("my.toml", part("format_version", "red_volts") + "blue_volts = [1.6, 1.9, 2.4]\n" +
+                              part("[modes.svga]", "[assumed]\n"));
+    StreamOptions options = options_for("my.toml");
+    options.temperature_c = 50;
+    pattern("flicker", options);
+    CHECK(RawStream().dots().at(20'000).amplitude() == doctest::Approx(1.9).epsilon(1e-3));
+    check_says(error_of([&] { pattern("crosstalk", options); }), {"[measurements]"});
+}
+
 TEST_CASE("--set takes a key or its end, and never widens the range") {
     CHECK(load_panel("acx302ak", {"Group_Lead=3"}).group_lead == 3);
     CHECK(load_panel("acx302ak", {"scan.video_delay_ns=0.1us"}).video_delay_ns == 100);
