@@ -118,7 +118,10 @@ std::string identity_of(const std::string& path) {
 /// Their messages begin with the name of the stream.
 Callbacks naming_callbacks(const std::string& path, Callbacks callbacks) {
     for (MessageHandler* say : {&callbacks.notice, &callbacks.warning}) {
-        if (*say) *say = [path, plain = *say](const std::string& text) { plain(path + ": " + text); };
+        if (*say)
+            *say = [path, plain = *say](const std::string& text) {
+                plain(fmt::format("{}: {}", path, text));
+            };
     }
     return callbacks;
 }

@@ -183,7 +183,11 @@ std::string batch_verdict(const BatchReport& batch) {
                           failed, batch.streams.size())
         : failed > 0 ? fmt::format("FAIL: {} of {} streams failed", failed, batch.streams.size())
                      : fmt::format("PASS: {0} of {0} streams passed", batch.streams.size());
-    return "\n" + verdict + ". Check one stream alone to see its table.\n";
+    const auto warned = std::ranges::count_if(batch.streams, [](const StreamReport& stream) {
+        return stream.ok() && stream.report.count(Verdict::warning) > 0;
+    });
+    return fmt::format("\n{}{}. Check one stream alone to see its table.\n", verdict,
+                       warned > 0 ? fmt::format("; read the WARNING on {} of them", warned) : "");
 }
 
 std::string batch_json(const BatchReport& batch) {

@@ -26,7 +26,7 @@ struct Viewer {
 
 std::vector<Viewer> viewers(const std::string& title) {
     return {{.name = "ffplay",
-             .arguments = {"-loglevel", "error", "-f", "nut", "-probesize", "32", "-sync", "video", "-vf",
+             .arguments = {"-loglevel", "fatal", "-f", "nut", "-probesize", "32", "-sync", "video", "-vf",
                            "setpts=PTS/4", "-i", "pipe:0"},
              .to_close_at_end = {"-autoexit"},
              .to_set_title = {"-window_title", title},
