@@ -21,6 +21,7 @@ public:
     [[nodiscard]] int row_at(std::int64_t position) const;
     /// Whether the register may be stepped on from `position` at once, not only on the next line.
     [[nodiscard]] bool is_quick(std::int64_t position) const;
+    [[nodiscard]] bool are_fast() const { return bands_ == Bands::fast; }
     [[nodiscard]] int last_row() const { return end_row_ - 1; }
     /// `row` counts from the top of the glass.
     [[nodiscard]] bool is_band(int row) const;

@@ -116,6 +116,8 @@ void Glass::change_pins(const PinBlock& block, std::size_t i, LogicWord changed)
     const auto has_changed = [&](Role role) { return (changed & bit_of(role)) != 0; };
     const auto is_starting = [&](Role role) { return ((word_ ^ starts_high_) & bit_of(role)) == 0; };
     if (has_changed(Role::rgt) || has_changed(Role::dwn)) set_directions(word_);
+    gates_have_opened_ = gates_have_opened_ || (inputs_.pulsing(word_) & bit_of(Role::enable)) == 0 ||
+                         has_changed(Role::enable);
     gates_open_ = inputs_.pulsing(word_) == 0;
     if (bands_.follow_pulse(now, inputs_.pulsing(word_))) write_bands(block, i > 0 ? i - 1 : i);
     if (has_changed(Role::vck) && take_quick_edge(now)) changed &= static_cast<LogicWord>(~bit_of(Role::vck));
@@ -144,11 +146,15 @@ void Glass::report_pulse(Role role, ShiftRegister& scanner) {
 bool Glass::take_quick_edge(Tick now) {
     const Tick previous = std::exchange(vck_edge_, now);
     const double shortest_line_ticks = (1 - inputs_.panel->raster_tolerance) * inputs_.line_ticks();
-    if (vertical_.edge() < 0 || !bands_.is_quick(vertical_.edge() - inputs_.panel->row_lead) ||
-        static_cast<double>(now - line_edge_) >= shortest_line_ticks)
+    // Before the first VST the row is not known, so any row may be in a band.
+    const bool row_unknown = vertical_.edge() < 0;
+    const bool in_band =
+        row_unknown ? bands_.are_fast() : bands_.is_quick(vertical_.edge() - inputs_.panel->row_lead);
+    if (in_band && row_unknown && !gates_have_opened_) return true;  // the capture may begin among such edges
+    if (!in_band || !line_edge_ || static_cast<double>(now - *line_edge_) >= shortest_line_ticks)
         return false;
     vertical_.clock(now, (word_ & bit_of(Role::vck)) != 0);
-    row_ = bands_.row_at(vertical_.edge() - inputs_.panel->row_lead);
+    if (!row_unknown) row_ = bands_.row_at(vertical_.edge() - inputs_.panel->row_lead);
     for (GlassObserver* observer : observers_) observer->on_quick_vck(now, previous, gates_open_);
     return true;
 }

@@ -81,9 +81,10 @@ private:
     ShiftRegister horizontal_;
     ShiftRegister vertical_;
     BandModel bands_;
-    Tick line_edge_ = 0;  ///< the latest VCK edge that began a line
-    Tick vck_edge_ = 0;   ///< the latest of any kind
+    std::optional<Tick> line_edge_;  ///< the latest VCK edge that began a line
+    Tick vck_edge_ = 0;              ///< the latest of any kind
     bool gates_open_ = true;
+    bool gates_have_opened_ = false;
     int row_ = -1;
     bool picture_reported_ = false;
     bool scanning_ = false;

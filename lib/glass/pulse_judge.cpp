@@ -148,7 +148,10 @@ void PulseJudge::judge_enable(const Pulse& pulse) {
             if (!first) return;  // the capture began in mid-field, so the row is not known
             start += *last - *first;
         }
-        if (!last && pulse.end + lines(1) > now_) return;
+        // Before the first VST, a line on which VCK is held has no known edge.
+        const bool ends_held =
+            steps_first && first && vck_.within(held_from, pulse.end + lines(0.25)) == nullptr;
+        if (!last && (ends_held || pulse.end + lines(1) > now_)) return;
     }
     gauges_->measure(row(Interval::enable_width), start, pulse.end);
 }
