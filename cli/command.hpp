@@ -51,6 +51,7 @@ Command preview_command();
 Command plot_command();
 Command learn_command();
 Command bringup_command();
+Command calibrate_command();
 Command send_command();
 Command list_command();
 Command info_command();

@@ -3,12 +3,12 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 #include "base/error.hpp"
 #include "base/limits.hpp"
 #include "format/formats.hpp"
-#include "panel/panel_change.hpp"
 #include "panel/panel_file.hpp"
 #include "panel/vt_table.hpp"
 #include "source/transfer.hpp"
@@ -154,8 +154,15 @@ Job read_job(const StreamOptions& options, const Messages& messages) {
         fail<UsageError>("name the panel with -p: {}, or a panel file", join(builtin_panel_names()));
     require_one_destination(options);
     const Playback playback = read_playback(options);
-    Panel panel = load_panel(options.panel, options.set);
-    if (options.video_delay_ns) apply_change(video_delay_change(*options.video_delay_ns), panel);
+    Words set = options.set;
+    if (const auto delay_ns = options.video_delay_ns) {
+        if (!(std::abs(*delay_ns) <= most_video_delay_ns)) {
+            fail<UsageError>("--video-delay {0:g} ns is out of range; give -{1} to {1} ns", *delay_ns,
+                             most_video_delay_ns);
+        }
+        set.push_back(fmt::format("scan.video_delay_ns={}", *delay_ns));
+    }
+    Panel panel = load_panel(options.panel, set);
     const auto mode_index = options.mode.empty()
                                 ? std::nullopt
                                 : std::optional<std::size_t>(&panel.mode(options.mode) - panel.modes.data());

@@ -16,6 +16,7 @@
 #include "format/zip_output.hpp"
 #include "glass/checker.hpp"
 #include "io/text_reader.hpp"
+#include "measure/vt_calibration.hpp"
 #include "panel/panel_file.hpp"
 #include "panel/vt_table.hpp"
 #include "paneldrive/paneldrive.hpp"
@@ -155,6 +156,11 @@ void parse_as(std::string_view target, std::string_view bytes) {
             read_vt_table(InputFile("input", text), small_panel(), {})[0].amplitude_at_light(0.3);
         if (!(volts >= 0 && volts <= small_panel().headroom_volts()))
             throw std::logic_error("a table left the panel's range");
+    } else if (target == "recording") {
+        const Mode& mode = small_panel().modes.front();
+        const auto traces = read_recording(InputFile("input", text), small_panel(), {}, {});
+        if (traces.front().end_s() > 1)
+            calibrate_from(traces, {&small_panel(), &mode, vt_measure_pacing(mode).least_fields}, "input");
     } else if (target == "description") {
         const MemoryFile description(bytes);
         check(MemoryFile(bytes).path(), {.format = "raw", .description = description.path()});
