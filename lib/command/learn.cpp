@@ -1,6 +1,6 @@
 #include "command/learn.hpp"
 
-#include <algorithm>
+#include <map>
 
 #include "base/error.hpp"
 #include "measure/driver_fit.hpp"
@@ -33,24 +33,21 @@ void require_something_learned(const DriverValues& values, const std::string& na
 }
 
 void warn_of_doubts(const Panel& panel, const DriverValues& values, const Messages& messages) {
-    Words unsure;
+    std::map<std::string, Words> keys_by_doubt;
     for (const LearnedValue& value : values.learned) {
-        if (!value.key_is_sure) unsure.push_back(value.found.key);
-        // A value that was not assumed is from the datasheet, or was found before.
-        if (!value.key_is_sure || value.before.empty() || value.before == value.shown ||
-            panel.is_assumed(value.found.key))
-            continue;
-        messages.warning(
-            fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an assumption. "
-                        "Make sure that "
-                        "the probes are on the panel's own pins, and that --map inverts none by mistake",
-                        value.found.key, value.shown, value.before));
+        if (!value.doubt.empty()) {
+            keys_by_doubt[value.doubt].push_back(value.found.key);
+        } else if (!value.before.empty() && value.before != value.shown &&
+                   !panel.is_assumed(value.found.key)) {
+            messages.warning(
+                fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an "
+                            "assumption. Make sure that "
+                            "the probes are on the panel's own pins, and that --map inverts none by mistake",
+                            value.found.key, value.shown, value.before));
+        }
     }
-    if (unsure.empty()) return;
-    messages.warning(fmt::format(
-        "the capture does not show which way the driver scans, so {} may belong to the other direction. They "
-        "stay assumed until you give --scan-h and --scan-v, or capture the direction pins",
-        join(unsure)));
+    for (const auto& [doubt, keys] : keys_by_doubt)
+        messages.warning(fmt::format("{}; not recording {} as found", doubt, join(keys, " or ")));
 }
 
 /// Whether --save would change a value that its file holds as found.
@@ -62,14 +59,14 @@ bool is_found_in_file(const std::string& path, const std::string& key) {
     }
 }
 
-/// A value whose key is unsure is never recorded as found. Where it differs, it replaces the assumed one,
-/// because `check` takes the same direction for granted.
+/// A doubtful value is never recorded as found. It only replaces an assumed one, with which the capture would
+/// fail `check`.
 std::vector<FoundValue> values_to_save(const Panel& panel, const DriverValues& values,
                                        const std::string& save_path) {
     std::vector<FoundValue> found;
     for (const LearnedValue& value : values.learned) {
         const auto& [key, text, how] = value.found;
-        if (value.key_is_sure) {
+        if (value.doubt.empty()) {
             found.push_back({key, text, "learn: " + how});
         } else if (value.shown != value.before && panel.is_assumed(key) &&
                    !is_found_in_file(save_path, key)) {

@@ -110,7 +110,7 @@ private:
 
     [[nodiscard]] std::string static_objection(Role role) const {
         const Trace& pin = *trace(role);
-        if (!pin.edges.empty()) return fmt::format("changes {} times, but must be steady", pin.edges.size());
+        if (!pin.edges.empty()) return "changes, but must be steady";
         const bool allowed =
             role >= Role::mode1
                 ? pin.starts_high == mode_->mode_pins.at(index_of(role) - index_of(Role::mode1))

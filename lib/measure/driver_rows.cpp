@@ -79,7 +79,11 @@ private:
     void study_row(std::size_t edge) {
         constexpr int most_lines = 4;
         const TickSpan row = row_span(edge);
-        if (row.ticks() < 0.4 * line_ticks_) quick_steps_ns_.push_back(capture_->inputs.ns_in(row.ticks()));
+        const bool quick = row.ticks() < 0.4 * line_ticks_;
+        if (quick) quick_steps_ns_.push_back(capture_->inputs.ns_in(row.ticks()));
+        quick_in_a_row_ = quick ? quick_in_a_row_ + 1 : 0;
+        // A ringing edge makes two or four.
+        has_quick_steps_ = has_quick_steps_ || quick_in_a_row_ >= 6;
         const auto lines =
             static_cast<int>(std::lround(std::min(row.ticks() / line_ticks_, most_lines + 1.0)));
         const Trace* enable = capture_->pin(Role::enable);
@@ -108,7 +112,7 @@ private:
     /// Empty if the capture does not show whether the picture is 16:9.
     [[nodiscard]] std::optional<bool> is_wide() const {
         if (!panel_->wide || !panel_->field_pulse) return false;
-        if (has_quick_steps()) return true;
+        if (has_quick_steps_) return true;
         const bool has_field = capture_->pin(Role::vst) != nullptr;
         if (const Trace* pulse = capture_->pin(wide_pin())) {
             if (pulse->longest_run_ticks(pulse->pulses_high()) > 3 * line_ticks_) return true;
@@ -119,10 +123,6 @@ private:
         };
         if (has_field && std::ranges::any_of(runs_, fills_bands)) return false;
         return std::nullopt;
-    }
-
-    [[nodiscard]] bool has_quick_steps() const {
-        return std::ssize(quick_steps_ns_) >= std::max(4, band_rows() / 2);
     }
 
     /// The part of some rows, counted in VCK edges from each VST, for which the video is lighter than black.
@@ -150,7 +150,7 @@ private:
             if (!run.first_edge || run.dropped.size() < 2) continue;
             const int last_edge = *run.first_edge + static_cast<int>(run.dropped.size()) - 1;
             const bool early = *run.first_edge < band;
-            if (early == (last_edge > rows + most_row_lead)) continue;
+            if (early && last_edge > rows + most_row_lead) continue;
             return {{early ? Bands::skipped : Bands::scanned,
                      fmt::format("lines are dropped from VCK edge {} to {}, and the upper band has {} rows",
                                  *run.first_edge, last_edge, band)}};
@@ -165,9 +165,36 @@ private:
                              rows + band)}};
     }
 
+    /// After a fast band, the first row with open gates is the picture's first. That gives the row lead only
+    /// if the driver centres the picture as we do, but `check` counts the quick edges by it.
+    void suggest_row_lead() {
+        const Trace* enable = capture_->pin(Role::enable);
+        const Trace* vst = capture_->pin(Role::vst);
+        if (enable == nullptr || vst == nullptr) return;
+        const Trace* dwn = capture_->pin(Role::dwn);
+        const bool up = dwn != nullptr ? !dwn->starts_high : capture_->inputs.scan.up();
+        const int band = up ? mode_->rows - panel_->wide->rows - band_rows() : band_rows();
+        const bool off_level = enable->pulses_high();
+        for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high())) {
+            const std::size_t edge_2 = vck_->edge_from(pulse.end);
+            for (int lead = 0; lead <= most_row_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
+                const TickSpan row = row_span(edge_2 - 2 + band + lead);
+                if (row.ticks() < 0.97 * line_ticks_ ||
+                    enable->is_high_at(row.start + std::llround(line_ticks_ / 2)) == off_level)
+                    continue;
+                if (lead == panel_->row_lead) return;
+                values_->settle("scan.row_lead", std::to_string(panel_->row_lead), std::to_string(lead),
+                                fmt::format("the picture starts at VCK edge {}, after a band of {} rows",
+                                            band + lead, band));
+                values_->learned.back().doubt = "the driver need not centre a 16:9 picture";
+                return;
+            }
+        }
+    }
+
     std::optional<Bands> find_bands(std::optional<bool> wide) {
         const std::string before = bands_spelling.name(panel_->wide->bands);
-        if (has_quick_steps()) {
+        if (has_quick_steps_) {
             const double usual_ns = median_of(quick_steps_ns_);
             const InRange steps = in_range(quick_steps_ns_, usual_ns - capture_->tolerance_ns,
                                            usual_ns + capture_->tolerance_ns);
@@ -176,6 +203,7 @@ private:
             values_->settle("wide.bands", before, "fast", how + ", and not a line");
             values_->settle("wide.fast_step_ns", fmt::format("{:g}", panel_->wide->fast_step_ns),
                             fmt::format("{:g}", 10 * std::round(steps.mean / 10)), how);
+            suggest_row_lead();
             return Bands::fast;
         }
         std::string remedy = capture_->remedy_for({Role::vst, Role::vck, wide_pin()});
@@ -314,6 +342,8 @@ private:
     std::vector<double> quick_steps_ns_;
     std::vector<DropRun> runs_;
     std::size_t last_drop_edge_ = 0;
+    int quick_in_a_row_ = 0;
+    bool has_quick_steps_ = false;
     int held_ = 0;
     int stepped_ = 0;
 };

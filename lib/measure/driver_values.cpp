@@ -62,7 +62,7 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
         return;
     }
     values.settle(edge_key, edge_word(rule.first_edge_rising), edge_word(pulses->best.rising),
-                  fmt::format("{} of {} {} pulses fit a {} {} edge (set-up {}, hold {}), and {} a {} one",
+                  fmt::format("{} of {} {} pulses fit a {} {} edge (set-up {}, hold {}), and {} fit a {} one",
                               pulses->best.count, pulses->count, panel.pin(scanner.pulse),
                               edge_word(pulses->best.rising), panel.pin(scanner.clock),
                               evidence_time(pulses->best.setup_ns), evidence_time(pulses->best.hold_ns),
@@ -90,7 +90,11 @@ void find_start_rule(const DriverCapture& capture, const Scanner& scanner, Direc
                          pin_name, level_word(!normal))});
         return;
     }
-    for (std::size_t i = first; i < values.learned.size(); ++i) values.learned[i].key_is_sure = false;
+    for (std::size_t i = first; i < values.learned.size(); ++i) {
+        values.learned[i].doubt =
+            fmt::format("{} is not in the capture and {} was not given, so the scan may be {}", pin_name,
+                        scanner.option, direction_spelling.name(other));
+    }
     values.unsettled.push_back(
         {{rule.key, other_rule->key},
          fmt::format("capture {0} too, or measure it and give {1} {2} if it is high or {1} {3} if it is low",
@@ -282,9 +286,10 @@ DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated)
         capture, {Role::precharge, precharge_start_to_edge, edge_to_precharge_end, precharge_width}, values);
     find_row_values(capture, values);
     find_psig_polarity(capture, values);
-    values.unsettled.push_back({{"scan.group_lead", "scan.row_lead", "scan.video_delay_ns",
-                                 "geometry.dot_order", "geometry.shifted_rows"},
-                                "no capture shows these, but the glass does: `paneldrive bringup --guided`"});
+    values.unsettled.push_back(
+        {{"scan.group_lead", "scan.row_lead", "scan.video_delay_ns", "geometry.dot_order",
+          "geometry.shifted_rows"},
+         "no capture settles these, but the glass does: `paneldrive bringup --guided`"});
     values.unsettled = still_assumed(*capture.inputs.panel, values.unsettled);
     return values;
 }

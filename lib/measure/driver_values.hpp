@@ -9,8 +9,8 @@ struct LearnedValue {
     FoundValue found;
     std::string before;  ///< what the panel had for the key; "" if it lacked it
     std::string shown;   ///< the found value as a person reads it, in the form of `before`
-    /// False if the value is sure, but its key is not, because nothing says which way the driver scans.
-    bool key_is_sure = true;
+    /// Why the capture suggests the value but does not settle it; "" if it does.
+    std::string doubt;
 };
 
 /// Values that a capture does not show.

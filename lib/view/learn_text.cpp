@@ -23,7 +23,7 @@ std::string learned_table(const Panel& panel, const DriverValues& values) {
         const std::string before =
             value.before.empty() ? "none"
                                  : value.before + (panel.is_assumed(value.found.key) ? " (assumed)" : "");
-        const char* mark = !value.key_is_sure ? "unsure" : value.shown == value.before ? "same" : "CHANGED";
+        const char* mark = !value.doubt.empty() ? "unsure" : value.shown == value.before ? "same" : "CHANGED";
         rows.push_back({value.found.key, before, value.shown, mark, value.found.how});
     }
     return align_columns(rows);
