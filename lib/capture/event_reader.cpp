@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "base/error.hpp"
@@ -33,19 +34,31 @@ void EventReader::expand_to_samples(double tick_hz, std::int64_t rate_hz) {
     samples_per_tick_ = clock.tick_hz / tick_hz;
 }
 
-/// Between the events that were read ahead. The first of those need not be on a sample. Times that were
-/// rounded to more than a nanosecond hide the sample rate, and count only if there are hardly any others.
-std::vector<std::int64_t> EventReader::finely_printed_gaps(std::int64_t nanosecond) const {
-    constexpr std::size_t fewest = 100;
-    std::vector<std::int64_t> all;
-    std::vector<std::int64_t> fine;
-    for (std::size_t i = 2; i < ahead_.size(); ++i) {
-        all.push_back(ahead_[i].tick - ahead_[i - 1].tick);
-        if (std::max(printed_step_ticks(ahead_[i].tick), printed_step_ticks(ahead_[i - 1].tick)) <=
-            static_cast<double>(nanosecond))
-            fine.push_back(all.back());
+/// The step to which enough of the events that were read ahead are printed. It takes in all up to a
+/// nanosecond.
+double EventReader::finest_step_ticks(double nanosecond) const {
+    std::map<double, int> events_by_step;
+    for (const PinEvent& event : ahead_) ++events_by_step[printed_step_ticks(event.tick)];
+    double finest = 0;
+    int events = 0;
+    for (const auto& [step, count] : events_by_step) {
+        constexpr int enough_events = 100;
+        if (step > nanosecond && events >= enough_events) break;
+        finest = step;
+        events += count;
     }
-    return fine.size() < fewest ? all : fine;
+    return finest;
+}
+
+/// Between the events that were read ahead. The first of those need not be on a sample.
+std::vector<std::int64_t> EventReader::gaps_printed_to(double step_ticks) const {
+    std::vector<std::int64_t> gaps;
+    for (std::size_t i = 2; i < ahead_.size(); ++i) {
+        if (std::max(printed_step_ticks(ahead_[i].tick), printed_step_ticks(ahead_[i - 1].tick)) <=
+            step_ticks)
+            gaps.push_back(ahead_[i].tick - ahead_[i - 1].tick);
+    }
+    return gaps;
 }
 
 void EventReader::keep_times(const ReaderSource& source, const Times& times) {
@@ -53,16 +66,16 @@ void EventReader::keep_times(const ReaderSource& source, const Times& times) {
     PinPeriods periods(*source.panel);
     while (ahead_.size() < events_to_study && pull()) periods.add(ahead_.back().tick, ahead_.back().logic);
     const auto nanosecond = std::max<std::int64_t>(1, std::llround(times.tick_hz / 1e9));
-    const std::vector<std::int64_t> gaps = finely_printed_gaps(nanosecond);
+    const double step = finest_step_ticks(static_cast<double>(nanosecond));
+    const std::vector<std::int64_t> gaps = gaps_printed_to(step);
     const bool row_for_each_sample = periods.changes() + 2 < std::ssize(ahead_);
     row_ticks_ = row_for_each_sample ? even_spacing(gaps) : 0;
     if (!times.rate_hz) {
-        double rounding = 0;
-        for (const PinEvent& event : ahead_) {
-            const double step = printed_step_ticks(event.tick);
-            if (step <= static_cast<double>(nanosecond)) rounding = std::max(rounding, step);
-        }
-        clock = {times.tick_hz, times.exact ? 1 : estimate_sample_period(gaps, nanosecond, rounding), false};
+        const bool rounded = step > static_cast<double>(nanosecond);
+        double period = times.exact ? 1 : estimate_sample_period(gaps, nanosecond, rounded ? 0 : step);
+        rate_is_hidden_ = rounded && period <= step && printed_step_ticks(0) >= step;
+        if (rate_is_hidden_) period = hidden_sample_period(gaps, step, times.tick_hz);
+        clock = {times.tick_hz, period, false};
         return;
     }
     if (times.tick_hz == 0) {
@@ -92,7 +105,8 @@ void EventReader::keep_times(const ReaderSource& source, const Times& times) {
 /// nothing.
 double EventReader::resolution_at(std::int64_t tick) const {
     const double step = printed_step_ticks(tick);
-    const bool harmless = step <= clock.tick_hz / 1e9 || std::remainder(clock.resolution_ticks, step) == 0;
+    const bool harmless = step <= clock.tick_hz / 1e9 ||
+                          (!rate_is_hidden_ && std::remainder(clock.resolution_ticks, step) == 0);
     return clock.resolution_ticks + (harmless ? 0 : step);
 }
 

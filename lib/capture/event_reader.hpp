@@ -41,7 +41,8 @@ private:
     /// The step to which the time of an event that has been read was rounded in print; 0 if it was not.
     [[nodiscard]] virtual double printed_step_ticks(std::int64_t /*tick*/) const { return 0; }
     void fill(PinBlock& block) final;
-    std::vector<std::int64_t> finely_printed_gaps(std::int64_t nanosecond) const;
+    [[nodiscard]] std::vector<std::int64_t> gaps_printed_to(double step_ticks) const;
+    [[nodiscard]] double finest_step_ticks(double nanosecond) const;
     [[nodiscard]] double resolution_at(std::int64_t tick) const;
     bool pull();
     bool add_end_of_last_sample();
@@ -51,6 +52,7 @@ private:
     std::optional<std::int64_t> origin_;
     double samples_per_tick_ = 0;  ///< when expanding
     std::int64_t row_ticks_ = 0;   ///< when keeping times that are evenly spaced
+    bool rate_is_hidden_ = false;  ///< by the rounding of the times
     bool ended_ = false;
 };
 

@@ -57,6 +57,22 @@ double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t nanos
     return static_cast<double>(exact);
 }
 
+double hidden_sample_period(std::span<const std::int64_t> gaps, double step, double tick_hz) {
+    constexpr double round_rate_hz = 500'000;
+    constexpr double slowest_useful_hz = 10e6;  // for HCK
+    const double longest_hidden = 2.5 * step;
+    for (int multiple = 1; tick_hz / (multiple * round_rate_hz) > longest_hidden; ++multiple) {
+        const double period = tick_hz / (multiple * round_rate_hz);
+        std::int64_t time = 0;
+        const auto on_a_sample = [&](std::int64_t gap) {
+            time += gap;
+            return std::abs(std::remainder(static_cast<double>(time), period)) <= step;
+        };
+        if (std::ranges::all_of(gaps, on_a_sample)) return period;
+    }
+    return std::min(longest_hidden, tick_hz / slowest_useful_hz);
+}
+
 void PinPeriods::add(std::int64_t tick, LogicWord logic) {
     constexpr std::size_t most_kept = 1000;
     const LogicWord before = logic_.value_or(logic);

@@ -16,6 +16,10 @@ std::optional<double> expected_period_seconds(const Panel& panel, const Mode& mo
 /// time that was printed to `nanosecond` ticks or finer. Some are known to be rounded to `rounding` ticks.
 double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t nanosecond, double rounding);
 
+/// The sample period of times that are all rounded to `step` ticks: that of the slowest round rate that could
+/// give these `gaps`, or else the longest that such rounding could hide.
+double hidden_sample_period(std::span<const std::int64_t> gaps, double step, double tick_hz);
+
 /// Measures how often the clocks and pulses of a capture repeat, and compares that with what the panel needs.
 class PinPeriods {
 public:

@@ -157,6 +157,17 @@ TEST_CASE("times that lose a decimal at 10 ms are coarse from there on, and deci
     check_says(join(judge("{:.6g},{},{}\n", 186 * 80 + 50, false).violations), {"HCK duty", "440 ns"});
 }
 
+TEST_CASE("times that are rounded from their first row on give a right clock no violation") {
+    const Scratch scratch;
+    for (const double start_s : {-0.004, -0.03, 0.09}) {
+        // 3 MHz, a little off, at 24 MS/s.
+        std::string text = "Time,HCK1\n";
+        for (int edge = 0; edge < 3000; ++edge)
+            text += fmt::format("{:.6g},{}\n", start_s + std::floor(edge * 3.98) / 24e6, edge % 2);
+        check_says(report_on("c.csv", text), {"PASS", start_s == -0.004 ? "of 51.67 ns" : "of 200 ns"});
+    }
+}
+
 TEST_CASE("the Verilog test bench's dump passes") {
     const Scratch scratch;
     must("paneldrive pattern bars -q -p acx306ak -o bars.memh");
