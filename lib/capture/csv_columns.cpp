@@ -37,8 +37,7 @@ CsvColumns columns_named(const Words& names) {
 }
 
 std::ptrdiff_t count_named_pins(const Words& names, const ChannelMap& map) {
-    return std::ranges::count_if(map.match(names_of(channels_of_columns(columns_named(names), map))),
-                                 [](const Wire& wire) { return !wire.pins().empty(); });
+    return map.count_pins(names_of(channels_of_columns(columns_named(names), map)));
 }
 
 /// A header may name the channels alone, and leave out the time before them.

@@ -104,9 +104,10 @@ bool ChannelMap::mentions(std::string_view bus_name) const {
         mapped_, [&](const auto& entry) { return bus.has_path(parse_channel_name(entry.first).path); });
 }
 
-std::vector<Wire> ChannelMap::match(const Words& names) const {
+std::ptrdiff_t ChannelMap::count_pins(const Words& names) const {
     Words choices;
-    return match(names, choices);
+    return std::ranges::count_if(match(names, choices),
+                                 [](const Wire& wire) { return !wire.pins().empty(); });
 }
 
 std::vector<Wire> ChannelMap::match(const Words& names, Words& choices) const {

@@ -44,11 +44,12 @@ public:
     ChannelMap(const Panel& panel, const Words& entries);
 
     /// One for each name. No pin is taken twice. Of several channels with a pin's name, the one nearest to
-    /// the top of the hierarchy is taken, and then the one beside the most other pins.
-    [[nodiscard]] std::vector<Wire> match(const Words& names) const;
-    /// The same, but it throws if a mapped channel is not there or no pin is.
+    /// the top of the hierarchy is taken, and then the one beside the most other pins. Throws if a mapped
+    /// channel is not there or no pin is.
     [[nodiscard]] std::vector<Wire> connect(const Words& names, const std::string& file_name,
                                             const Messages& messages) const;
+    /// How many of the names connect() would take.
+    [[nodiscard]] std::ptrdiff_t count_pins(const Words& names) const;
     /// Whether `--map` names this bus or one of its bits.
     [[nodiscard]] bool mentions(std::string_view bus_name) const;
     [[nodiscard]] LogicWord inverted() const { return inverted_; }
