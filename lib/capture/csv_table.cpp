@@ -103,12 +103,12 @@ std::size_t CsvTable::cells_beside_decimal_comma() const {
     if (cells.size() < 3 || before.empty() || !parse_whole(cells[0]) || cells[0] != before[0] ||
         cells[1].size() < 3 || cells[1].find_first_not_of("0123456789eE+-") != std::string_view::npos)
         return 0;
-    for (auto line = ahead_.rbegin(); line != ahead_.rend(); ++line) {
-        split_cells(line->text, ',', cells);
-        if (!cells.empty() && !is_measurement(cells[0]) && !is_comment_row(line->text) && !line->open)
-            return cells.size() > 1 && cells.size() < number_columns_.size() ? cells.size() : 0;
-    }
-    return 0;
+    const auto is_header = [&](const Line& line) {
+        split_cells(line.text, ',', cells);
+        return !cells.empty() && !is_measurement(cells[0]) && !is_comment_row(line.text) && !line.open;
+    };
+    const bool found = std::any_of(ahead_.rbegin(), ahead_.rend(), is_header);
+    return found && cells.size() > 1 && cells.size() < number_columns_.size() ? cells.size() : 0;
 }
 
 void CsvTable::mend_decimal_comma(std::string& row) const {

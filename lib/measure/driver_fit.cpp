@@ -30,8 +30,7 @@ public:
         using enum Role;
         for (const Role role :
              {hck1, hck2, vck, hst, vst, enable, precharge, field, rgt, dwn, mode1, mode2, mode3}) {
-            if (trace(role) == nullptr) continue;
-            if (!panel_->has(role)) continue;
+            if (trace(role) == nullptr || !panel_->has(role)) continue;
             if (std::string text = pin_objection(role); !text.empty()) return panel_->pin(role) + " " + text;
         }
         if (trace(hck1) != nullptr && trace(hck2) != nullptr && !clocks_are_inverse())
@@ -47,7 +46,7 @@ public:
         if (trace(role) == nullptr) return 0;
         const double expected_ns = period_ns(role);
         const std::vector<double> periods = periods_ns(role);
-        // Only the periods near the commonest one are free of pauses.
+        // Pauses lengthen some periods. A pulse's then lie far off, but the means of HCK do not.
         const InRange near = in_range(periods, 0.8 * expected_ns, 1.2 * expected_ns);
         return near.count == 0 ? 0
                                : std::abs((is_hck(role) ? median_of(periods) : near.mean) / expected_ns - 1);
@@ -116,7 +115,7 @@ private:
                 ? pin.starts_high == mode_->mode_pins.at(index_of(role) - index_of(Role::mode1))
                 : pin.starts_high ||
                       mode_->start_rules.at(index_of(role == Role::rgt ? Direction::left : Direction::up));
-        return allowed ? "" : fmt::format("is {0}, but must not be", pin.starts_high ? "high" : "low");
+        return allowed ? "" : fmt::format("is {}, but must not be", pin.starts_high ? "high" : "low");
     }
 
     [[nodiscard]] std::string pin_objection(Role role) const {

@@ -26,7 +26,9 @@ struct DropRates {
     [[nodiscard]] std::vector<int> pattern(std::size_t rows) const {
         std::vector<int> dropped(1);
         for (int line = 1, survivors = 0; dropped.size() < rows; ++line) {
-            if ((first > 0 && line % first == 0) || (++survivors, second > 0 && survivors % second == 0)) {
+            const bool survives = first == 0 || line % first != 0;
+            if (survives) ++survivors;
+            if (!survives || (second > 0 && survivors % second == 0)) {
                 ++dropped.back();
             } else {
                 dropped.push_back(0);

@@ -251,11 +251,10 @@ void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
         return;
     }
     const auto word = [](bool differs) { return differs ? "opposite" : "same"; };
-    values.settle(
-        key, word(panel.psig->opposite), word(is_opposite),
-        fmt::format("in {} of {} precharge pulses, {} is on the {} side of VVC as the video that follows",
-                    std::max(same, opposite), same + opposite, panel.psig->pin,
-                    is_opposite ? "other" : "same"));
+    values.settle(key, word(panel.psig->opposite), word(is_opposite),
+                  fmt::format("in {} of {} precharge pulses, {} and the video that follows are on {} of VVC",
+                              std::max(same, opposite), same + opposite, panel.psig->pin,
+                              is_opposite ? "opposite sides" : "the same side"));
 }
 
 /// Leaves out what the datasheet states or an earlier run has found, and joins the entries of one remedy.
