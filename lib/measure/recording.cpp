@@ -95,8 +95,10 @@ TraceBuilders read_light_csv(InputFile file, const Panel& panel, const Recording
                              ? time->tick_hz()
                              : stated_sample_rate_hz(table, columns);
     if (!tick_hz)
-        fail("{} has no column of times and does not say its sample rate; give that with --rate",
-             table.name());
+        fail(
+            "{} has no column of times among '{}', and does not say its sample rate; head that column 'Time "
+            "(s)' or 'Time (ms)', or give --rate",
+            table.name(), join(names, "', '"));
     Cells cells;
     for (std::int64_t row = 0; table.next_row(cells); ++row) {
         cells.resize(std::max(cells.size(), table.number_columns().back() + 1));

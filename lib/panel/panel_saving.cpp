@@ -123,6 +123,15 @@ void write_values(const std::vector<FoundValue>& values, const std::vector<Found
     }
 }
 
+bool has_no_keys(const PanelDraft& draft) {
+    try {
+        const DataFile file = draft.file();
+        return Setting::parse(file.text, file.name).leaves().empty();
+    } catch (const Error& error) {
+        fail("{}. If that is no panel file, give --save another name", error.what());
+    }
+}
+
 Panel read_target(const DataFile& file, const Panel& panel) {
     const Setting root = Setting::parse(file.text, file.name);
     const std::string model = root.text_or("extends", root.text_or("name", ""));
@@ -135,7 +144,7 @@ Panel read_target(const DataFile& file, const Panel& panel) {
 
 std::string saved_bytes(const std::string& path, const Panel& panel, const std::vector<FoundValue>& found) {
     PanelDraft draft(path, existing_bytes(path));
-    const bool is_new = Setting::parse(draft.file().text, path).leaves().empty();
+    const bool is_new = has_no_keys(draft);
     if (is_new) {
         const bool line_is_open = !draft.bytes().empty() && !draft.bytes().ends_with('\n');
         const bool has_crlf = draft.bytes().find("\r\n") != std::string::npos;

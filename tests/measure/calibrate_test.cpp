@@ -204,7 +204,7 @@ TEST_CASE("a recording that cannot give true curves gets its cause and a remedy,
         write_file("light.csv", light_csv(samples, rate_hz));
         CalibrateOptions options = calibrating("light.csv");
         options.drawing = "vt.svg";
-        const std::string error = error_of([&] { calibrate(options, {}); });
+        std::string error = error_of([&] { calibrate(options, {}); });
         CHECK(listing() == "light.csv");
         return error;
     };

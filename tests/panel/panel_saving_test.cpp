@@ -121,15 +121,14 @@ TEST_CASE("the values of another file come along, and a file that cannot take th
 
     const auto refusal = [&](const std::string& text, const std::string& lead) {
         write_file("b.toml", text);
-        const std::string error = error_of([&] {
-            save_found("b.toml", given, {{"scan.group_lead", lead, "A"}});
-        });
+        std::string error = error_of([&] { save_found("b.toml", given, {{"scan.group_lead", lead, "A"}}); });
         CHECK(read_file("b.toml") == text);
         return error;
     };
     check_says(refusal(extending_head + std::string("scan.row_lead = 5\n"), "3"),
                {"4 in a.toml", "5 in b.toml"});
     check_says(refusal("format_version = 1\nextends = \"acx306ak\"\n", "3"), {"acx302ak", "but of acx306ak"});
+    check_says(refusal("Time (s),CH1\n", "3"), {"b.toml:1", "give --save another name"});
     check_says(refusal(extending_head, "99"), {"nothing was saved", "out of range"});
     check_says(error_of([&] { require_savable("no/b.toml", given); }), {"make the folder"});
     check_says(error_of([&] { require_savable("-", given); }), {"name of a file"});
