@@ -81,17 +81,15 @@ TEST_CASE("dots is at least 3.5 times smaller than raw in every mode" * doctest:
 
 TEST_CASE("check, preview and plot read dots, from a file alone or from a pipe") {
     const Scratch scratch;
-    must(fmt::format(R"(
-        for f in raw dots; do
-            paneldrive pattern bars -q -p acx306ak {0} -o s.$f
-            test $f = raw || rm s.dots.json
-            paneldrive check s.$f | tail -n +2 > $f.txt
-            paneldrive preview s.$f -o $f.png
-            paneldrive plot s.$f --lines 5-6 -o - | sed s/s.$f//g > $f.svg
-        done
-        paneldrive pattern bars -q -p acx306ak {0} --rig ice40 -o - | tee piped | paneldrive check -
-        cmp raw.txt dots.txt; cmp raw.png dots.png; cmp raw.svg dots.svg)",
-                     short_fields));
+    const std::string bars = fmt::format("paneldrive pattern bars -q -p acx306ak {} ", short_fields);
+    must(bars + "-o s.raw");
+    must(bars + "-o s.dots; rm s.dots.json");
+    for (const std::string use : {"check s.$f | tail -n +2", "preview s.$f -o $f.png; cat $f.png",
+                                  "plot s.$f --lines 5-6 -o - | sed s/s.$f//g"}) {
+        CAPTURE(use);
+        CHECK((must("f=raw; paneldrive " + use) == must("f=dots; paneldrive " + use)));
+    }
+    must(bars + "--rig ice40 -o - | tee piped | paneldrive check -");
     CHECK(packets_of(read_file("piped")).at(1).number(0, 1) == 4);
 }
 

@@ -102,8 +102,8 @@ TEST_CASE("a wrong bit in the same row of every pair is counted, blanks that row
         damaged[stream.packets[2 + row].start + byte] ^= 1;
         const std::string rows = damaged.substr(rows_start, stream.packets.back().start - rows_start);
         SimulatedCore core;
-        core.write(new_streams ? damaged + damaged + damaged
-                               : damaged.substr(0, rows_start) + rows + rows + rows);
+        if (!new_streams) core.write(damaged.substr(0, rows_start));
+        for (int pair = 0; pair < 3; ++pair) core.write(new_streams ? damaged : rows);
         core.write(stream.dots.substr(new_streams ? 0 : rows_start));
         play_until(core, 4 * stream.pair_samples);
 

@@ -161,7 +161,7 @@ int libusb_bulk_transfer(libusb_device_handle* dev_handle, unsigned char endpoin
     FakeBus::require(dev_handle->is_claimed && endpoint == 0x81 && length >= 512 && timeout != 0,
                      "whole packets are read from the claimed endpoint 1, with a time-out");
     if (fake_bus->is_unplugged()) return LIBUSB_ERROR_NO_DEVICE;
-    const std::string packet = "\x32\x60" + fake_bus->read();
+    const std::string packet = std::string{0x32, 0x60} + fake_bus->read();
     std::ranges::copy(packet, data);
     *actual_length = static_cast<int>(packet.size());
     return 0;

@@ -23,13 +23,7 @@
 namespace paneldrive::test {
 
 /// The start of a script.
-inline const std::string with_fake_usb = "fake_usb='" BUILD_DIR R"sh(/tests/libfake_libusb.so'
-    test -f "$fake_usb" || exit 98
-    paneldrive() {
-        [ "$1" = send ] || { command paneldrive "$@"; return; }
-        env --default-signal=INT LD_PRELOAD="$fake_usb" ASAN_OPTIONS=$ASAN_OPTIONS:verify_asan_link_order=0 paneldrive "$@"
-    }
-    export fake_usb; export -f paneldrive
-)sh";
+inline const std::string with_fake_usb =
+    "fake_usb='" BUILD_DIR "/tests/libfake_libusb.so'; . '" SOURCE_DIR "/tests/usb/fake_usb.sh'\n";
 
 }  // namespace paneldrive::test
