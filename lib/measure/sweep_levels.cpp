@@ -108,6 +108,7 @@ void refuse_clipping(const FoundSweep& sweep, const std::vector<StepWindow>& win
         double high = 0;
         double part_at_low = 0;
         double part_at_high = 0;
+        double settled_spread = 0;
     };
     std::vector<Extent> extents;
     for (const StepWindow& window : windows) {
@@ -117,7 +118,10 @@ void refuse_clipping(const FoundSweep& sweep, const std::vector<StepWindow>& win
             return static_cast<double>(std::ranges::count(window.samples, level, member) - 1) /
                    static_cast<double>(window.samples.size());
         };
-        extents.push_back({low, high, part(low, &LightSample::low), part(high, &LightSample::high)});
+        const auto settled = window.samples.last(window.samples.size() / 2);
+        extents.push_back({low, high, part(low, &LightSample::low), part(high, &LightSample::high),
+                           std::ranges::max(settled, {}, &LightSample::high).high -
+                               std::ranges::min(settled, {}, &LightSample::low).low});
     }
     const double lowest = std::ranges::min(extents, {}, &Extent::low).low;
     const double highest = std::ranges::max(extents, {}, &Extent::high).high;
@@ -129,11 +133,11 @@ void refuse_clipping(const FoundSweep& sweep, const std::vector<StepWindow>& win
         if (extent.low == lowest) at_black = std::max(at_black, extent.part_at_low);
         if (extent.high == highest) at_white = std::max(at_white, extent.part_at_high);
         if (extent.low == lowest || extent.high == highest) continue;
-        least_spread = std::min(least_spread, extent.high - extent.low);
+        least_spread = std::min(least_spread, extent.settled_spread);
         usual_parts.push_back(std::max(extent.part_at_low, extent.part_at_high));
     }
-    // Without noise, samples are alike anywhere.
-    if (least_spread < std::max(1e-4 * sweep.mark_height, 2.5 * sweep.trace.resolution)) return;
+    // Without noise, samples are alike anywhere, or spread by a little flicker alone.
+    if (least_spread < std::max(3e-4 * sweep.mark_height, 2.5 * sweep.trace.resolution)) return;
     std::ranges::sort(usual_parts);
     const double most_part = 0.15 + 2 * (usual_parts.empty() ? 0 : usual_parts[usual_parts.size() / 2]);
     if (at_white > most_part)
