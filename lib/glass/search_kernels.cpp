@@ -27,20 +27,36 @@ std::size_t find_change(std::span<const std::uint16_t> words, std::size_t from, 
     return from;
 }
 
+/// For each byte, the numbers of the bits that are set. Highway's CompressStore has such a table too, but GCC
+/// copies it for every vector.
+constexpr auto set_bits = [] {
+    std::array<std::array<std::uint8_t, 8>, 256> table{};
+    for (std::size_t byte = 0; byte < table.size(); ++byte) {
+        for (std::uint8_t bit = 0, count = 0; bit < 8; ++bit) {
+            if ((byte >> bit) % 2 != 0) table[byte][count++] = bit;
+        }
+    }
+    return table;
+}();
+
 /// Returns how many it found. It may write a whole vector beyond them.
 std::size_t list_edges(std::span<const std::uint16_t> words, std::uint16_t before, std::uint16_t mask,
                        std::int32_t* edges) {
-    const hn::ScalableTag<std::int32_t> tag;
+    const hn::CappedTag<std::int32_t, 8> tag;
+    const hn::Rebind<std::uint8_t, decltype(tag)> bytes;
     const hn::Rebind<std::uint16_t, decltype(tag)> narrow;
     std::size_t count = 0;
     if (((words[0] ^ before) & mask) != 0) edges[count++] = 0;
     std::size_t i = 1;
-    for (auto indices = hn::Iota(tag, 1); i + hn::Lanes(tag) <= words.size(); i += hn::Lanes(tag)) {
+    for (; i + hn::Lanes(tag) <= words.size(); i += hn::Lanes(tag)) {
         const auto changed =
             hn::PromoteTo(tag, hn::Xor(hn::LoadU(narrow, &words[i]), hn::LoadU(narrow, &words[i - 1])));
-        count += hn::CompressStore(indices, hn::Gt(hn::And(changed, hn::Set(tag, mask)), hn::Zero(tag)), tag,
-                                   edges + count);
-        indices = hn::Add(indices, hn::Set(tag, static_cast<std::int32_t>(hn::Lanes(tag))));
+        const auto is_edge = hn::Gt(hn::And(changed, hn::Set(tag, mask)), hn::Zero(tag));
+        std::array<std::uint8_t, 8> lanes{};
+        hn::StoreMaskBits(tag, is_edge, lanes.data());
+        const auto places = hn::PromoteTo(tag, hn::LoadU(bytes, set_bits[lanes[0]].data()));
+        hn::StoreU(hn::Add(places, hn::Set(tag, static_cast<std::int32_t>(i))), tag, edges + count);
+        count += hn::CountTrue(tag, is_edge);
     }
     for (; i < words.size(); ++i) {
         if (((words[i] ^ words[i - 1]) & mask) != 0) edges[count++] = static_cast<std::int32_t>(i);
@@ -111,7 +127,7 @@ std::size_t find_change(std::span<const std::uint16_t> words, std::size_t from, 
 
 std::span<const std::int32_t> find_edges(std::span<const std::uint16_t> words, std::uint16_t before,
                                          std::uint16_t mask, std::vector<std::int32_t>& storage) {
-    constexpr std::size_t most_lanes = 64;
+    constexpr std::size_t most_lanes = 8;
     if (words.empty()) return {};
     storage.resize(words.size() + most_lanes);
     return {storage.data(), HWY_DYNAMIC_DISPATCH(list_edges)(words, before, mask, storage.data())};

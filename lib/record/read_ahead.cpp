@@ -8,9 +8,9 @@
 namespace paneldrive {
 namespace {
 
-/// The threads exchange several blocks at a time, so that they seldom wait for each other.
+/// The threads exchange a few blocks at a time: enough that they seldom wait, and few enough for the cache.
 struct BlockBatch {
-    std::array<PinBlock, 16> blocks;
+    std::array<PinBlock, 4> blocks;
     std::size_t count = 0;  ///< less than all in the last batch
     std::exception_ptr error;
 

@@ -25,17 +25,25 @@ constexpr std::size_t columns_bytes = 16;
 
 void load_columns(const std::byte* first, std::size_t stride, Columns& columns) {
     const Ints tag;
+    HWY_ALIGN std::array<std::int32_t, 4 * records_in_batch> packed;
+    const std::int32_t* words = packed.data();
+    if (stride == columns_bytes) {
+        words = static_cast<const std::int32_t*>(static_cast<const void*>(first));
+    } else {
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < records_in_batch; ++i)
+            std::memcpy(&packed[4 * i], first + i * stride, columns_bytes);
+    }
     for (std::size_t i = 0; i < records_in_batch; i += hn::Lanes(tag)) {
-        std::array<std::int32_t, 4 * hn::MaxLanes(tag)> packed;
-        if (stride == columns_bytes) {
-            std::memcpy(packed.data(), first + i * stride, sizeof packed);
-        } else {
-            for (std::size_t lane = 0; lane < hn::Lanes(tag); ++lane)
-                std::memcpy(&packed[4 * lane], first + (i + lane) * stride, columns_bytes);
-        }
-        std::array<hn::Vec<Ints>, 4> words;
-        hn::LoadInterleaved4(tag, packed.data(), words[0], words[1], words[2], words[3]);
-        for (std::size_t k = 0; k < words.size(); ++k) hn::StoreU(words[k], tag, &columns[k][i]);
+        hn::Vec<Ints> word_0;
+        hn::Vec<Ints> word_1;
+        hn::Vec<Ints> word_2;
+        hn::Vec<Ints> word_3;
+        hn::LoadInterleaved4(tag, words + 4 * i, word_0, word_1, word_2, word_3);
+        hn::StoreU(word_0, tag, &columns[0][i]);
+        hn::StoreU(word_1, tag, &columns[1][i]);
+        hn::StoreU(word_2, tag, &columns[2][i]);
+        hn::StoreU(word_3, tag, &columns[3][i]);
     }
 }
 

@@ -27,7 +27,8 @@ struct LogicShift {
     std::int32_t pins = 0;
 };
 
-/// `records` lie `stride` bytes apart, and there is one for each of the `logic` words.
+/// `records` are aligned for 32-bit words and lie `stride` bytes apart, and there is one for each of the
+/// `logic` words.
 void split_records(const std::byte* records, std::size_t stride, std::span<const CodePlace> codes,
                    std::span<const LogicShift> shifts, std::span<std::uint16_t> logic);
 
