@@ -197,9 +197,7 @@ private:
     std::optional<Bands> find_bands(std::optional<bool> wide) {
         const std::string before = bands_spelling.name(panel_->wide->bands);
         if (has_quick_steps_) {
-            const double usual_ns = median_of(quick_steps_ns_);
-            const InRange steps = in_range(quick_steps_ns_, usual_ns - capture_->tolerance_ns,
-                                           usual_ns + capture_->tolerance_ns);
+            const InRange steps = near_median(quick_steps_ns_, capture_->tolerance_ns);
             const std::string how = fmt::format("{} VCK edges are {} apart", steps.count,
                                                 format_time(std::round(steps.mean) / 1e9));
             values_->settle("wide.bands", before, "fast", how + ", and not a line");
@@ -248,9 +246,9 @@ private:
     }
 
     /// The one of `candidates` whose pattern the capture has or else, for a driver that spreads its dropped
-    /// lines in another way, the one with its share of them.
+    /// lines in another way, the one with its share of them. One share cannot give two rates.
     [[nodiscard]] std::optional<DropRates> matching_rates(std::vector<DropRates> candidates, int rows,
-                                                          int dropped) const {
+                                                          int dropped, bool two_unknown) const {
         std::vector<DropRates> exact = candidates;
         std::erase_if(exact, [&](const DropRates& rates) {
             return std::ranges::any_of(runs_, [&](const DropRun& run) {
@@ -264,7 +262,7 @@ private:
             return std::abs(rates.kept_share() * (rows + dropped) - rows) >
                    0.5 * static_cast<double>(runs_.size());
         });
-        if (!exact.empty()) candidates = exact;
+        if (two_unknown || !exact.empty()) candidates = exact;
         return candidates.size() == 1 ? std::optional(candidates.front()) : std::nullopt;
     }
 
@@ -280,7 +278,6 @@ private:
     }
 
     void find_drop_rates(std::optional<bool> wide, std::optional<Bands> bands) {
-        constexpr int rarest = 24;
         const std::string mode_key = fmt::format("modes.{}.drop_one_line_in", mode_->name);
         const std::string wide_key = "wide.drop_one_line_in";
         for (const Mode& mode : panel_->modes) {
@@ -312,15 +309,17 @@ private:
             return give_up(how + ", but the field has no time for more, so that need not be all");
 
         const bool finds_first = mode_->drop_one_line_in > 0 && (!*wide || panel_->is_assumed(mode_key));
+        std::vector<int> any_rate(23);
+        std::iota(any_rate.begin(), any_rate.end(), 2);
         std::vector<DropRates> candidates;
-        for (int first = finds_first ? 2 : rarest; first <= rarest; ++first) {
-            for (int second = *wide ? 2 : rarest; second <= rarest; ++second)
-                candidates.push_back({finds_first ? first : mode_->drop_one_line_in, *wide ? second : 0});
+        for (const int first : finds_first ? any_rate : std::vector{mode_->drop_one_line_in}) {
+            for (const int second : *wide ? any_rate : std::vector{0}) candidates.push_back({first, second});
         }
-        const auto rates = matching_rates(candidates, rows, dropped);
+        const auto rates = matching_rates(candidates, rows, dropped, finds_first && *wide);
         if (!rates)
-            return give_up(how + (*wide && finds_first ? ", which does not part the two; learn from 4:3 first"
-                                                       : ", which is not one in a whole number"));
+            return give_up(how + (*wide && finds_first
+                                      ? ", which cannot give both rates; learn from 4:3 first"
+                                      : ", which is not one in a whole number"));
         if (finds_first) {
             values_->settle(mode_key, std::to_string(mode_->drop_one_line_in), std::to_string(rates->first),
                             how + (*wide ? " in 16:9, in the pattern of both rates" : ""));

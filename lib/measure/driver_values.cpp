@@ -20,7 +20,7 @@ std::string edge_word(bool rising) {
 }
 
 std::string evidence_time(double ns) {
-    return format_time(std::round(ns) / 1e9 + 0.0);
+    return format_time(std::round(ns) / 1e9 + 0.0);  // adding 0 turns -0 into 0
 }
 
 /// Returns false if the pin has no whole pulse.
@@ -32,9 +32,7 @@ bool settle_polarity(const DriverCapture& capture, Role role, const std::string&
     for (const TickSpan& pulse : trace.whole_runs(high))
         widths_ns.push_back(capture.inputs.ns_in(pulse.ticks()));
     if (widths_ns.empty()) return false;
-    const double usual_ns = median_of(widths_ns);
-    const double mean_ns =
-        in_range(widths_ns, usual_ns - capture.tolerance_ns, usual_ns + capture.tolerance_ns).mean;
+    const double mean_ns = near_median(widths_ns, capture.tolerance_ns).mean;
     values.settle(key, level_word(high_before), level_word(high),
                   fmt::format("{} rests {}, and has {} {} pulse{} of {}", capture.inputs.panel->pin(role),
                               level_word(!high), widths_ns.size(), level_word(high),
@@ -183,12 +181,8 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
         return;
     }
 
-    const double start_ns = in_range(starts_ns, median_of(starts_ns) - capture.tolerance_ns,
-                                     median_of(starts_ns) + capture.tolerance_ns)
-                                .mean;
-    const double end_ns = in_range(ends_ns, median_of(ends_ns) - capture.tolerance_ns,
-                                   median_of(ends_ns) + capture.tolerance_ns)
-                              .mean;
+    const double start_ns = near_median(starts_ns, capture.tolerance_ns).mean;
+    const double end_ns = near_median(ends_ns, capture.tolerance_ns).mean;
     const std::string how = fmt::format(
         "{} starts {} {} the {} edge, and ends {} {} it, on {} lines", panel.pin(pulse.role),
         evidence_time(std::abs(start_ns)), start_ns >= 0 ? "before" : "after", panel.pin(Role::vck),

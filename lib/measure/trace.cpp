@@ -65,4 +65,9 @@ double median_of(std::vector<double> values) {
     return *middle;
 }
 
+InRange near_median(const std::vector<double>& values, double tolerance) {
+    const double median = median_of(values);
+    return in_range(values, median - tolerance, median + tolerance);
+}
+
 }  // namespace paneldrive

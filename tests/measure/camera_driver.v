@@ -21,7 +21,7 @@ module camera_driver;
     parameter RGT = 1, DWN = 1;
     // Lines are dropped after DROP_A and DROP_B rows in turn; 0 drops none. VCK steps on them, or is held.
     parameter DROP_A = 0, DROP_B = 0, STEPS_ON_DROP = 0;
-    parameter real FROM_NS = 9_700_000, LENGTH_NS = 21_000_000, SAMPLE_NS = 1000.0 / 24;
+    parameter real FROM_NS = 3_700_000, LENGTH_NS = 21_000_000, SAMPLE_NS = 1000.0 / 24;
 
     localparam real LINE_NS = HALF_NS * LINE_HALVES;
     localparam real VCK_AT_NS = LINE_NS / 4;

@@ -26,7 +26,7 @@ std::map<std::string, std::string> values_saved_in(const std::string& path) {
 /// value that must not be saved.
 std::string learn_and_check(const std::string& capture, ReadOptions read, const Words& expected) {
     std::filesystem::remove("my.toml");
-    const std::string report = learn(capture, read, "my.toml", {});
+    std::string report = learn(capture, read, "my.toml", {});
     CAPTURE(report);
     check_says(report, {"pass `check`"});
     auto saved = values_saved_in("my.toml");
@@ -93,12 +93,13 @@ TEST_CASE("learn widens no limit for a driver that is outside it") {
     const Scratch scratch;
     simulate_camera(
         "HALF_NS=333.9 LINE_HALVES=190 ROWS=240 HST_SETUP_NS=330 ENABLE_AT_NS=-600 ENABLE_NS=3300 "
-        "PRECHARGE_AT_NS=500 PRECHARGE_NS=1500 VST_HIGH=0 DWN=0 LENGTH_NS=17000000");
+        "PRECHARGE_AT_NS=500 PRECHARGE_NS=1500 HST_HIGH=0 FROM_NS=500000 LENGTH_NS=1000000");
     std::string said;
-    check_says(learn("camera.csv", camera_probes("acx306ak", "ntsc", acx_probes), "my.toml", listening(said)),
+    check_says(learn("camera.csv", camera_probes("acx306ak", "ntsc", "HST=D0,HCK1=D1,VCK=D3,EN=D4,RGT=D6"),
+                     "my.toml", listening(said)),
                {"still fail", "twEn"});
     check_says(said, {"outside the panel's limits"});
-    CHECK(values_saved_in("my.toml")["scan.up.start_pulse"] == "low");
+    CHECK(values_saved_in("my.toml")["scan.right.start_pulse"] == "low");
     CHECK(load_panel("my.toml").window(Interval::enable_width)->max_ns == 3100);
 }
 
