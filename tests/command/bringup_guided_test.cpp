@@ -59,7 +59,7 @@ TEST_CASE("a rig gets its load steps, and a risky card that lasts half a second 
     const Outcome outcome = answer_cards(guided_command + "--rig digital-discovery", "none\n");
     check_says(outcome.out, {"digital_discovery.py my-cards/rulers.raw",
                              "digital_discovery.py my-cards/polarity-RISKY.raw"});
-    check_says(read_file("my-cards/polarity-RISKY.raw.json"), {"\"fields\": 30"});
+    check_says(read_file("my-cards/polarity-RISKY.raw.json"), {R"("fields": 30)"});
 }
 
 TEST_CASE("a refused last card takes back what the cards found, and doubtful readings find nothing") {
@@ -106,6 +106,23 @@ TEST_CASE("the player loops a card until it is answered, and Ctrl-C keeps the an
     check_says(outcome.err, {"the answers so far are in my.toml"});
     CHECK(read_file("usb.bytes").size() > 10 * read_file("my-cards/delay.dots").size());
     CHECK(read_file("my.toml") == saved);
+}
+
+TEST_CASE("the player shows a risky card only on request, and its faults end the questions" *
+          doctest::skip(SANITIZED)) {
+    const Scratch scratch;
+    const std::string on_player = with_fake_usb + "env LD_PRELOAD=$fake_usb ";
+    Outcome outcome = answer_cards(on_player + guided_command, "none\n");
+    check_says(outcome.out, {"Watch the panel, and press Enter"});
+    CHECK(!has(outcome.err, "is RISKY"));
+    outcome = answer_cards(on_player + guided_command, "\nagain\n\nyes\n");
+    check_says(outcome.err, {"is RISKY", "the answers so far"});
+    check_says(outcome.out, {"Look 3: rulers"});
+
+    outcome = shell("rm my.toml; mkfifo keys\n" + on_player +
+                    "FAKE_USB_EVENT=unplug FAKE_USB_EVENT_BYTE=3000000 " + guided_command + "0<> keys");
+    CHECK(outcome.status == 1);
+    check_says(outcome.err, {"unplugged"});
 }
 
 TEST_CASE("guided options that cannot work are refused before any card") {
