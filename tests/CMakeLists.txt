@@ -28,7 +28,7 @@ file(GLOB support_files CONFIGURE_DEPENDS "support/*.cpp")
 add_library(paneldrive_test_support OBJECT ${support_files} fuzz/targets.cpp)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 target_include_directories(paneldrive_test_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_options(paneldrive_test_support PUBLIC -O1)
+target_compile_options(paneldrive_test_support PUBLIC -Og)
 target_compile_definitions(paneldrive_test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}"
                            SANITIZED=$<BOOL:${sanitized}> DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(paneldrive_test_support PUBLIC paneldrive_core doctest::doctest)
