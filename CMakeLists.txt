@@ -52,6 +52,6 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS "libheif1 (>= 1.15), libheif-plugin-libde265 | 
 libheif-plugin-dav1d | libheif-plugin-aomdec | libheif1 (<< 1.16)")
 # Loaded at run time, for capture devices only.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libavdevice${paneldrive_avformat_major}")
-# For samples/loaders.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-numpy, python3-pyvisa-py")
+# For samples/loaders, and for `preview --window`.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-numpy, python3-pyvisa-py, ffmpeg | mpv")
 include(CPack)

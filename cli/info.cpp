@@ -4,6 +4,7 @@
 #include "panel/panel_file.hpp"
 #include "panel/panel_saving.hpp"
 #include "rig/rig_text.hpp"
+#include "setup/dither_design.hpp"
 #include "view/panel_text.hpp"
 
 namespace paneldrive::cli {
@@ -34,7 +35,11 @@ int run_info(const InfoArguments& arguments) {
     if (!arguments.rig.empty()) {
         if (arguments.json || arguments.toml)
             fail<UsageError>("a rig with a panel is printed as text; leave out --json and --toml");
-        print(rig_text(load_rig(arguments.rig), panel, arguments.rate_hz));
+        const Rig rig = load_rig(arguments.rig);
+        const std::string text = rig_text(rig, panel, arguments.rate_hz);
+        const auto wired = wire_rig(rig, panel, {.picture_volts = panel.black_volts}, {});
+        print(fmt::format("{}\nWithout dither, the worst grey-level error is {:.2f} in 255.\n", text,
+                          worst_grey_error(panel, panel_curves(panel, 25), wired, {})));
         return 0;
     }
     const PanelQuery query{&panel, arguments.mode.empty() ? nullptr : &panel.mode(arguments.mode),

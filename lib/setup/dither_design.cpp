@@ -66,15 +66,14 @@ double dark_enough_volts(const std::vector<Rounding>& roundings, double black_vo
 
 }  // namespace
 
-double worst_grey_error(const Job& job, const std::vector<WiredInstrument>& wired, const Transfer& gamma) {
+double worst_grey_error(const Panel& panel, const VtCurves& curves, const std::vector<WiredInstrument>& wired,
+                        const Transfer& gamma) {
     constexpr int white = 255;
     constexpr double fine_step_volts = 5e-4;  // cannot cost a level, which saves the search
     double worst = 0;
-    for (std::size_t plane = 0; plane < (job.panel.colour ? all_colours.size() : job.driven_panels.size());
-         ++plane) {
-        const VtCurve& curve = job.curves.at(
-            job.panel.colour ? plane : index_of(job.driven_panels[plane].colour.value_or(Colour::green)));
-        for (Rounding& rounding : roundings_of(job.panel, wired, plane)) {
+    for (std::size_t plane = 0; plane < curves.size(); ++plane) {
+        const VtCurve& curve = curves.at(plane);
+        for (Rounding& rounding : roundings_of(panel, wired, plane)) {
             for (int grey = 0; grey <= white && rounding.step_volts > fine_step_volts; ++grey) {
                 const double volts = curve.amplitude_at_light(light_of_code(gamma, grey / double{white}));
                 worst = std::max(

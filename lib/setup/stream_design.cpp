@@ -126,8 +126,8 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& 
 
 bool wants_dither(const Job& job, const Content& content, const std::vector<WiredInstrument>& wired) {
     if (job.dither != DitherMode::automatic) return job.dither == DitherMode::on;
-    return content.is_video &&
-           worst_grey_error(job, wired, job.rendering.gamma.value_or(viewing_gamma(content))) > 1;
+    return content.is_video && worst_grey_error(job.panel, job.curves, wired,
+                                                job.rendering.gamma.value_or(viewing_gamma(content))) > 1;
 }
 
 /// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.
