@@ -2,7 +2,6 @@
 #pragma once
 
 #include <chrono>
-#include <optional>
 #include <thread>
 
 namespace paneldrive {
@@ -17,15 +16,15 @@ public:
         // After the reader has paused, there is no catching up.
         constexpr auto most_behind = std::chrono::milliseconds(250);
         const Time now = std::chrono::steady_clock::now();
-        if (!due_ || now > *due_ + most_behind) due_ = now;
-        std::this_thread::sleep_until(*due_ - lead);
-        *due_ += field_;
+        if (now > due_ + most_behind) due_ = now;
+        std::this_thread::sleep_until(due_ - lead);
+        due_ += field_;
     }
 
 private:
     using Time = std::chrono::time_point<std::chrono::steady_clock, std::chrono::duration<double>>;
     std::chrono::duration<double> field_;
-    std::optional<Time> due_;
+    Time due_ = Time::min();
 };
 
 }  // namespace paneldrive

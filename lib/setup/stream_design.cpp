@@ -203,8 +203,8 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
             output.description.layout = each.layout;
             if (!each.instrument.channels.empty())
                 output.description.dac_range_volts = each.instrument.range_volts;
-            output.description.dithered =
-                std::ranges::any_of(design.dots.dithers, [](const auto& each) { return each.has_value(); });
+            output.description.dithered = std::ranges::any_of(
+                design.dots.dithers, [](const auto& dither) { return dither.has_value(); });
             output.description.dc = dc_mode_spelling.name(job.dc);
             output.description.dc_promise = dc.promise;
         }
