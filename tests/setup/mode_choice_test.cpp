@@ -10,8 +10,12 @@ TEST_CASE("the mode follows the source's size and rate") {
     const Panel delta = load_panel("acx302ak");
     const Panel mono = load_panel("lcx026ale");
     const auto modes = [&](int width, int height, double rate, bool interlaced = false) {
-        const SourceFacts facts{width,     height, width != 720,         interlaced,
-                                rate == 0, false,  rate == 0 ? 25 : rate};
+        const SourceFacts facts{.width = width,
+                                .height = height,
+                                .square_pixels = width != 720,
+                                .interlaced = interlaced,
+                                .still = rate == 0,
+                                .frames_per_second = rate == 0 ? 25 : rate};
         return choose_mode(delta, facts).name + " " + choose_mode(mono, facts).name;
     };
     CHECK(modes(720, 480, 29.97, true) == "ntsc ntsc");
