@@ -62,6 +62,9 @@ foreach(file IN LISTS test_files)
     add_test(NAME "${name}" COMMAND paneldrive_tests "--source-file=*/tests/${file}")
     set_tests_properties("${name}" PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 "
                          ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/tsan-suppressions.txt")
+    if(name MATCHES "^(cli/docs|player/(analog|player)|rig/loading)$")
+        set_tests_properties("${name}" PROPERTIES LABELS long)
+    endif()
 endforeach()
 
 # Never run from here, but compiled, so that the warnings and the linter cover them.

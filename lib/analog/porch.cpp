@@ -9,7 +9,6 @@ namespace paneldrive {
 namespace {
 
 using Phasor = std::complex<float>;
-constexpr double full_turn = 2 * std::numbers::pi;
 constexpr double tip_centre_s = 2.35e-6;
 constexpr double tip_s = 3.2e-6;
 constexpr double burst_s = 2.2e-6;

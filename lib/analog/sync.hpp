@@ -1,6 +1,7 @@
 // Finds the sync pulses of a signal, and from them the start of each line. All times are in samples.
 #pragma once
 
+#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -8,6 +9,8 @@
 #include "analog/steady.hpp"
 
 namespace paneldrive {
+
+constexpr double full_turn = 2 * std::numbers::pi;
 
 struct SyncPulse {
     double start = 0;  ///< where its leading edge is half way

@@ -38,7 +38,6 @@ const float* VgaPictureMaker::row(int colour, int line) const {
 
 /// The levels change only between pixels, so the squares of their steps hold a tone at the pixel clock.
 void VgaPictureMaker::find_phase(SampleWindow& samples, const LineRun& lines) {
-    constexpr double full_turn = 2 * std::numbers::pi;
     const double pixels_a_sample = mode_->across.total / lines.period;
     std::vector<float> levels(static_cast<std::size_t>(lines.period));
     std::vector<std::complex<float>> clock(levels.size());

@@ -38,12 +38,7 @@ double amplitude_from_dac(const std::vector<AnalogChannel>& channels, const Pane
     for (const AnalogChannel& channel : channels) {
         if (panel.colour && channel.pin != panel.video_pins.at(index_of(colour))) continue;
         for (const double sign : {1, -1}) {
-            std::array<std::byte, sizeof(double)> code{};
-            store_word(code.data(), bytes_of(channel.type),
-                       Quantiser(channel, panel).encode(sign * asked_volts));
-            float volts = 0;
-            decode_volts(channel, code.data(), code.size(), 1, &volts);
-            sum += std::abs(volts - panel.centre.typical_volts);
+            sum += std::abs(quantised_volts(channel, panel, sign * asked_volts));
             ++count;
         }
     }

@@ -31,7 +31,7 @@ private:
         int pid = 0;
         int stream_type = 0;
 
-        auto operator<=>(const Video&) const = default;
+        auto operator<=>(const Video&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
     };
 
     void read_program_list(std::string_view section);

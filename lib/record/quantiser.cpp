@@ -49,4 +49,12 @@ std::uint32_t Quantiser::encode(double offset_volts) const {
     return word;
 }
 
+double quantised_volts(const AnalogChannel& channel, const Panel& panel, double offset_volts) {
+    std::array<std::byte, sizeof(double)> word{};
+    store_word(word.data(), bytes_of(channel.type), Quantiser(channel, panel).encode(offset_volts));
+    float volts = 0;
+    decode_volts(channel, word.data(), 0, 1, &volts);
+    return volts - panel.centre.typical_volts;
+}
+
 }  // namespace paneldrive

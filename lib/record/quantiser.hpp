@@ -27,4 +27,7 @@ private:
     kernels::CodeScale scale_;  ///< for the positive polarity
 };
 
+/// How far from VVC the code lies that the channel gives for `offset_volts`.
+double quantised_volts(const AnalogChannel& channel, const Panel& panel, double offset_volts);
+
 }  // namespace paneldrive

@@ -17,15 +17,6 @@ struct VideoDac {
     bool symmetric = false;  ///< VVC is a code, and black rounds alike on both sides of it
 };
 
-/// How far from VVC the code lies that the channel gives for `offset_volts`.
-double quantised_volts(const AnalogChannel& channel, const Panel& panel, double offset_volts) {
-    std::array<std::byte, sizeof(double)> word{};
-    store_word(word.data(), bytes_of(channel.type), Quantiser(channel, panel).encode(offset_volts));
-    float volts = 0;
-    decode_volts(channel, word.data(), 0, 1, &volts);
-    return volts - panel.centre.typical_volts;
-}
-
 std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired) {
     constexpr double float_error_volts = 1e-5;
     std::vector<VideoDac> dacs;

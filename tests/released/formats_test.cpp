@@ -61,6 +61,26 @@ TEST_CASE("the streams, panel file and rig of release 1.1 open whole") {
     CHECK(check("s.raw").ok());
 }
 
+TEST_CASE("the streams, found values and rig of release 1.2 open whole") {
+    const Scratch scratch;
+    must("cp $SOURCE/tests/released/v1.2/* .; xz -d *.xz");
+    for (const std::string stream : {"dithered.dots", "risky.dots", "doubles.dots"}) {
+        const CheckResult result = check(stream);
+        CHECK_MESSAGE((result.ok() && !has(result.table, "WARNING")), result.table);
+    }
+    // It is a flat grey of 128, made through the measured curves that only its description now holds.
+    must("paneldrive preview -q dithered.dots -o p.png");
+    CHECK(std::abs(Rgb("p.png").at(0.5, 0.5)[1] - 128) <= 6);
+
+    check_says(must("paneldrive info -p found.toml"), {"525 of 525 HST pulses", "calibrate"});
+    StreamOptions options = options_for("found.toml");
+    options.rig = "rig.toml";
+    options.format = "raw";
+    pattern("bars", options);
+    CHECK(check("s.raw").ok());
+    CHECK(!check("s.raw", {.panel = "acx306ak"}).ok());
+}
+
 TEST_CASE("a description of a later version, or a broken one, is refused in so many words") {
     const Scratch scratch;
     pattern("bars", options_for("acx306ak"));

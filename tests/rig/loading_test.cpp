@@ -64,8 +64,8 @@ TEST_CASE("the steps that bringup prints are for a stream with the current value
     const std::string said =
         shell("paneldrive bringup -p acx306ak --set scan.down.start_pulse=low --rig digital-discovery -o out")
             .err;
-    const std::string file = split(trim(said), '/').back();
-    must("grep -E '^ *" + file + " .* current$' out/index.txt");
+    const std::string file = split(split(said, '/').back(), '\n').front();
+    must("grep -E '# " + file + " .* current$' out/index.txt");
 }
 
 TEST_CASE(

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Usage: live_delay.py PROGRAM. Measures how long a picture takes through `convert --live`.
+"""Usage: convert_delay.py PROGRAM. Measures how long a picture takes through `convert --live`.
 
 A made-up camera sends flat pictures, black and white in turn. It stalls once, and then sends what has piled up, as a
 capture device does. Prints the median and the longest delay in milliseconds, before the stall and from a second after
