@@ -79,7 +79,6 @@ OutputFile::OutputFile(std::string path, const StopToken& stop) : name_(std::mov
         if (descriptor_ < 0) refuse(errno);
         lengthen_pipe(descriptor_);
     }
-    pipe_pages_ = PipePages::open(descriptor_);
 }
 
 void OutputFile::open_unnamed() {

@@ -91,6 +91,8 @@ public:
     void require_room(double bytes) const;
     /// Lets little wait in the pipes among the files, so that their readers get fresh bytes.
     void shorten_pipes();
+    /// Prepares those pipes for a great many bytes.
+    void speed_up_pipes();
     void commit();
 
     [[nodiscard]] std::int64_t size_bytes() const;

@@ -5,6 +5,8 @@
 #include <numeric>
 #include <random>
 
+#include "picture/filter_kernels.hpp"
+
 namespace paneldrive {
 namespace {
 
@@ -51,7 +53,10 @@ std::vector<int> blue_noise_ranks(const DotGrid& grid, std::size_t plane) {
     for (int rank = 0; rank < tile_size; ++rank) {
         const int parity = (rank + rank / 2) % 2;  // even, odd, odd, even: neither kind leads
         const auto rows = std::span(crowded).subspan(parity * tile_size / 2, tile_size / 2);
-        const auto place = static_cast<int>(std::ranges::min_element(rows) - rows.begin());
+        // In two steps, because the compiler makes vector code of the first.
+        const std::int32_t least = std::reduce(rows.begin(), rows.end(), taken,
+                                               [](std::int32_t a, std::int32_t b) { return std::min(a, b); });
+        const auto place = static_cast<int>(std::ranges::find(rows, least) - rows.begin());
         const int row = place / tile_width * 2 + parity;
         rows[place] = taken;
         ranks[row * tile_width + place % tile_width] = rank;
@@ -106,14 +111,7 @@ double Dither::amplitude_at_light(double light) const {
 }
 
 void Dither::apply(int row, std::size_t first_point, std::span<float> volts) const {
-    const float* offsets = &offsets_volts_[row % tile_rows][first_point];
-    const float white = white_volts_;
-    const float black = black_volts_;
-    for (std::size_t i = 0; i < volts.size(); ++i) {
-        const float sum = volts[i] + offsets[i];
-        const float floored = sum > white ? sum : white;  // in this form the compiler makes vector code of it
-        volts[i] = floored < black ? floored : black;
-    }
+    kernels::add_within(&offsets_volts_[row % tile_rows][first_point], white_volts_, black_volts_, volts);
 }
 
 }  // namespace paneldrive

@@ -227,6 +227,16 @@ void look_up(const float* light, const float* table, std::span<float> out) {
     }
 }
 
+void add_within(const float* offsets, float least, float most, std::span<float> values) {
+    std::size_t i = 0;
+    for (; i + lanes <= values.size(); i += lanes) {
+        const Vector sum = hn::Add(load(&values[i]), load(offsets + i));
+        hn::StoreU(hn::Min(hn::Max(sum, hn::Set(Floats(), least)), hn::Set(Floats(), most)), Floats(),
+                   &values[i]);
+    }
+    for (; i < values.size(); ++i) values[i] = std::clamp(values[i] + offsets[i], least, most);
+}
+
 }  // namespace paneldrive::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -236,6 +246,7 @@ namespace paneldrive::kernels {
 HWY_EXPORT(sum_rows);
 HWY_EXPORT(filter_rows);
 HWY_EXPORT(look_up);
+HWY_EXPORT(add_within);
 
 void sum_rows(std::span<const RowSum> sums, std::size_t row_stride, std::size_t count) {
     HWY_DYNAMIC_DISPATCH(sum_rows)(sums, row_stride, count);
@@ -248,6 +259,10 @@ void filter_rows(const Filter& filter, std::span<const float* const> in, std::si
 
 void look_up(const float* light, const float* table, std::span<float> out) {
     HWY_DYNAMIC_DISPATCH(look_up)(light, table, out);
+}
+
+void add_within(const float* offsets, float least, float most, std::span<float> values) {
+    HWY_DYNAMIC_DISPATCH(add_within)(offsets, least, most, values);
 }
 
 }  // namespace paneldrive::kernels

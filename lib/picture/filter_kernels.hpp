@@ -41,4 +41,7 @@ void filter_rows(const Filter& filter, std::span<const float* const> in, std::si
 /// to 1. `out` needs no room beyond its size.
 void look_up(const float* light, const float* table, std::span<float> out);
 
+/// Adds an offset to each value, and keeps the sum from `least` to `most`.
+void add_within(const float* offsets, float least, float most, std::span<float> values);
+
 }  // namespace paneldrive::kernels

@@ -147,8 +147,8 @@ private:
             places.emplace_back(column, row);
         };
         take(first_column, first_row);
-        for (std::size_t next = 0; next < places.size();
-             ++next) {  // NOLINT(modernize-loop-convert): it grows
+        // NOLINTNEXTLINE(modernize-loop-convert): it grows
+        for (std::size_t next = 0; next < places.size(); ++next) {
             const auto [column, row] = places[next];
             for (int neighbour = 0; neighbour < 9; ++neighbour)
                 take(column + neighbour % 3 - 1, row + neighbour / 3 - 1);

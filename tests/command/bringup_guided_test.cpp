@@ -86,7 +86,7 @@ TEST_CASE("what the saved file has settled is not asked again, and what its user
     const Outcome outcome = answer_cards(guided_by_hand, "none\nyes\n4 6 1 7\nB\nyes\n");
     CHECK_MESSAGE(outcome.status == 0, outcome.err);
     check_says(outcome.out, {"1 of 1: scan.down.start_pulse = low.", "Look 5: confirm"});
-    check_says(read_file("my.toml"), {"# from the camera", "\"scan.right\" = \"learnt\""});
+    check_says(read_file("my.toml"), {"# from the camera", R"("scan.right" = "learnt")"});
 }
 
 TEST_CASE("the player loops a card until it is answered, and Ctrl-C keeps the answers" *

@@ -155,6 +155,12 @@ TEST_CASE("filters and the table match plain arithmetic on every target") {
         CHECK(worst_error(out, kernel_count, [&](std::size_t i) {
                   return 4 - 3 * std::sqrt(std::clamp<double>(in[i], 0, 1));
               }) < 1e-6);
+
+        out = in;
+        kernels::add_within(weights.data(), 0, 1, {out.data(), kernel_count});
+        CHECK(out[kernel_count] == in[kernel_count]);
+        CHECK(worst_error(out, kernel_count,
+                          [&](std::size_t i) { return std::clamp(in[i] + weights[i], 0.0F, 1.0F); }) == 0);
     });
 }
 
