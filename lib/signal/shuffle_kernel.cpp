@@ -14,24 +14,34 @@ namespace paneldrive::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace {
 
+using Bytes = hn::CappedTag<std::uint8_t, ShufflePlan::block_bytes>;
+
+HWY_INLINE hn::Vec<Bytes> with_chosen(hn::Vec<Bytes> bytes, const std::uint8_t* window,
+                                      const std::uint8_t* choice) {
+#if HWY_TARGET == HWY_SCALAR
+    return *choice == ShufflePlan::no_byte ? bytes : hn::Or(bytes, hn::Set(Bytes(), window[*choice]));
+#else
+    return hn::Or(bytes, hn::TableLookupBytesOr0(hn::LoadDup128(Bytes(), window), hn::Load(Bytes(), choice)));
+#endif
+}
+
 HWY_INLINE void shuffle_block(const std::uint8_t* kept_bits, std::span<const std::uint32_t> windows,
                               const ShufflePlan::Block* choices, const std::uint8_t* source,
                               std::uint8_t* target) {
-    const hn::CappedTag<std::uint8_t, ShufflePlan::block_bytes> tag;
-    for (std::size_t i = 0; i < ShufflePlan::block_bytes; i += hn::Lanes(tag)) {
-        auto bytes = hn::And(hn::LoadU(tag, target + i), hn::Load(tag, kept_bits + i));
-        for (std::size_t move = 0; move < windows.size(); ++move) {
-            const std::uint8_t* window = source + windows[move];
-            const std::uint8_t* choice = &choices[move].bytes[i];
-#if HWY_TARGET == HWY_SCALAR
-            if (*choice != ShufflePlan::no_byte) bytes = hn::Or(bytes, hn::Set(tag, window[*choice]));
-#else
-            bytes =
-                hn::Or(bytes, hn::TableLookupBytesOr0(hn::LoadDup128(tag, window), hn::Load(tag, choice)));
-#endif
-        }
-        hn::StoreU(bytes, tag, target + i);
+    constexpr std::size_t lanes = hn::MaxLanes(Bytes());
+    // NOLINTNEXTLINE(*-avoid-c-arrays): std::array would drop the attributes of a vector type
+    hn::Vec<Bytes> block[ShufflePlan::block_bytes / lanes];
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < ShufflePlan::block_bytes; i += lanes)
+        block[i / lanes] = hn::And(hn::LoadU(Bytes(), target + i), hn::Load(Bytes(), kept_bits + i));
+    for (std::size_t move = 0; move < windows.size(); ++move) {
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < ShufflePlan::block_bytes; i += lanes)
+            block[i / lanes] = with_chosen(block[i / lanes], source + windows[move], &choices[move].bytes[i]);
     }
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < ShufflePlan::block_bytes; i += lanes)
+        hn::StoreU(block[i / lanes], Bytes(), target + i);
 }
 
 }  // namespace
