@@ -21,10 +21,6 @@ StreamOutputs::StreamOutputs(const Job& job, const StreamDesign& design, std::in
         fail<UsageError>("--description is for a stream on a pipe; a file gets its description beside it");
     for (const OutputDesign& output : design.outputs) open(output, expected_samples);
     if (job.playback.live && design.feeds_player()) files_.shorten_pipes();
-    // Below this, making the pages costs more than they save.
-    constexpr double dense_bytes_per_second = 50e6;
-    if (bytes_per_sample() * static_cast<double>(design.plan().rate_hz) > dense_bytes_per_second)
-        files_.speed_up_pipes();
     require_memory(expected_samples);
     if (!to_sink_) files_.require_room(bytes_per_sample() * static_cast<double>(expected_samples));
     if (description_path.empty()) return;

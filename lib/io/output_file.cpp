@@ -119,10 +119,7 @@ void OutputFile::refuse_existing(const std::string& name) {
 
 void OutputFile::write(std::span<const std::byte> bytes) {
     while (!bytes.empty()) {
-        constexpr std::size_t large_bytes = 64U << 10U;
-        const ssize_t count = pipe_pages_ && bytes.size() >= large_bytes
-                                  ? pipe_pages_->write(bytes)
-                                  : ::write(descriptor_, bytes.data(), bytes.size());
+        const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
         if (count >= 0) {
             bytes = bytes.subspan(count);
             written_bytes_ += count;

@@ -11,7 +11,6 @@
 
 #include "base/stop_token.hpp"
 #include "io/destination.hpp"
-#include "io/pipe_pages.hpp"
 
 namespace paneldrive {
 
@@ -65,7 +64,6 @@ private:
     std::filesystem::path target_;
     std::filesystem::path staged_;  ///< the hidden name that it has, if any
     int descriptor_ = -1;
-    std::unique_ptr<PipePages> pipe_pages_;
     std::int64_t written_bytes_ = 0;
 };
 
@@ -91,8 +89,6 @@ public:
     void require_room(double bytes) const;
     /// Lets little wait in the pipes among the files, so that their readers get fresh bytes.
     void shorten_pipes();
-    /// Prepares those pipes for a great many bytes.
-    void speed_up_pipes();
     void commit();
 
     [[nodiscard]] std::int64_t size_bytes() const;

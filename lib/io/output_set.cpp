@@ -113,10 +113,6 @@ void OutputSet::shorten_pipes() {
     for (const OutputFile& file : files_) fcntl(file.descriptor(), F_SETPIPE_SZ, short_pipe_bytes);
 }
 
-void OutputSet::speed_up_pipes() {
-    for (OutputFile& file : files_) file.pipe_pages_ = PipePages::open(file.descriptor());
-}
-
 void OutputSet::commit() {
     std::erase_if(outdated_, [&](const std::string& path) { return writes_to(path); });
     for (OutputFile* file : wanted_) file->finish();
