@@ -84,8 +84,7 @@ public:
     [[nodiscard]] std::string advice() const override {
         return "Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
                "type=s16. It must hold a whole frame of NTSC or PAL; SECAM and the RF of a tape or a disc "
-               "are "
-               "not decoded";
+               "are not decoded";
     }
 
 private:

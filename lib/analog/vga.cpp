@@ -53,8 +53,7 @@ public:
         return unknown_mode_ +
                "Check the rate and the type, and give them as in --input-option rate=100M --input-option "
                "type=u8. It must hold a whole frame of 640x400, 640x480 or 800x600, in the channels red, "
-               "green, "
-               "blue, horizontal sync and vertical sync";
+               "green, blue, horizontal sync and vertical sync";
     }
 
 private:

@@ -44,8 +44,7 @@ std::string how_to_paste(const Panel& panel) {
         return "paste its whole line over the line of that key in your panel file.\n";
     return fmt::format(
         "paste its whole line into your panel file: over the line of that key if there is one,\nand else "
-        "just "
-        "below `extends`. A new file begins with these two lines:\n\n  format_version = {}\n  extends = "
+        "just below `extends`. A new file begins with these two lines:\n\n  format_version = {}\n  extends = "
         "\"{}\"\n",
         panel_format_version, panel.model);
 }

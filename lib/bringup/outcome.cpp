@@ -41,11 +41,9 @@ Words outcome_remarks(const Job& job) {
     if (phase_is_assumed(drive_of(job).scan.horizontal) || phase_is_assumed(drive_of(job).scan.vertical)) {
         remarks.emplace_back(
             "The glass cannot tell a wrong clock phase (first_edge) from a lead that is one off, so both "
-            "stay "
-            "assumed. With a wrong phase, the start pulse misses the datasheet's timing although the picture "
-            "looks right. `paneldrive learn` settles the phases from a capture of the panel's own driver. "
-            "Run "
-            "these cards again after it.");
+            "stay assumed. With a wrong phase, the start pulse misses the datasheet's timing although the "
+            "picture looks right. `paneldrive learn` settles the phases from a capture of the panel's own "
+            "driver. Run these cards again after it.");
     }
     if (panel.is_assumed("scan.group_lead") && panel.is_assumed("scan.video_delay_ns")) {
         const Plan plan = plan_of(job);

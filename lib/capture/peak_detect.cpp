@@ -77,8 +77,7 @@ void refuse_peak_detect(CsvTable& table, const CsvChannel& channel, std::optiona
     if (!is_named_as_extreme(channel.name) && !holds_pairs(table, channel.column, announced)) return;
     fail(
         "{}: '{}' holds the minimum or maximum of each interval, as an oscilloscope saves them in peak "
-        "detect "
-        "or envelope mode. They do not show when an edge came; capture again in sample (normal) mode",
+        "detect or envelope mode. They do not show when an edge came; capture again in sample (normal) mode",
         table.name(), excerpt(channel.name));
 }
 

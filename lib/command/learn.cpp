@@ -41,8 +41,8 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Messag
                    !panel.is_assumed(value.found.key)) {
             messages.warning(
                 fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an "
-                            "assumption. Make sure that "
-                            "the probes are on the panel's own pins, and that --map inverts none by mistake",
+                            "assumption. Make sure that the probes are on the panel's own pins, and that "
+                            "--map inverts none by mistake",
                             value.found.key, value.shown, value.before));
         }
     }

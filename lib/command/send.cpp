@@ -230,8 +230,7 @@ private:
         if (const std::int64_t damaged = damaged_rows() - (was_cut_short ? 1 : 0); damaged > 0) {
             fail<UsbError>(
                 "the board has found damaged rows ({}), and has shown black in their place; check the wires "
-                "of "
-                "D0 to D7 and the grounds, and keep them under 5 cm",
+                "of D0 to D7 and the grounds, and keep them under 5 cm",
                 damaged);
         }
         if (fields_ > 0 && !was_cut_short && link_->report() && !link_->report()->had_power)
@@ -266,9 +265,9 @@ private:
     const Callbacks* callbacks_;
     PlayerLink* link_;
     PaceWatch* pace_;
-    std::string
-        opening_;       ///< goes with the first rows, so that no timing plays while a pipe has yet to start
-    std::string pair_;  ///< the rows that have come of this pair
+    /// Goes with the first rows, so that no timing plays while a pipe has yet to start.
+    std::string opening_;
+    std::string pair_;              ///< the rows that have come of this pair
     std::size_t queued_bytes_ = 0;  ///< of those
     std::string last_pair_;
     bool stopped_ = false;

@@ -281,8 +281,7 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
             continue;
         fail(
             "{} looks like a capture of another mode: its line rate is that of {}. Check -m, or capture two "
-            "whole "
-            "fields with {}, which tell the modes apart",
+            "whole fields with {}, which tell the modes apart",
             name, mode.name, given.pin(vst));
     }
 }

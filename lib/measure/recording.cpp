@@ -230,8 +230,7 @@ std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const
     if (rate_hz < least_rate_hz * (1 - rate_tolerance)) {
         fail(
             "{} has {:.3g} samples a second; record {} or more. If its times are not in seconds, name their "
-            "unit "
-            "in the heading, as in 'Time (ms)', or give --rate",
+            "unit in the heading, as in 'Time (ms)', or give --rate",
             name, rate_hz, least_rate_hz);
     }
     if (traces.front().end_s() > longest_recording_s)

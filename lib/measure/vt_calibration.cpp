@@ -187,8 +187,7 @@ FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& cloc
     if (!best) {
         fail(
             "the mark of vt-measure is not in it, so it is of another pattern, or too noisy to tell; check "
-            "that "
-            "the sensor sees the panel, {}",
+            "that the sensor sees the panel, {}",
             same_options_remedy);
     }
     return std::move(*best);

@@ -17,8 +17,7 @@ std::vector<const Setting*> subjects_of(const Setting& note, const Setting& root
     if (note.is_table()) {
         note.refuse(
             "this table holds notes, each with its whole key in quotes; to give a value, move the line to "
-            "the "
-            "top of the file");
+            "the top of the file");
     }
     return root.match(note.key());
 }
