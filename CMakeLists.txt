@@ -23,6 +23,12 @@ if(PANELDRIVE_SANITIZE)
     add_link_options(-fsanitize=${PANELDRIVE_SANITIZE})
 endif()
 
+# For code that no sample passes through, where full optimisation would only slow the build.
+set(light_optimisation $<$<CONFIG:Release>:-O1>)
+if(PANELDRIVE_SANITIZE)
+    set(light_optimisation -Og)
+endif()
+
 if(PANELDRIVE_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()

@@ -5,7 +5,7 @@ add_executable(paneldrive_cli ${sources})
 set_target_properties(paneldrive_cli PROPERTIES UNITY_BUILD_BATCH_SIZE 0 OUTPUT_NAME paneldrive
                       RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 target_link_libraries(paneldrive_cli PRIVATE paneldrive_core CLI11::CLI11)
-target_compile_options(paneldrive_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(paneldrive_cli PRIVATE ${light_optimisation})
 install(TARGETS paneldrive_cli)
 
 # The program writes its own manual page and completion script, which it cannot do for another processor.

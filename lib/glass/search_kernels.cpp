@@ -68,8 +68,9 @@ bool all_within(std::span<const float> values, float lowest, float highest) {
     const hn::ScalableTag<float> tag;
     auto within = hn::FirstN(tag, hn::Lanes(tag));
     std::size_t i = 0;
+    const std::size_t whole = values.size() / hn::Lanes(tag) * hn::Lanes(tag);
 #pragma GCC unroll 4
-    for (; i < values.size() / hn::Lanes(tag) * hn::Lanes(tag); i += hn::Lanes(tag)) {
+    for (; i < whole; i += hn::Lanes(tag)) {
         const auto some = hn::LoadU(tag, &values[i]);
         within =
             hn::And(within, hn::And(hn::Ge(some, hn::Set(tag, lowest)), hn::Le(some, hn::Set(tag, highest))));
