@@ -7,3 +7,10 @@
 // code.
 #define HWY_DISABLED_TARGETS \
     ((HWY_AVX3 - 1) | HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
+// Every 64-bit ARM has NEON, so this turns the choice at run time off there. With that choice, Highway 1.0
+// takes NEON only together with AES instructions, which a Raspberry Pi 4 lacks, and GCC cannot build structs
+// of vectors.
+#ifdef __aarch64__
+#define TOOLCHAIN_MISS_SYS_AUXV_H
+#endif

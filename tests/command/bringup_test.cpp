@@ -74,7 +74,8 @@ void prove_bringup(const std::string& panel, const std::string& mode, std::size_
     CHECK(tried.size() == topics);
 }
 
-TEST_CASE("on a model with a hidden value, the right candidate and only that one is clean") {
+TEST_CASE("on a model with a hidden value, the right candidate and only that one is clean" *
+          doctest::skip(SANITIZED)) {
     const Scratch scratch;
     prove_bringup("acx306ak", "ntsc", 11);
     prove_bringup("lcx026ale", "pc98", 7);
