@@ -5,12 +5,12 @@
 
 #include <utility>
 
-#include "base/error.hpp"
 #include "command/guided.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
 #include "options.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/read_job.hpp"
 
 namespace paneldrive::cli {
 namespace {

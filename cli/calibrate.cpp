@@ -1,12 +1,12 @@
 #include "command/calibrate.hpp"
 
-#include "base/error.hpp"
-#include "base/limits.hpp"
-#include "base/quantity.hpp"
 #include "console.hpp"
-#include "io/destination.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/base/quantity.hpp"
+#include "core/io/destination.hpp"
+#include "core/panel/panel_file.hpp"
 #include "options.hpp"
-#include "panel/panel_file.hpp"
 
 namespace paneldrive::cli {
 namespace {

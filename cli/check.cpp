@@ -1,9 +1,9 @@
 #include "command/check.hpp"
 
-#include "base/error.hpp"
-#include "base/limits.hpp"
-#include "base/quantity.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/base/quantity.hpp"
 #include "options.hpp"
 
 namespace paneldrive::cli {

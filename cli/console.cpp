@@ -7,9 +7,9 @@
 #include <cstdio>
 #include <mutex>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
-#include "io/output_file.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "core/io/output_file.hpp"
 #include "process.hpp"
 
 namespace paneldrive::cli {

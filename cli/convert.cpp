@@ -1,9 +1,9 @@
 #include "command/convert.hpp"
 
 #include "console.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
 #include "options.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/read_job.hpp"
 
 namespace paneldrive::cli {
 namespace {

@@ -1,10 +1,10 @@
-#include "base/error.hpp"
+#include "bench/saving/panel_saving.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/setup/dither_design.hpp"
 #include "options.hpp"
-#include "panel/panel_file.hpp"
-#include "panel/panel_saving.hpp"
-#include "rig/rig_text.hpp"
-#include "setup/dither_design.hpp"
+#include "output/rig/rig_text.hpp"
 #include "view/panel_text.hpp"
 
 namespace paneldrive::cli {

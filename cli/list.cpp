@@ -1,11 +1,11 @@
 #include <nlohmann/json.hpp>
 
-#include "base/error.hpp"
 #include "console.hpp"
-#include "format/formats.hpp"
+#include "core/base/error.hpp"
+#include "core/panel/panel_file.hpp"
+#include "input/pattern/patterns.hpp"
 #include "options.hpp"
-#include "panel/panel_file.hpp"
-#include "pattern/patterns.hpp"
+#include "output/format/formats.hpp"
 
 namespace paneldrive::cli {
 namespace {

@@ -1,10 +1,10 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
-#include "base/error.hpp"
 #include "command.hpp"
 #include "console.hpp"
-#include "decode/ffmpeg_log.hpp"
+#include "core/base/error.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 #include "process.hpp"
 
 namespace paneldrive::cli {

@@ -1,11 +1,11 @@
 #include "options.hpp"
 
-#include "base/error.hpp"
-#include "base/limits.hpp"
-#include "base/quantity.hpp"
-#include "format/formats.hpp"
-#include "panel/panel_file.hpp"
-#include "setup/job.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/base/quantity.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/setup/job.hpp"
+#include "output/format/formats.hpp"
 
 namespace paneldrive::cli {
 namespace {

@@ -1,12 +1,12 @@
 #include <algorithm>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
 #include "command/pattern.hpp"
 #include "command/pattern_batch.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "job/setup/callbacks.hpp"
 #include "options.hpp"
-#include "setup/callbacks.hpp"
 
 namespace paneldrive::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "command/plot.hpp"
 
-#include "base/limits.hpp"
 #include "console.hpp"
+#include "core/base/limits.hpp"
 #include "options.hpp"
 
 namespace paneldrive::cli {

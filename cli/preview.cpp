@@ -2,15 +2,15 @@
 
 #include <utility>
 
-#include "base/error.hpp"
-#include "base/limits.hpp"
-#include "base/quantity.hpp"
 #include "command/preview_input.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "core/base/limits.hpp"
+#include "core/base/quantity.hpp"
+#include "input/source/transfer.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/job.hpp"
 #include "options.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/job.hpp"
-#include "source/transfer.hpp"
 #include "view/viewer_window.hpp"
 
 namespace paneldrive::cli {

@@ -6,8 +6,8 @@
 #include <atomic>
 #include <csignal>
 
-#include "base/error.hpp"
-#include "io/temporary_paths.hpp"
+#include "core/base/error.hpp"
+#include "core/io/temporary_paths.hpp"
 
 namespace paneldrive::cli {
 namespace {

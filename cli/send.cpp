@@ -1,8 +1,8 @@
 #include "command/send.hpp"
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
 #include "console.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
 #include "options.hpp"
 
 namespace paneldrive::cli {

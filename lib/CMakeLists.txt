@@ -10,7 +10,7 @@ pkg_check_modules(heif REQUIRED libheif>=1.15)  # only its header: the library i
 
 include(embed.cmake)
 file(GLOB panel_files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/panels/*.toml")
-file(GLOB rig_files CONFIGURE_DEPENDS "rig/presets/*.toml")
+file(GLOB rig_files CONFIGURE_DEPENDS "output/rig/presets/*.toml")
 embed_files("${CMAKE_CURRENT_BINARY_DIR}/panel_files.cpp" builtin_panel_files ${panel_files})
 embed_files("${CMAKE_CURRENT_BINARY_DIR}/rig_files.cpp" builtin_rig_files ${rig_files})
 
@@ -28,10 +28,11 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 add_library(paneldrive_core STATIC "${CMAKE_CURRENT_BINARY_DIR}/panel_files.cpp" "${CMAKE_CURRENT_BINARY_DIR}/rig_files.cpp")
 set_target_properties(paneldrive_core PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(paneldrive_core PUBLIC paneldrive_uses)
-set(cold_rooms panel timing still decode rig setup bringup engine usb command)
-file(GLOB rooms CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*")
-foreach(room IN LISTS rooms)
-    file(GLOB sources CONFIGURE_DEPENDS "${room}/*.cpp")
+set(cold_rooms panel timing still decode rig setup opening saving bringup engine usb command)
+file(GLOB folders CONFIGURE_DEPENDS "*" "*/*")
+foreach(folder IN LISTS folders)
+    cmake_path(GET folder FILENAME room)
+    file(GLOB sources CONFIGURE_DEPENDS "${folder}/*.cpp")
     if(sources)
         add_library(paneldrive_${room} OBJECT ${sources})
         target_link_libraries(paneldrive_${room} PRIVATE paneldrive_uses)
@@ -43,10 +44,10 @@ foreach(room IN LISTS rooms)
 endforeach()
 target_include_directories(paneldrive_still SYSTEM PRIVATE ${heif_INCLUDE_DIRS})
 # Highway has each of these include itself, once for each vector unit.
-file(GLOB kernel_sources CONFIGURE_DEPENDS "*/*_kernel.cpp" "*/*_kernels.cpp")
+file(GLOB kernel_sources CONFIGURE_DEPENDS "*/*/*_kernel.cpp" "*/*/*_kernels.cpp")
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 file(RELATIVE_PATH docs_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DOCDIR}")
-set_property(SOURCE rig/sample_path.cpp PROPERTY COMPILE_DEFINITIONS PANELDRIVE_DOCS_FROM_PROGRAM="${docs_from_program}"
+set_property(SOURCE output/rig/sample_path.cpp PROPERTY COMPILE_DEFINITIONS PANELDRIVE_DOCS_FROM_PROGRAM="${docs_from_program}"
              PANELDRIVE_INSTALLED_DOCS="${CMAKE_INSTALL_FULL_DOCDIR}")
 # The program in a build folder finds the samples through this link, so it need not hold the path of its source.
 if(NOT EXISTS "${PROJECT_BINARY_DIR}/samples")

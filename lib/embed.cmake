@@ -8,7 +8,7 @@ function(embed_files output function)
     endforeach()
     set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
     file(CONFIGURE OUTPUT "${output}" @ONLY CONTENT [[
-#include "io/builtin.hpp"
+#include "core/io/builtin.hpp"
 
 std::span<const paneldrive::BuiltinFile> paneldrive::@function@() {
     static constexpr BuiltinFile files[] = {

@@ -11,9 +11,9 @@ string(LENGTH "${PANELDRIVE_SANITIZE}" sanitized)
 
 # Each file is one test of CTest. Under ThreadSanitizer only the threaded pipeline is of interest.
 if(PANELDRIVE_SANITIZE STREQUAL "thread")
-    set(test_files engine/threads_test.cpp cli/pipes_test.cpp cli/unfinished_test.cpp)
+    set(test_files job/engine/threads_test.cpp cli/pipes_test.cpp cli/unfinished_test.cpp)
 else()
-    file(GLOB test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*/*_test.cpp")
+    file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*_test.cpp")
 endif()
 # The sanitizers could find nothing of ours in the simulated Verilog and circuits.
 if(sanitized)
@@ -41,12 +41,12 @@ if(test_files MATCHES "player/(player|fail_safe)_test")
 endif()
 add_dependencies(paneldrive_tests paneldrive_cli)
 
-# Preloaded into the program by io/output_faults_test.cpp.
-add_library(faulty_file_system MODULE io/faulty_file_system.cpp)
+# Preloaded into the program by core/io/output_faults_test.cpp.
+add_library(faulty_file_system MODULE core/io/faulty_file_system.cpp)
 add_dependencies(paneldrive_tests faulty_file_system)
 
 # Preloaded into `paneldrive send`. It has the soname of libusb, so the real one is not loaded beside it.
-add_library(fake_libusb MODULE usb/fake_bus.cpp usb/fake_libusb.cpp)
+add_library(fake_libusb MODULE output/usb/fake_bus.cpp output/usb/fake_libusb.cpp)
 set_target_properties(fake_libusb PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_link_options(fake_libusb PRIVATE LINKER:-soname,libusb-1.0.so.0)
 target_include_directories(fake_libusb PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
@@ -62,7 +62,7 @@ foreach(file IN LISTS test_files)
     add_test(NAME "${name}" COMMAND paneldrive_tests "--source-file=*/tests/${file}")
     set_tests_properties("${name}" PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 "
                          ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/tsan-suppressions.txt")
-    if(name MATCHES "^(cli/docs|player/(analog|player)|rig/loading)$")
+    if(name MATCHES "^(cli/docs|player/(analog|player)|output/rig/loading)$")
         set_tests_properties("${name}" PROPERTIES LABELS long)
     endif()
 endforeach()

@@ -7,10 +7,10 @@
 #include <set>
 #include <thread>
 
-#include "base/error.hpp"
-#include "engine/stream_length.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/output_choice.hpp"
+#include "core/base/error.hpp"
+#include "job/engine/stream_length.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/output_choice.hpp"
 
 namespace paneldrive {
 

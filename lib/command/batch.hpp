@@ -1,8 +1,8 @@
 // Makes several streams in one folder, and goes on past any that fail.
 #pragma once
 
+#include "job/setup/job.hpp"
 #include "paneldrive/paneldrive.hpp"
-#include "setup/job.hpp"
 
 namespace paneldrive {
 

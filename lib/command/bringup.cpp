@@ -2,14 +2,14 @@
 
 #include <filesystem>
 
-#include "base/error.hpp"
-#include "bringup/candidates.hpp"
-#include "bringup/index.hpp"
+#include "bench/bringup/candidates.hpp"
+#include "bench/bringup/index.hpp"
 #include "command/pattern.hpp"
-#include "format/pin_files.hpp"
-#include "io/output_file.hpp"
-#include "io/text_reader.hpp"
-#include "record/description.hpp"
+#include "core/base/error.hpp"
+#include "core/io/output_file.hpp"
+#include "core/io/text_reader.hpp"
+#include "core/record/description.hpp"
+#include "output/format/pin_files.hpp"
 
 namespace paneldrive {
 namespace {

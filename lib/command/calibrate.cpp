@@ -1,14 +1,14 @@
 #include "command/calibrate.hpp"
 
-#include "base/error.hpp"
+#include "bench/calibrate/vt_report.hpp"
+#include "bench/saving/panel_saving.hpp"
 #include "command/pattern.hpp"
-#include "io/output_file.hpp"
-#include "panel/panel_saving.hpp"
-#include "record/quantiser.hpp"
-#include "rig/wiring.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/read_job.hpp"
-#include "view/vt_report.hpp"
+#include "core/base/error.hpp"
+#include "core/io/output_file.hpp"
+#include "core/record/quantiser.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
+#include "output/rig/wiring.hpp"
 
 namespace paneldrive {
 namespace {

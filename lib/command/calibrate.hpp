@@ -1,7 +1,7 @@
 // `paneldrive calibrate`: a light sensor's recording of vt-measure becomes the V-T curves of a panel file.
 #pragma once
 
-#include "measure/recording.hpp"
+#include "bench/calibrate/recording.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {

@@ -4,15 +4,15 @@
 #include <filesystem>
 #include <set>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
-#include "format/formats.hpp"
-#include "glass/length_limit.hpp"
-#include "panel/panel_file.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/opened_stream.hpp"
-#include "setup/opened_stream_paths.hpp"
-#include "setup/read_job.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/opening/opened_stream.hpp"
+#include "job/opening/opened_stream_paths.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
+#include "judge/glass/length_limit.hpp"
+#include "output/format/formats.hpp"
 
 namespace paneldrive {
 namespace {

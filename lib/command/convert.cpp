@@ -4,11 +4,11 @@
 #include <cmath>
 #include <filesystem>
 
-#include "base/error.hpp"
-#include "engine/video_sequence.hpp"
-#include "engine/write_streams.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/mode_choice.hpp"
+#include "core/base/error.hpp"
+#include "job/engine/video_sequence.hpp"
+#include "job/engine/write_streams.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/mode_choice.hpp"
 
 namespace paneldrive {
 namespace {

@@ -5,23 +5,23 @@
 #include <mutex>
 #include <set>
 
-#include "base/error.hpp"
-#include "bringup/guide.hpp"
-#include "bringup/outcome.hpp"
-#include "bringup/rehearsal.hpp"
-#include "bringup/trial_values.hpp"
+#include "bench/bringup/guide.hpp"
+#include "bench/bringup/outcome.hpp"
+#include "bench/bringup/rehearsal.hpp"
+#include "bench/bringup/trial_values.hpp"
+#include "bench/saving/panel_saving.hpp"
 #include "command/batch.hpp"
 #include "command/guided_player.hpp"
 #include "command/pattern.hpp"
-#include "io/output_file.hpp"
-#include "io/text_reader.hpp"
-#include "panel/panel_file.hpp"
-#include "panel/panel_saving.hpp"
-#include "rig/load_steps.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/output_choice.hpp"
-#include "setup/rate_choice.hpp"
-#include "setup/read_job.hpp"
+#include "core/base/error.hpp"
+#include "core/io/output_file.hpp"
+#include "core/io/text_reader.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/output_choice.hpp"
+#include "job/setup/rate_choice.hpp"
+#include "job/setup/read_job.hpp"
+#include "output/rig/load_steps.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,7 +1,7 @@
 // `paneldrive bringup --guided`: shows cards on a panel, asks about them, and saves what the answers mean.
 #pragma once
 
-#include "base/stop_token.hpp"
+#include "core/base/stop_token.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "setup/callbacks.hpp"
+#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 

@@ -2,13 +2,13 @@
 
 #include <map>
 
-#include "base/error.hpp"
-#include "measure/driver_fit.hpp"
-#include "panel/panel_file.hpp"
-#include "panel/panel_saving.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/opened_stream.hpp"
-#include "view/learn_text.hpp"
+#include "bench/learn/driver_fit.hpp"
+#include "bench/learn/learn_text.hpp"
+#include "bench/saving/panel_saving.hpp"
+#include "core/base/error.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/opening/opened_stream.hpp"
+#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 namespace {

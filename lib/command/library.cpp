@@ -2,8 +2,8 @@
 
 #include "command/convert.hpp"
 #include "command/pattern.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/read_job.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
 
 namespace paneldrive {
 

@@ -1,9 +1,9 @@
 #include "command/pattern.hpp"
 
-#include "base/error.hpp"
-#include "engine/drawing_sequence.hpp"
-#include "engine/write_streams.hpp"
-#include "setup/callbacks.hpp"
+#include "core/base/error.hpp"
+#include "job/engine/drawing_sequence.hpp"
+#include "job/engine/write_streams.hpp"
+#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 namespace {

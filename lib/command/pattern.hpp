@@ -1,9 +1,9 @@
 // `paneldrive pattern`: an image that is drawn on the dot grid becomes a stream.
 #pragma once
 
+#include "input/pattern/patterns.hpp"
+#include "job/setup/job.hpp"
 #include "paneldrive/paneldrive.hpp"
-#include "pattern/patterns.hpp"
-#include "setup/job.hpp"
 
 namespace paneldrive {
 

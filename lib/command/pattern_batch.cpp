@@ -4,11 +4,11 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
-#include "base/error.hpp"
 #include "command/pattern.hpp"
-#include "io/output_file.hpp"
-#include "io/text_reader.hpp"
-#include "setup/callbacks.hpp"
+#include "core/base/error.hpp"
+#include "core/io/output_file.hpp"
+#include "core/io/text_reader.hpp"
+#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 

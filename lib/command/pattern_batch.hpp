@@ -2,7 +2,7 @@
 #pragma once
 
 #include "command/batch.hpp"
-#include "setup/pattern_choice.hpp"
+#include "job/setup/pattern_choice.hpp"
 
 namespace paneldrive {
 

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <filesystem>
 
-#include "base/error.hpp"
-#include "io/output_file.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/line_range.hpp"
-#include "setup/opened_stream.hpp"
+#include "core/base/error.hpp"
+#include "core/io/output_file.hpp"
+#include "job/opening/line_range.hpp"
+#include "job/opening/opened_stream.hpp"
+#include "job/setup/callbacks.hpp"
 #include "view/timing_diagram.hpp"
 
 namespace paneldrive {

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
 #include "command/preview_conversion.hpp"
-#include "glass/dc_meter.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/opened_stream.hpp"
-#include "source/transfer.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "input/source/transfer.hpp"
+#include "job/opening/opened_stream.hpp"
+#include "job/setup/callbacks.hpp"
+#include "judge/glass/dc_meter.hpp"
 #include "view/picture_writer.hpp"
 #include "view/viewer_window.hpp"
 

@@ -2,10 +2,10 @@
 
 #include <cstring>
 
-#include "base/error.hpp"
 #include "command/convert.hpp"
-#include "setup/callbacks.hpp"
-#include "setup/read_job.hpp"
+#include "core/base/error.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
 
 namespace paneldrive {
 

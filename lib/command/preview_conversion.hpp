@@ -7,7 +7,7 @@
 #include <mutex>
 #include <thread>
 
-#include "setup/opened_stream.hpp"
+#include "job/opening/opened_stream.hpp"
 
 namespace paneldrive {
 

@@ -7,9 +7,9 @@
 
 #include <filesystem>
 
-#include "capture/file_kind.hpp"
-#include "format/formats.hpp"
-#include "setup/opened_stream_paths.hpp"
+#include "job/opening/opened_stream_paths.hpp"
+#include "judge/capture/file_kind.hpp"
+#include "output/format/formats.hpp"
 #include "view/picture_writer.hpp"
 
 namespace paneldrive {

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "base/stop_token.hpp"
+#include "core/base/stop_token.hpp"
 
 namespace paneldrive {
 

@@ -2,12 +2,12 @@
 
 #include <filesystem>
 
-#include "base/error.hpp"
-#include "dots/dots_packets.hpp"
-#include "dots/dots_player.hpp"
-#include "dots/dots_straps.hpp"
-#include "setup/callbacks.hpp"
-#include "usb/player_link.hpp"
+#include "core/base/error.hpp"
+#include "job/setup/callbacks.hpp"
+#include "output/dots/dots_packets.hpp"
+#include "output/dots/dots_player.hpp"
+#include "output/dots/dots_straps.hpp"
+#include "output/usb/player_link.hpp"
 
 namespace paneldrive {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
-#include "base/error.hpp"
-#include "source/transfer.hpp"
+#include "core/base/error.hpp"
+#include "input/source/transfer.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,9 +1,9 @@
 // Turns the voltages on the model's dots into an image.
 #pragma once
 
-#include "glass/glass.hpp"
-#include "panel/vt_curve.hpp"
-#include "source/picture.hpp"
+#include "core/panel/vt_curve.hpp"
+#include "input/source/picture.hpp"
+#include "judge/glass/glass.hpp"
 #include "view/image.hpp"
 
 namespace paneldrive {

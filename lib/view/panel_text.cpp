@@ -4,11 +4,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
-#include "panel/vt_curve.hpp"
-#include "record/layout.hpp"
-#include "timing/solver.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "core/panel/vt_curve.hpp"
+#include "core/record/layout.hpp"
+#include "drive/timing/solver.hpp"
 #include "view/ratings_text.hpp"
 
 namespace paneldrive {

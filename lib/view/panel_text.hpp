@@ -1,7 +1,7 @@
 // What `paneldrive info` prints about a panel.
 #pragma once
 
-#include "panel/panel.hpp"
+#include "core/panel/panel.hpp"
 
 namespace paneldrive {
 

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "decode/ffmpeg.hpp"
-#include "decode/ffmpeg_log.hpp"
+#include "input/decode/ffmpeg.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 
 namespace paneldrive {
 namespace {

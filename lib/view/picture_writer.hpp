@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "io/output_file.hpp"
+#include "core/io/output_file.hpp"
 #include "view/image.hpp"
 
 namespace paneldrive {

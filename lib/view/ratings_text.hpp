@@ -3,7 +3,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "panel/panel.hpp"
+#include "core/panel/panel.hpp"
 
 namespace paneldrive {
 

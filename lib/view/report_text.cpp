@@ -3,8 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
 
 namespace paneldrive {
 namespace {

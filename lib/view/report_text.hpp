@@ -1,7 +1,7 @@
 // The report of a check, as text and as JSON.
 #pragma once
 
-#include "glass/checker.hpp"
+#include "judge/glass/checker.hpp"
 
 namespace paneldrive {
 

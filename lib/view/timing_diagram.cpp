@@ -5,9 +5,9 @@
 #include <set>
 #include <utility>
 
-#include "base/error.hpp"
-#include "base/quantity.hpp"
-#include "io/text_reader.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "core/io/text_reader.hpp"
 
 namespace paneldrive {
 namespace {

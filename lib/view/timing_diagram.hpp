@@ -1,7 +1,7 @@
 // Draws pin samples and measured intervals as an SVG timing diagram.
 #pragma once
 
-#include "glass/gauges.hpp"
+#include "judge/glass/gauges.hpp"
 
 namespace paneldrive {
 

@@ -9,7 +9,7 @@
 #include <thread>
 #include <utility>
 
-#include "base/error.hpp"
+#include "core/base/error.hpp"
 
 namespace paneldrive {
 namespace {

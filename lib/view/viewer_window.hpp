@@ -7,8 +7,8 @@
 #include <chrono>
 #include <optional>
 
-#include "base/stop_token.hpp"
-#include "base/words.hpp"
+#include "core/base/stop_token.hpp"
+#include "core/base/words.hpp"
 
 namespace paneldrive {
 

@@ -1,6 +1,6 @@
-#include "base/words.hpp"
+#include "core/base/words.hpp"
+#include "output/usb/fake_libusb.hpp"
 #include "support/scratch.hpp"
-#include "usb/fake_libusb.hpp"
 
 namespace paneldrive::test {
 namespace {

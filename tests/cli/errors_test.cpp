@@ -5,7 +5,7 @@
 
 #include <csignal>
 
-#include "format/zip_output.hpp"
+#include "output/format/zip_output.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

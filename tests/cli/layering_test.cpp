@@ -1,7 +1,7 @@
 #include <fstream>
 #include <set>
 
-#include "base/words.hpp"
+#include "core/base/words.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {
@@ -57,9 +57,10 @@ TEST_CASE("the glass sees nothing of how samples are made") {
 }
 
 TEST_CASE("only the decoders and the picture writer see FFmpeg, and one header knows its versions") {
-    CHECK(must("cd $SOURCE; grep -rlE '#include [\"<](libav|decode/ffmpeg.hpp)' cli lib | grep -v "
-               "-E '^lib/(decode|frame|analog)/'") == "lib/view/picture_writer.cpp\n");
-    CHECK(must("cd $SOURCE; grep -rlE 'LIB(AV|SW)[A-Z]+_VERSION' cli lib") == "lib/decode/ffmpeg.hpp\n");
+    CHECK(must("cd $SOURCE; grep -rlE '#include [\"<](libav|input/decode/ffmpeg.hpp)' cli lib | grep -v "
+               "-E '^lib/input/(decode|frame|sampled)/'") == "lib/view/picture_writer.cpp\n");
+    CHECK(must("cd $SOURCE; grep -rlE 'LIB(AV|SW)[A-Z]+_VERSION' cli lib") ==
+          "lib/input/decode/ffmpeg.hpp\n");
 }
 
 TEST_CASE("every header opens with a comment on what it is for") {

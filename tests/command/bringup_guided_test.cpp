@@ -1,8 +1,8 @@
 // `paneldrive bringup --guided` as its user meets it: typed answers, pictures, files and the player.
 
-#include "panel/panel_file.hpp"
+#include "core/panel/panel_file.hpp"
+#include "output/usb/fake_libusb.hpp"
 #include "support/scratch.hpp"
-#include "usb/fake_libusb.hpp"
 
 namespace paneldrive::test {
 namespace {

@@ -4,10 +4,10 @@
 #include <map>
 #include <set>
 
-#include "bringup/candidates.hpp"
-#include "panel/panel_file.hpp"
-#include "setup/opened_stream.hpp"
-#include "setup/read_job.hpp"
+#include "bench/bringup/candidates.hpp"
+#include "core/panel/panel_file.hpp"
+#include "job/opening/opened_stream.hpp"
+#include "job/setup/read_job.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

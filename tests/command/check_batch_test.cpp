@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "base/words.hpp"
+#include "core/base/words.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

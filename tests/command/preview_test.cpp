@@ -1,6 +1,6 @@
 // preview of a video, to a pipe and in a window.
 
-#include "base/words.hpp"
+#include "core/base/words.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

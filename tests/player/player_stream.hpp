@@ -1,7 +1,7 @@
 // Streams for the simulated player, and `check` on what it has played.
 #pragma once
 
-#include "base/words.hpp"
+#include "core/base/words.hpp"
 #include "player/simulation.hpp"
 #include "support/dots_stream.hpp"
 #include "support/scratch.hpp"

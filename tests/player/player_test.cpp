@@ -62,7 +62,7 @@ TEST_CASE(
 TEST_CASE("one core plays every direction, option, skew and bringup candidate") {
     const Scratch scratch;
     write_noise_ppm("noise.ppm");
-    std::string rig = read_file(source_path("lib/rig/presets/ice40.toml"));
+    std::string rig = read_file(source_path("lib/output/rig/presets/ice40.toml"));
     rig = rig.substr(0, rig.find("channel = [")) + "channel = [\n";
     for (const int skew_ns : {0, 440, 60, 250, 130, 310, 500})
         rig += fmt::format("{{ gain = {}, skew_ns = {} }},\n", (skew_ns == 60 ? -3 : 3) * (1 + skew_ns / 1e4),

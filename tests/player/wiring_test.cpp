@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "panel/panel_file.hpp"
-#include "rig/wiring.hpp"
+#include "core/panel/panel_file.hpp"
+#include "output/rig/wiring.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {

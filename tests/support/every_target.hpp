@@ -1,10 +1,10 @@
 // Runs a test once for each vector unit.
 #pragma once
 
-#include "base/vector_targets.hpp"
+#include "core/base/vector_targets.hpp"
 #include "support/scratch.hpp"
 
-// After base/vector_targets.hpp, which sets it up.
+// After core/base/vector_targets.hpp, which sets it up.
 #include <hwy/targets.h>
 
 namespace paneldrive::test {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "base/words.hpp"
+#include "core/base/words.hpp"
 
 namespace paneldrive::test {
 

@@ -1,0 +1,38 @@
+// Understands what a person types in reply to a card.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "core/base/words.hpp"
+
+namespace paneldrive {
+
+/// One typed line, as words and numbers. Letter case, spaces and punctuation do not matter. Each function
+/// returns nothing for a line that does not clearly say what it asks for.
+class Answer {
+public:
+    explicit Answer(std::string_view line);
+
+    [[nodiscard]] bool is_empty() const { return words_.empty(); }
+    [[nodiscard]] bool says_quit() const;
+    [[nodiscard]] bool says_again() const;
+    [[nodiscard]] bool says_no_picture() const;
+    /// "?", "skip" or "none", which may stand for one part of an answer.
+    [[nodiscard]] bool cannot_tell() const;
+    [[nodiscard]] std::optional<bool> yes_or_no() const;
+
+    /// Left, right, top and bottom: in that order, or each after its name or initial. "x" counts as `most`.
+    [[nodiscard]] std::optional<std::array<int, 4>> ruler_readings(int most) const;
+    /// The only label that it names of "1", "2" ... or of "A", "B" ..., counted from 0.
+    [[nodiscard]] std::optional<std::size_t> number_label(std::size_t count) const;
+    [[nodiscard]] std::optional<std::size_t> letter_label(std::size_t count) const;
+
+private:
+    [[nodiscard]] bool has_any(std::initializer_list<std::string_view> wanted) const;
+    [[nodiscard]] std::optional<std::size_t> label(char first, std::size_t count) const;
+
+    Words words_;
+};
+
+}  // namespace paneldrive

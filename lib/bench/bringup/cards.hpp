@@ -1,0 +1,42 @@
+// The cards of `bringup --guided`: test images that are read once. docs/first-picture.md shows them.
+#pragma once
+
+#include "input/source/drawing.hpp"
+#include "job/setup/job.hpp"
+#include "view/glass_painter.hpp"
+
+namespace paneldrive {
+
+struct Card {
+    std::string name;  ///< of its files
+    Job job;           ///< that makes its stream, with any risk
+    Drawing drawing;
+    std::optional<Region> close_up{};  ///< the part to look at through a magnifier
+};
+
+/// A ruler has a T for each of the card's outermost groups or rows. They are numbered inwards from 0.
+constexpr int ruler_marks = 16;
+
+/// One word, large enough to be seen in a moment.
+Card word_card(const Job& job);
+
+/// A ruler at each edge of the job's picture.
+Card ruler_card(const Job& job);
+
+/// Lettered bands from the top, each strobed with one of strobe_delays_samples().
+Card delay_card(const Job& job);
+
+/// In patch 1, the line is unbroken if the odd rows lie to the right, and in patch 2 if the even rows do.
+inline const Words shifted_rows_of_patches{"odd", "even"};
+/// In the patch A, B ... of the panel's own order of dots, the two coloured lines touch.
+inline const Words dot_orders_of_patches{"BRG", "GRB", "RGB", "BGR", "RBG", "GBR"};
+Card patch_card(const Job& job, bool with_shifted_rows, bool with_dot_order);
+
+/// The rulers around thin lines and, on a colour panel, pairs of colours that should touch and coloured
+/// letters.
+Card confirming_card(const Job& job);
+
+/// "A" for 0.
+std::string letter_of(std::size_t index);
+
+}  // namespace paneldrive

@@ -1,0 +1,349 @@
+#include "bench/bringup/guide.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+#include <utility>
+
+#include "bench/bringup/position.hpp"
+#include "bench/bringup/trial_values.hpp"
+#include "core/base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+using Certainty = Offset::Certainty;
+
+const std::string row_lead_key = "scan.row_lead";
+const std::string group_lead_key = "scan.group_lead";
+const std::string video_delay_key = "scan.video_delay_ns";
+const std::string shifted_rows_key = "geometry.shifted_rows";
+const std::string dot_order_key = "geometry.dot_order";
+/// How the evidence of every value from these cards begins.
+const std::string by_cards = "bringup --guided: ";
+
+std::vector<Polarity> assumed_polarities(const Job& job) {
+    std::vector<Polarity> polarities = polarities_of(job);
+    std::erase_if(polarities, [&](const Polarity& pulse) { return !job.panel.is_assumed(pulse.key); });
+    return polarities;
+}
+
+/// Every way to invert some of `count` pulses, as a bit for each: fewer first, and then the less risky ones.
+std::vector<unsigned> inversions_of(std::size_t count) {
+    std::vector<unsigned> inversions((1U << count) - 1);
+    std::iota(inversions.begin(), inversions.end(), 1);
+    std::ranges::stable_sort(inversions, {}, [](unsigned bits) { return std::popcount(bits); });
+    return inversions;
+}
+
+class Guide {
+public:
+    Guide(Job job, GuideProgress progress, Bench& bench)
+        : job_(std::move(job)), progress_(progress), bench_(&bench) {}
+
+    Panel run() {
+        if (progress_.answers == 0) progress_.first_group_lead = job_.panel.group_lead;
+        while (progress_.step != GuideStep::done) {
+            switch (progress_.step) {
+                case GuideStep::rulers: read_rulers(); break;
+                case GuideStep::polarities: try_polarities(); break;
+                case GuideStep::delay: read_delay(); break;
+                case GuideStep::patches: read_patches(); break;
+                default: confirm();
+            }
+        }
+        return job_.panel;
+    }
+
+private:
+    void ask(const Card& card, const Question& question) {
+        bench_->ask(progress_.answers + 1, card, question);
+        ++progress_.answers;
+    }
+
+    bool ask_yes_or_no(const Card& card, const std::string& text) {
+        std::optional<bool> yes;
+        ask(card, {text, "yes or no", [&](const Answer& answer) {
+                       yes = answer.yes_or_no();
+                       return yes ? "" : "Type yes or no.";
+                   }});
+        return yes.value_or(false);
+    }
+
+    void save_and_go_to(GuideStep step, const std::vector<FoundValue>& values = {}) {
+        progress_.step = step;
+        job_.panel = bench_->save(job_.panel, values, progress_);
+    }
+
+    [[nodiscard]] bool is_open(const std::string& key) const { return job_.panel.is_assumed(key); }
+    [[nodiscard]] const StartRule& across() const {
+        return job_.mode_or_first().start_rule(drive_of(job_).scan.horizontal);
+    }
+    [[nodiscard]] const StartRule& downwards() const {
+        return job_.mode_or_first().start_rule(drive_of(job_).scan.vertical);
+    }
+    static std::string edge_key(const StartRule& rule) { return rule.key + ".first_edge"; }
+
+    void read_rulers() {
+        const std::vector<Polarity> polarities = assumed_polarities(job_);
+        const Words keys{row_lead_key, group_lead_key, video_delay_key, edge_key(across()),
+                         edge_key(downwards())};
+        if (polarities.empty() && std::ranges::none_of(keys, [&](const auto& key) { return is_open(key); })) {
+            progress_.step = GuideStep::delay;
+            return;
+        }
+        const auto offsets = ask_for_offsets();
+        if (!offsets) return save_and_go_to(GuideStep::polarities);
+
+        const auto [columns, rows] = *offsets;
+        std::vector<FoundValue> values;
+        values.reserve(polarities.size());
+        for (const Polarity& pulse : polarities)
+            values.push_back({pulse.key, level_word(pulse.high), by_cards + "the panel shows a picture"});
+        progress_.columns_are_exact = columns.certainty == Certainty::exact;
+        progress_.rows_are_exact = rows.certainty == Certainty::exact;
+        const bool moved_across = move_columns(columns.steps, values);
+        const bool moved_down = move_rows(rows.steps, values);
+        const bool looks_again = (moved_across && columns.certainty == Certainty::off_scale) ||
+                                 (moved_down && rows.certainty == Certainty::off_scale);
+        if (looks_again) bench_->say("The picture was far off, so the rulers come once more.");
+        save_and_go_to(looks_again ? GuideStep::rulers : GuideStep::delay, values);
+    }
+
+    /// Of the columns and of the rows; nothing if there is no picture.
+    std::optional<std::pair<Offset, Offset>> ask_for_offsets() {
+        const OverscannedJob card = overscanned(job_);
+        const Scan scan = drive_of(job_).scan;
+        std::optional<std::pair<Offset, Offset>> offsets;
+        std::optional<std::array<int, 4>> doubted;
+        const auto take = [&](const Answer& answer) -> std::string {
+            offsets.reset();
+            if (answer.says_no_picture()) return "";
+            const auto readings = answer.ruler_readings(ruler_marks);
+            if (!readings) {
+                return fmt::format(
+                    "Type four numbers from 0 to {}, with x for a ruler that has "
+                    "no bar at all. Type none if there is no picture.",
+                    ruler_marks - 1);
+            }
+            const auto [left, right, top, bottom] = *readings;
+            offsets = {offset_of(scan.left() ? right : left, scan.left() ? left : right, card.groups),
+                       offset_of(scan.up() ? bottom : top, scan.up() ? top : bottom, card.rows)};
+            const auto rulers_that_are = [&](Certainty certainty) {
+                return offsets->first.certainty == certainty    ? "LEFT and RIGHT"
+                       : offsets->second.certainty == certainty ? "TOP and BOTTOM"
+                                                                : std::string();
+            };
+            if (const std::string rulers = rulers_that_are(Certainty::impossible); !rulers.empty())
+                return fmt::format(
+                    "{} cannot both be that low. Look again: a T without its bar does not count.", rulers);
+            if (const std::string rulers = rulers_that_are(Certainty::uneven);
+                !rulers.empty() && std::exchange(doubted, readings) != readings) {
+                return fmt::format(
+                    "{} fit only a bezel that hides more at one edge. Look again, and type all "
+                    "four numbers; the same ones if you are sure.",
+                    rulers);
+            }
+            return "";
+        };
+        ask(ruler_card(card.job),
+            {"Each edge has a ruler of numbered Ts, with their white bars towards the "
+             "edge. Where the edge has cut "
+             "a bar off, only a grey stem is left. On each ruler, which is the smallest number that still "
+             "has its bar, or a sliver of it? If there is no picture, type none at once.",
+             "LEFT RIGHT TOP BOTTOM", take});
+        return offsets;
+    }
+
+    /// Adds a value that has changed or is still open. It is found if nothing that could cancel it is open.
+    void add_position(const KeyValue& value, const std::string& old_value, const Words& rivals, bool is_exact,
+                      const std::string& evidence, std::vector<FoundValue>& values) {
+        if (!is_open(value.key) && value.value == old_value) return;
+        if (!is_open(value.key)) {
+            bench_->say(
+                fmt::format("{} was settled as {}, but the picture is in its place with {}. That is saved, "
+                            "as an assumption.",
+                            value.key, old_value, value.value));
+        }
+        const bool is_found = is_exact && is_open(value.key) &&
+                              std::ranges::none_of(rivals, [&](const auto& key) { return is_open(key); });
+        values.push_back({value.key, value.value, is_found ? by_cards + evidence : ""});
+    }
+
+    /// The other phase stays an assumption: only a capture shows the edges themselves.
+    void take_other_phase(const StartRule& rule, std::vector<FoundValue>& values) {
+        values.push_back({edge_key(rule), edge_word(!rule.first_edge_rising), ""});
+        bench_->say(fmt::format("No lead explains that offset, so {} becomes {}.", values.back().key,
+                                values.back().value));
+    }
+
+    /// These two return whether they have changed a value.
+    bool move_rows(int steps, std::vector<FoundValue>& values) {
+        const int old_lead = job_.panel.row_lead;
+        const int lead = std::clamp(old_lead + steps, 0, longest_lead);
+        const bool blames_phase = is_open(edge_key(downwards())) &&
+                                  (is_open(row_lead_key) ? lead != old_lead + steps : std::abs(steps) == 1);
+        if (blames_phase) take_other_phase(downwards(), values);
+        if (blames_phase && !is_open(row_lead_key)) return true;
+        const KeyValue value{row_lead_key, std::to_string(lead)};
+        if (!has_plan(with_values(job_, {value})))
+            fail("a field has no time for a row lead of {}; read the rulers again", lead);
+        progress_.rows_are_exact = progress_.rows_are_exact && (blames_phase || lead == old_lead + steps);
+        add_position(value, std::to_string(old_lead), {edge_key(downwards())}, progress_.rows_are_exact,
+                     "read from the rulers", values);
+        return blames_phase || lead != old_lead;
+    }
+
+    bool move_columns(int steps, std::vector<FoundValue>& values) {
+        if (is_open(edge_key(across())) && !is_open(group_lead_key) && !is_open(video_delay_key) &&
+            std::abs(steps) == 1) {
+            take_other_phase(across(), values);
+        } else {
+            move_video(steps * plan_of(job_).line.half_period, false, values);
+        }
+        return steps != 0;
+    }
+
+    void move_video(std::int64_t samples, bool delay_is_read, std::vector<FoundValue>& values) {
+        const auto moved = later_video(job_, samples, progress_.first_group_lead);
+        if (!moved) fail("a line has no time to send the video that much later; read the rulers again");
+        const std::string edge = edge_key(across());
+        add_position(moved->at(0), std::to_string(job_.panel.group_lead), {edge, video_delay_key},
+                     progress_.columns_are_exact, "read from the rulers", values);
+        add_position(moved->at(1), fmt::format("{}", job_.panel.video_delay_ns), {edge, group_lead_key},
+                     progress_.columns_are_exact && delay_is_read,
+                     "read from the rulers and the bands, to the nearest band", values);
+    }
+
+    void read_delay() {
+        if (!is_open(video_delay_key)) {
+            progress_.step = GuideStep::patches;
+            return;
+        }
+        const std::vector<std::int64_t> delays = strobe_delays_samples(plan_of(job_).line);
+        const std::string range =
+            (delays.size() == 2 ? "A or " : "a letter from A to ") + letter_of(delays.size() - 1);
+        std::optional<std::size_t> band;
+        ask(delay_card(job_),
+            {"Below the title, each band has a letter and a bar. Which band is the brightest? The others may "
+             "be black. Of two that are alike, take either.",
+             range, [&](const Answer& answer) {
+                 band = answer.letter_label(delays.size());
+                 return band || answer.cannot_tell() ? "" : "Type " + range + ", or ? if you cannot tell.";
+             }});
+        std::vector<FoundValue> values;
+        if (band) move_video(delays[*band], true, values);
+        save_and_go_to(GuideStep::patches, values);
+    }
+
+    void read_patches() {
+        const bool asks_rows =
+            job_.panel.colour && is_open(shifted_rows_key) && job_.panel.row_shift_dots > 0;
+        const bool asks_order = job_.panel.colour && is_open(dot_order_key);
+        if (!asks_rows && !asks_order) {
+            progress_.step = GuideStep::confirm;
+            return;
+        }
+        Words parts;
+        if (asks_rows) parts.emplace_back("in which numbered patch is the zigzag one unbroken line");
+        if (asks_order) parts.emplace_back("in which lettered patch do the two colours touch, with no gap");
+        const std::string prompt = !asks_order  ? "1 or 2"
+                                   : !asks_rows ? "a letter"
+                                                : "a number and a letter, such as 2 C";
+        std::optional<std::size_t> rows;
+        std::optional<std::size_t> order;
+        ask(patch_card(job_, asks_rows, asks_order),
+            {"Look at the middle through a magnifier: " + join(parts, ", and ") + "?", prompt,
+             [&](const Answer& answer) {
+                 if (asks_rows) rows = answer.number_label(shifted_rows_of_patches.size());
+                 if (asks_order) order = answer.letter_label(dot_orders_of_patches.size());
+                 const bool is_whole = rows.has_value() == asks_rows && order.has_value() == asks_order;
+                 return is_whole || answer.cannot_tell()
+                            ? ""
+                            : "Type " + prompt + ", with ? for what you cannot tell.";
+             }});
+        std::vector<FoundValue> values;
+        // A picture that is one row off looks as if the other rows were shifted.
+        if (rows) {
+            values.push_back({shifted_rows_key, shifted_rows_of_patches[*rows],
+                              progress_.rows_are_exact ? by_cards + "the patch with an unbroken line" : ""});
+        }
+        if (order)
+            values.push_back(
+                {dot_order_key, dot_orders_of_patches[*order], by_cards + "the patch whose colours touch"});
+        save_and_go_to(GuideStep::confirm, values);
+    }
+
+    void confirm() {
+        const bool is_even = progress_.columns_are_exact && progress_.rows_are_exact;
+        const std::string text = fmt::format(
+            "This card has the saved values. Is the smallest number with a bar the same on opposite "
+            "rulers{}, and is each line in the middle single and {}?",
+            is_even ? "" : " (or one apart, for your bezel)",
+            job_.panel.colour ? "straight (a fine ripple is normal), above a red R, a green G and a blue B"
+                              : "sharp");
+        if (ask_yes_or_no(confirming_card(job_), text)) return save_and_go_to(GuideStep::done);
+
+        // Some answer was wrong, so none of those that could be counts as found. A picture was seen, though.
+        const Words readings{row_lead_key, group_lead_key, video_delay_key, shifted_rows_key, dot_order_key};
+        std::vector<FoundValue> doubted;
+        for (const FoundValue& value : job_.panel.found) {
+            if (value.how.starts_with(by_cards) && std::ranges::count(readings, value.key) > 0)
+                doubted.push_back({value.key, value.value, ""});
+        }
+        const bool gives_up = ++progress_.refusals > 1;
+        save_and_go_to(gives_up ? GuideStep::done : GuideStep::rulers, doubted);
+        if (gives_up) {
+            fail(
+                "the cards do not explain this picture, so what they read stays assumed; see the symptoms in "
+                "first-picture.md of the manual");
+        }
+        bench_->say("Then what the cards read counts as assumed again, and they come once more.");
+    }
+
+    /// A combination that gives a picture is only found once the rulers have been read with it.
+    void try_polarities() {
+        const std::vector<Polarity> polarities = assumed_polarities(job_);
+        const std::vector<unsigned> inversions = inversions_of(polarities.size());
+        if (progress_.combinations_tried >= std::ssize(inversions)) {
+            save_and_go_to(GuideStep::done);
+            fail(
+                "{}; switch the panel off, and check its supplies and wiring. `paneldrive learn` reads the "
+                "polarities from a capture of a driver that works",
+                inversions.empty() ? "there is no picture, and no polarity is assumed any more"
+                                   : "no combination of the assumed polarities gives a picture");
+        }
+        std::vector<KeyValue> changes;
+        Words named;
+        Words risks;
+        for (std::size_t i = 0; i < polarities.size(); ++i) {
+            if ((inversions[progress_.combinations_tried] >> i & 1U) == 0) continue;
+            changes.push_back({polarities[i].key, level_word(!polarities[i].high)});
+            named.push_back(changes.back().key + " = " + changes.back().value);
+            risks.push_back(polarities[i].risk);
+        }
+        Job trial = with_values(job_, changes);
+        trial.risk = join(risks, "; ");
+        const bool shows = ask_yes_or_no(
+            word_card(trial), fmt::format("Other polarities, {} of {}: {}. Does the word PICTURE show?",
+                                          progress_.combinations_tried + 1, inversions.size(), join(named)));
+        progress_.combinations_tried = shows ? 0 : progress_.combinations_tried + 1;
+        if (!shows) return save_and_go_to(GuideStep::polarities);
+        std::vector<FoundValue> values;
+        values.reserve(changes.size());
+        for (const auto& [key, value] : changes) values.push_back({key, value, ""});
+        save_and_go_to(GuideStep::rulers, values);
+    }
+
+    Job job_;
+    GuideProgress progress_;
+    Bench* bench_;
+};
+
+}  // namespace
+
+Panel guide(Job job, GuideProgress progress, Bench& bench) {
+    return Guide(std::move(job), progress, bench).run();
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,37 @@
+// The questions of `bringup --guided`: which card comes next, and what each answer means.
+#pragma once
+
+#include "bench/bringup/answer.hpp"
+#include "bench/bringup/cards.hpp"
+#include "bench/bringup/progress.hpp"
+
+namespace paneldrive {
+
+struct Question {
+    std::string text;
+    std::string prompt;  ///< how to answer
+    /// Returns "" for an answer that it takes, and else what to tell the user before asking again.
+    std::function<std::string(const Answer&)> take;
+};
+
+/// The panel, the person who looks at it, and the panel file.
+class Bench {
+public:
+    Bench() = default;
+    Bench(const Bench&) = delete;
+    Bench& operator=(const Bench&) = delete;
+    virtual ~Bench() = default;
+
+    /// Shows the card until the question has taken an answer. Throws if none comes. `number` counts from 1.
+    virtual void ask(int number, const Card& card, const Question& question) = 0;
+    virtual void say(const std::string& paragraph) = 0;
+    /// A value without a `how` stays assumed. Returns the panel as its file now describes it.
+    virtual Panel save(const Panel& panel, const std::vector<FoundValue>& values,
+                       const GuideProgress& progress) = 0;
+};
+
+/// Asks from `progress` on, and saves after each answer. Returns the panel once the last card is confirmed,
+/// and throws if there is no picture or no right one. The job's sample rate must be chosen.
+Panel guide(Job job, GuideProgress progress, Bench& bench);
+
+}  // namespace paneldrive

@@ -1,0 +1,121 @@
+#include "bench/bringup/index.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "bench/bringup/trial_values.hpp"
+#include "core/base/quantity.hpp"
+#include "core/base/settings.hpp"
+#include "core/panel/panel_file.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// Such a file has a line for every key already, under the header of its table. Any other panel gets a file
+/// with `extends`, which takes whole keys.
+bool is_complete_file(const Panel& panel) {
+    return !panel.file.builtin && Setting::parse(panel.file.text, panel.file.name).match("extends").empty();
+}
+
+struct FileLine {
+    std::string table;  ///< whose header it stands under; "" for none
+    std::string text;
+};
+
+FileLine file_line(const Candidate& candidate, bool for_complete_file) {
+    std::string key = candidate.change.key;
+    std::string value = split_quantity(candidate.change.value)
+                            ? candidate.change.value
+                            : fmt::format("\"{}\"", candidate.change.value);
+    if (!for_complete_file) return {"", key + " = " + value};
+    for (const std::optional<StartRule>& rule : candidate.job.mode_or_first().start_rules) {
+        if (!rule || !is_within(key, rule->key)) continue;
+        key = rule->key;
+        value = fmt::format(R"({{ start_pulse = "{}", first_edge = "{}" }})", level_word(rule->pulse_high),
+                            edge_word(rule->first_edge_rising));
+    }
+    const std::size_t dot = key.rfind('.');
+    return {key.substr(0, dot), key.substr(dot + 1) + " = " + value};
+}
+
+std::string how_to_paste(const Panel& panel) {
+    if (is_complete_file(panel))
+        return "paste its whole line over the line of that key in your panel file.\n";
+    return fmt::format(
+        "paste its whole line into your panel file: over the line of that key if there is one,\nand else "
+        "just below `extends`. A new file begins with these two lines:\n\n  format_version = {}\n  extends = "
+        "\"{}\"\n",
+        panel_format_version, panel.model);
+}
+
+std::string remark_on(const IndexEntry& entry) {
+    const Candidate& candidate = *entry.candidate;
+    if (entry.files.empty()) return without_controls(entry.error);
+    Words remarks;
+    if (candidate.current) remarks.emplace_back("current");
+    if (!candidate.job.risk.empty()) remarks.push_back("RISKY: " + candidate.job.risk);
+    if (const auto& longer = candidate.longer_field)
+        remarks.push_back(fmt::format("needs a longer field: --set '{}={}'", longer->key, longer->value));
+    return join(remarks, "; ");
+}
+
+}  // namespace
+
+std::string index_text(const Job& job, const std::vector<IndexEntry>& entries) {
+    std::string text = fmt::format(
+        "Bring-up streams for the {} in {}\n\n"
+        "Play each in a loop, topic by topic. Each changes one value and shows its own label. A clean image "
+        "has a\n"
+        "white border on all four sides with no gap outside it, straight white lines without colour fringes, "
+        "and,\n"
+        "on a colour panel, the letters R, G and B in their colours.\n\n"
+        "Try a stream marked RISKY only if no other gives a picture, and then for a second at most. The "
+        "current\n"
+        "values are assumptions too: whenever there is no picture, switch the panel off.\n\n"
+        "If another value looks better than the current one, make these streams again with it before you go "
+        "on.\n"
+        "Give it with --set, or {}",
+        job.panel.name, job.mode_or_first().name, how_to_paste(job.panel));
+    const bool for_complete_file = is_complete_file(job.panel);
+    std::vector<Words> rows;
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+        const Candidate& candidate = *entries[i].candidate;
+        const FileLine line = file_line(candidate, for_complete_file);
+        if (rows.empty()) {
+            text += fmt::format("\n{}{}\n  Look for: {}\n", to_upper(candidate.topic),
+                                line.table.empty() ? "" : ", under [" + line.table + "]", candidate.look_for);
+        }
+        rows.push_back({line.text,
+                        "# " + (entries[i].files.empty() ? "(not made)" : join(entries[i].files, " ")),
+                        fmt::format("--set {}={}", candidate.change.key, candidate.change.value),
+                        remark_on(entries[i])});
+        if (i + 1 < entries.size() && entries[i + 1].candidate->topic == candidate.topic) continue;
+        text += align_columns(rows, "  ");
+        rows.clear();
+    }
+    return text;
+}
+
+std::string index_json(const Job& job, const std::vector<IndexEntry>& entries) {
+    nlohmann::ordered_json root{
+        {"format_version", 1}, {"panel", job.panel.name}, {"mode", job.mode_or_first().name}};
+    const bool for_complete_file = is_complete_file(job.panel);
+    for (const IndexEntry& entry : entries) {
+        const Candidate& candidate = *entry.candidate;
+        root["candidates"].push_back({{"topic", candidate.topic},
+                                      {"files", entry.files},
+                                      {"key", candidate.change.key},
+                                      {"value", candidate.change.value},
+                                      {"line", file_line(candidate, for_complete_file).text},
+                                      {"current", candidate.current},
+                                      {"risky", !candidate.job.risk.empty()},
+                                      {"risk", candidate.job.risk},
+                                      {"look_for", candidate.look_for}});
+        if (const auto& longer = candidate.longer_field)
+            root["candidates"].back()["needs"] = longer->key + "=" + longer->value;
+    }
+    return root.dump(2) + "\n";
+}
+
+}  // namespace paneldrive

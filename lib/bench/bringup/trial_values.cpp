@@ -1,0 +1,77 @@
+#include "bench/bringup/trial_values.hpp"
+
+#include <algorithm>
+
+#include "core/panel/panel_file.hpp"
+#include "drive/signal/renderer.hpp"
+#include "drive/timing/solver.hpp"
+
+namespace paneldrive {
+
+Job with_values(Job job, const std::vector<KeyValue>& values) {
+    Words overrides = job.panel.overrides;
+    for (const auto& [key, value] : values) overrides.push_back(join({key, value}, "="));
+    job.panel = parse_panel(job.panel.file, overrides);
+    return job;
+}
+
+const Drive& drive_of(const Job& job) {
+    return job.driven_panels.front().drive;
+}
+
+Drive& drive_of(Job& job) {
+    return job.driven_panels.front().drive;
+}
+
+Plan plan_of(const Job& job) {
+    return solve_plan(job.panel, job.mode_or_first(), drive_of(job), job.output.rate_hz.value_or(0));
+}
+
+bool has_plan(const Job& job) {
+    return has_plan(job.panel, job.mode_or_first(), drive_of(job), job.output.rate_hz.value_or(0));
+}
+
+std::vector<Polarity> polarities_of(const Job& job) {
+    const Panel& panel = job.panel;
+    const StartRule& across = job.mode_or_first().start_rule(drive_of(job).scan.horizontal);
+    const StartRule& downwards = job.mode_or_first().start_rule(drive_of(job).scan.vertical);
+    return {{"hst-pulse", across.key + ".start_pulse", across.pulse_high, true,
+             "connects nearly every column at once"},
+            {"precharge-pulse", "scan.precharge_pulse", panel.precharge_pulse_high, false,
+             "precharges the columns while a row is written"},
+            {"vst-pulse", downwards.key + ".start_pulse", downwards.pulse_high, true,
+             "selects nearly every row at once"},
+            {"field-pulse", "scan.field_pulse", panel.field_pulse_high, false,
+             "holds the gates of the frame open"},
+            {"enable-pulse", "scan.enable_pulse", panel.enable_pulse_high, false,
+             "opens the gates only while the row changes, and leaves DC on the dots"}};
+}
+
+std::string level_word(bool high) {
+    return high ? "high" : "low";
+}
+
+std::string edge_word(bool rising) {
+    return rising ? "rising" : "falling";
+}
+
+std::string dot_order_word(const Panel& panel) {
+    std::string letters = "RGB";
+    for (const Colour colour : all_colours)
+        letters.at(panel.place_in_group.at(index_of(colour))) = std::string_view("RGB")[index_of(colour)];
+    return letters;
+}
+
+std::vector<std::int64_t> strobe_delays_samples(const LinePlan& line) {
+    // A strobe, like a held group, starts half its length before its edge.
+    const std::int64_t strobe = strobe_samples(line);
+    const std::int64_t least = strobe / 2 - line.half_period / 2;
+    const std::int64_t most = least + line.half_period - strobe;
+    std::vector<std::int64_t> delays{least};
+    for (std::int64_t delay = least + 1; delay <= most; ++delay) {
+        if (delay % strobe == 0 || delay == most) delays.push_back(delay);
+    }
+    return delays;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,241 @@
+#include "bench/calibrate/recording.hpp"
+
+#include <sndfile.h>
+
+#include <algorithm>
+
+#include "core/base/quantity.hpp"
+#include "judge/capture/csv_time.hpp"
+#include "judge/capture/file_kind.hpp"
+#include "judge/capture/readers.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr double longest_recording_s = 200;
+constexpr std::size_t most_light_channels = 32;
+
+/// Averages a channel's samples over each millisecond.
+class TraceBuilder {
+public:
+    TraceBuilder(std::string name, std::size_t place) : trace_{std::move(name)}, place_(place) {}
+
+    /// Of the channel among those of its file.
+    [[nodiscard]] std::size_t place() const { return place_; }
+
+    /// A level that is no number is left out.
+    void add(double time_s, double level) {
+        constexpr double bin_s = 0.95e-3;
+        if (!(std::abs(level) < 1e30)) return;
+        if (count_ > 0 && level != last_)
+            trace_.resolution = std::min(trace_.resolution, std::abs(level - last_));
+        if (count_ > 0 && time_s - first_s_ >= bin_s) close_bin();
+        if (count_ == 0) {
+            first_s_ = time_s;
+            sums_ = {0, 0, level, level};
+        }
+        sums_ = {sums_.time_s + time_s, sums_.mean + level, std::min(sums_.low, level),
+                 std::max(sums_.high, level)};
+        last_ = level;
+        ++count_;
+    }
+
+    LightTrace finish() {
+        if (count_ > 0) close_bin();
+        return std::move(trace_);
+    }
+
+private:
+    void close_bin() {
+        trace_.samples.push_back({sums_.time_s / count_, sums_.mean / count_, sums_.low, sums_.high});
+        count_ = 0;
+    }
+
+    LightTrace trace_;
+    std::size_t place_;
+    LightSample sums_;
+    double first_s_ = 0;
+    double last_ = 0;
+    double count_ = 0;
+};
+
+using TraceBuilders = std::vector<TraceBuilder>;
+
+TraceBuilders choose_channels(const Words& names, const std::string& wanted) {
+    if (wanted.empty()) {
+        TraceBuilders all;
+        for (std::size_t i = 0; i < std::min(names.size(), most_light_channels); ++i)
+            all.emplace_back(names[i], i);
+        return all;
+    }
+    const std::int64_t number = parse_whole(wanted).value_or(0);
+    const bool counted = number >= 1 && number <= std::ssize(names) && std::ranges::count(names, wanted) == 0;
+    const std::size_t place = counted ? number - 1 : choose_word("channel", wanted, names);
+    return {{names[place], place}};
+}
+
+TraceBuilders read_light_csv(InputFile file, const Panel& panel, const RecordingOptions& options) {
+    CsvTable table(std::move(file));
+    const ChannelMap no_pins(panel, {});
+    const std::vector<CsvColumn> columns =
+        find_columns(table, {.panel = &panel, .channels = &no_pins, .rate_hz = options.rate_hz});
+    std::optional<CsvTimeColumn> time;
+    if (table.number_columns().size() > 1)
+        time = CsvTimeColumn::find(table, columns, std::vector<bool>(columns.size()));
+    std::vector<std::size_t> places = table.number_columns();
+    if (time) std::erase(places, time->column());
+    Words names;
+    for (const std::size_t column : places) names.push_back(excerpt(columns[column].name));
+    TraceBuilders builders = choose_channels(names, options.channel);
+
+    if (options.rate_hz) time.reset();
+    using enum CsvTimeColumn::Kind;
+    const auto tick_hz = options.rate_hz ? static_cast<double>(*options.rate_hz)
+                         : time && (time->kind() == elapsed || time->kind() == time_of_day)
+                             ? time->tick_hz()
+                             : stated_sample_rate_hz(table, columns);
+    if (!tick_hz)
+        fail(
+            "{} has no column of times among '{}', and does not say its sample rate; head that column 'Time "
+            "(s)' or 'Time (ms)', or give --rate",
+            table.name(), join(names, "', '"));
+    Cells cells;
+    for (std::int64_t row = 0; table.next_row(cells); ++row) {
+        cells.resize(std::max(cells.size(), table.number_columns().back() + 1));
+        const double time_s = static_cast<double>(time ? time->tick_of(cells, table) : row) / *tick_hz;
+        for (TraceBuilder& builder : builders) {
+            const std::size_t column = places[builder.place()];
+            if (is_unknown_level(cells[column]) || same_word(cells[column], "nan")) continue;
+            const auto level =
+                parse_quantity(cells[column], Dimension::volts, columns[column].unit_volts().value_or(1));
+            if (side_of_range(cells[column]) != 0)
+                table.refuse(
+                    fmt::format("column {} is clipped; lower the gain, or record a wider range", column + 1));
+            if (!level)
+                table.refuse(fmt::format("'{}' in column {} is not a level; correct or remove the row",
+                                         excerpt(cells[column]), column + 1));
+            builder.add(time_s, *level);
+        }
+        if (time_s > longest_recording_s) break;
+    }
+    return builders;
+}
+
+TraceBuilders read_light_session(const std::string& path, const Panel& panel,
+                                 const RecordingOptions& options) {
+    const Words names = sr_analog_channels(path);
+    if (names.empty()) fail("{} has no analog channel; record the sensor on one", path);
+    TraceBuilders builders = choose_channels(names, options.channel);
+    for (TraceBuilder& builder : builders) {
+        // The reader gives pins, so the channel poses as the first video pin.
+        const ChannelMap channels(panel, {panel.video_pins.front() + "=" + names[builder.place()]});
+        const ReaderPtr reader = open_sr_reader(
+            {.path = path, .panel = &panel, .channels = &channels, .rate_hz = options.rate_hz});
+        double time_s = 0;
+        for (PinBlock block; time_s <= longest_recording_s && reader->read(block);) {
+            for (std::size_t i = 0; i < block.volts[0].size(); ++i) {
+                time_s = static_cast<double>(block.tick(i)) / reader->clock.tick_hz;
+                builder.add(time_s, block.volts[0][i]);
+            }
+        }
+    }
+    return builders;
+}
+
+/// libsndfile seeks, so a pipe or a packed file must be read from memory.
+struct SoundBytes {
+    std::string_view bytes;
+    sf_count_t at = 0;
+
+    static SoundBytes& of(void* user) { return *static_cast<SoundBytes*>(user); }
+    static sf_count_t length(void* user) { return std::ssize(of(user).bytes); }
+    static sf_count_t tell(void* user) { return of(user).at; }
+    static sf_count_t seek(sf_count_t offset, int whence, void* user) {
+        const sf_count_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? tell(user) : length(user);
+        return of(user).at = from + std::clamp(offset, -from, length(user) - from);
+    }
+    static sf_count_t read(void* to, sf_count_t count, void* user) {
+        const auto copied =
+            static_cast<sf_count_t>(of(user).bytes.copy(static_cast<char*>(to), count, tell(user)));
+        of(user).at += copied;
+        return copied;
+    }
+};
+
+/// Empty if the bytes are no sound file.
+TraceBuilders read_light_sound(std::string_view bytes, const RecordingOptions& options) {
+    SoundBytes source{bytes};
+    SF_VIRTUAL_IO access{SoundBytes::length, SoundBytes::seek, SoundBytes::read, nullptr, SoundBytes::tell};
+    SF_INFO info{};
+    const std::unique_ptr<SNDFILE, decltype(&sf_close)> sound(
+        sf_open_virtual(&access, SFM_READ, &info, &source), sf_close);
+    if (!sound) return {};
+    Words names;
+    for (int channel = 1; channel <= info.channels; ++channel) names.push_back(std::to_string(channel));
+    TraceBuilders builders = choose_channels(names, options.channel);
+    constexpr sf_count_t block_frames = 4096;
+    std::vector<double> block(block_frames * names.size());
+    for (sf_count_t done = 0; static_cast<double>(done) <= longest_recording_s * info.samplerate;) {
+        const sf_count_t frames = sf_readf_double(sound.get(), block.data(), block_frames);
+        if (frames <= 0) break;
+        for (sf_count_t frame = 0; frame < frames; ++frame, ++done) {
+            for (TraceBuilder& builder : builders)
+                builder.add(static_cast<double>(done) / info.samplerate,
+                            block[frame * names.size() + builder.place()]);
+        }
+    }
+    return builders;
+}
+
+/// UTF-16 counts as text.
+bool starts_like_text(std::string_view head) {
+    const bool half_zeros =
+        head.size() >= 4 && (head[0] == 0) != (head[1] == 0) && (head[2] == 0) != (head[3] == 0);
+    return head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
+           std::ranges::none_of(head, [&](char c) { return c >= (half_zeros ? 1 : 0) && c < '\t'; });
+}
+
+TraceBuilders read_light_channels(InputFile file, const Panel& panel, const RecordingOptions& options) {
+    constexpr std::size_t most_sound_bytes = 1U << 30U;
+    const std::string name = file.name();
+    file.unpack_gzip();
+    const bool text = starts_like_text(file.peek(4096));
+    if (!text && !file.peek(2).starts_with("PK")) {
+        std::size_t size = 1U << 16U;
+        while (size < most_sound_bytes && file.peek(size).size() == size) size *= 2;
+        if (TraceBuilders builders = read_light_sound(file.peek(size), options); !builders.empty())
+            return builders;
+    }
+    const std::string_view format = identify_format(file, name, "", false);
+    if (format == "sr") return read_light_session(name, panel, options);
+    if (!text && !to_lower(without_gzip_extension(name)).ends_with(".csv"))
+        fail("{} is not a CSV, a sigrok session or a whole sound file; save the recording as one of those",
+             name);
+    return read_light_csv(std::move(file), panel, options);
+}
+
+}  // namespace
+
+std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const RecordingOptions& options,
+                                       const Messages& messages) {
+    constexpr double least_rate_hz = 200;
+    constexpr double rate_tolerance = 0.05;
+    const std::string name = file.name();
+    std::vector<LightTrace> traces;
+    for (TraceBuilder& builder : read_light_channels(std::move(file), panel, options))
+        traces.push_back(builder.finish());
+    std::erase_if(traces, [](const LightTrace& trace) { return trace.samples.size() < 2; });
+    if (traces.empty()) fail("{} is too short: it has next to no samples; record for 30 s or more", name);
+    const double rate_hz = 1 / std::ranges::min(traces, {}, &LightTrace::interval_s).interval_s();
+    if (rate_hz < least_rate_hz * (1 - rate_tolerance)) {
+        fail(
+            "{} has {:.3g} samples a second; record {} or more. If its times are not in seconds, name their "
+            "unit in the heading, as in 'Time (ms)', or give --rate",
+            name, rate_hz, least_rate_hz);
+    }
+    if (traces.front().end_s() > longest_recording_s)
+        messages.notice(fmt::format("using the first {} s of {}", longest_recording_s, name));
+    return traces;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,42 @@
+// Reads what a light sensor recorded: a CSV, a sigrok session or a sound file.
+#pragma once
+
+#include <cmath>
+
+#include "core/base/messages.hpp"
+#include "core/io/input_file.hpp"
+#include "core/panel/panel.hpp"
+
+namespace paneldrive {
+
+/// One sample of a slow recording, or a millisecond of a fast one. Levels are in the file's own unit.
+struct LightSample {
+    double time_s = 0;
+    double mean = 0;
+    double low = 0;
+    double high = 0;
+};
+
+/// One channel of a recording. It has at least two samples, and they are in order of time.
+struct LightTrace {
+    std::string name;
+    std::vector<LightSample> samples;
+    double resolution = HUGE_VAL;  ///< the smallest change from one of the file's samples to the next
+
+    [[nodiscard]] double start_s() const { return samples.front().time_s; }
+    [[nodiscard]] double end_s() const { return samples.back().time_s; }
+    [[nodiscard]] double interval_s() const {
+        return (end_s() - start_s()) / static_cast<double>(samples.size() - 1);
+    }
+};
+
+struct RecordingOptions {
+    std::string channel;                  ///< a name, or a number from 1; "" for all
+    std::optional<std::int64_t> rate_hz;  ///< in place of the times in a CSV
+};
+
+/// The first 200 s of at least one channel. The readers of captures want to know the `panel`.
+std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const RecordingOptions& options,
+                                       const Messages& messages);
+
+}  // namespace paneldrive

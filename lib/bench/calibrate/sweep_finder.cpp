@@ -1,0 +1,252 @@
+#include "bench/calibrate/sweep_finder.hpp"
+
+#include <algorithm>
+
+namespace paneldrive {
+namespace {
+
+/// Of the mark's mean edge. A slow crystal does not get far in the short steps.
+constexpr double least_part_of_edge = 0.2;
+
+/// At each instant, the mean of a trace just after it less the mean just before.
+class LightJumps {
+public:
+    LightJumps(const LightTrace& trace, double share_s)
+        : start_s_(trace.start_s()), cell_s_(share_s / cells_a_share) {
+        const auto cells = static_cast<std::size_t>((trace.end_s() - start_s_) / cell_s_) + 1;
+        std::vector<double> sums(cells + 1);
+        std::vector<double> counts(cells + 1);
+        for (const LightSample& sample : trace.samples) {
+            const auto cell = static_cast<std::size_t>((sample.time_s - start_s_) / cell_s_);
+            sums[cell + 1] += sample.mean - trace.samples.front().mean;
+            counts[cell + 1] += 1;
+        }
+        std::partial_sum(sums.begin(), sums.end(), sums.begin());
+        std::partial_sum(counts.begin(), counts.end(), counts.begin());
+        const auto mean = [&](std::size_t from, std::size_t to) {
+            return counts[to] > counts[from] ? (sums[to] - sums[from]) / (counts[to] - counts[from]) : NAN;
+        };
+        constexpr std::size_t reach = 2 * cells_a_share;
+        jumps_.assign(cells, NAN);
+        for (std::size_t cell = 1; cell < cells; ++cell) {
+            // They fade towards the ends, or a search would gain by dragging an edge into view.
+            const std::size_t before = std::min(cell, reach);
+            const std::size_t after = std::min(cells - cell, reach);
+            jumps_[cell] = (mean(cell, cell + after) - mean(cell - before, cell)) *
+                           static_cast<double>(std::min(before, after)) / reach;
+        }
+    }
+
+    /// NaN where the trace has no samples on one side.
+    [[nodiscard]] double at(double time_s) const {
+        const double cell = (time_s - start_s_) / cell_s_ + 0.5;
+        return cell >= 0 && cell < static_cast<double>(jumps_.size()) ? jumps_[static_cast<std::size_t>(cell)]
+                                                                      : NAN;
+    }
+
+private:
+    static constexpr std::size_t cells_a_share = 4;
+
+    double start_s_;
+    double cell_s_;
+    std::vector<double> jumps_;
+};
+
+/// The mean jump at the start of a step, over the passes that show it; NaN if none does.
+double mean_jump(const LightJumps& jumps, const FoundSweep& sweep, std::size_t step) {
+    double sum = 0;
+    int count = 0;
+    for (int pass = 0; pass < sweep.passes(); ++pass) {
+        const double time_s = sweep.clock.start_s(pass, step);
+        const double margin_s = 1.6 * sweep.clock.share_s();
+        const double jump = jumps.at(time_s);
+        if (std::isnan(jump) || !sweep.covers(time_s - margin_s, time_s + margin_s)) continue;
+        sum += jump;
+        ++count;
+    }
+    return count > 0 ? sum / count : NAN;
+}
+
+double direction_of_edge(std::size_t step) {
+    return step < vt_mark_steps && step % 2 == 1 ? -1 : 1;
+}
+
+/// Tries every start and every rate of the clock. Returns the sum of the best fit's jumps, whose sign is the
+/// sensor's.
+double search_clock(const LightJumps& jumps, FoundSweep& sweep) {
+    constexpr double most_clock_error = 0.025;  // the recorder's, and the line rate's
+    constexpr std::array<std::size_t, 9> edges{
+        0, 1, 2, 3, 4, 5, vt_sweep_start(0), vt_sweep_start(1), vt_sweep_start(2)};
+    SweepClock& clock = sweep.clock;
+    const double stride_s = clock.share_s() / 2;
+    const double scale_stride = stride_s / (sweep.trace.end_s() - sweep.trace.start_s());
+    const auto scales = static_cast<int>(most_clock_error / scale_stride) + 1;
+    SweepClock best = clock;
+    double best_sum = 0;
+    for (int scale = -scales; scale <= scales; ++scale) {
+        clock.scale = 1 + scale * scale_stride;
+        for (int back = 0; back * stride_s < clock.pass_s(); ++back) {
+            clock.origin_s = sweep.trace.start_s() - back * stride_s;
+            double sum = 0;
+            for (int pass = sweep.passes() - 1; pass >= 0; --pass) {
+                for (const std::size_t step : edges) {
+                    const double jump = jumps.at(clock.start_s(pass, step));
+                    if (!std::isnan(jump)) sum += direction_of_edge(step) * jump;
+                }
+            }
+            if (std::abs(sum) <= std::abs(best_sum)) continue;
+            best_sum = sum;
+            best = clock;
+        }
+    }
+    clock = best;
+    return best_sum;
+}
+
+/// The mark's edges must be alike, and far larger than the changes between the steps of a sweep.
+std::optional<double> height_of_mark(const LightJumps& jumps, const FoundSweep& sweep, double sign) {
+    constexpr std::size_t least_edges = 3;  // the ends of a recording of one pass may cut the others
+    std::vector<double> edges;
+    for (std::size_t step = 0; step < vt_mark_steps; ++step) {
+        const double jump = sign * direction_of_edge(step) * mean_jump(jumps, sweep, step);
+        if (!std::isnan(jump)) edges.push_back(jump);
+    }
+    if (edges.size() < least_edges) return std::nullopt;
+    const double height =
+        std::accumulate(edges.begin(), edges.end(), 0.0) / static_cast<double>(edges.size());
+    double squares = 0;
+    for (std::size_t step = vt_mark_steps; step < vt_measure_steps; ++step) {
+        const double jump = mean_jump(jumps, sweep, step);
+        if ((step - vt_mark_steps) % vt_sweep_steps > 1 && !std::isnan(jump)) squares += jump * jump;
+    }
+    // The first edge is missing where the stream began on a white panel.
+    const double least = *std::min_element(edges.begin() + 1, edges.end());
+    const bool is_mark =
+        least > least_part_of_edge * height && height > 4 * std::sqrt(squares / vt_measure_steps);
+    return is_mark ? std::optional(height) : std::nullopt;
+}
+
+/// A change of the light between two steady levels.
+class LightEdge {
+public:
+    /// The step before it and the step itself must each last four shares.
+    LightEdge(const FoundSweep& sweep, int pass, std::size_t step) {
+        const double share_s = sweep.clock.share_s();
+        const double start_s = sweep.clock.start_s(pass, step);
+        const double end_s = sweep.clock.start_s(pass, step + 1);
+        if (!sweep.covers(start_s - 2 * share_s, end_s - share_s)) return;
+        before_ = sweep.mean(start_s - 2 * share_s, start_s - share_s).value_or(NAN);
+        height_ = sweep.mean(end_s - 2 * share_s, end_s - share_s).value_or(NAN) - before_;
+        if (direction_of_edge(step) * height_ > 0.02 * sweep.mark_height)
+            samples_ = sweep.between(start_s - 1.5 * share_s, end_s - share_s);
+    }
+
+    /// When the light has gone `part` of its way: the crossing that is nearest to the first one at a half.
+    [[nodiscard]] std::optional<double> time_s(double part) const {
+        const auto way = [&](std::size_t i) { return (samples_[i].mean - before_) / height_; };
+        std::size_t i = 0;
+        while (i < samples_.size() && way(i) < std::max(part, 0.5)) ++i;
+        if (i == samples_.size()) return std::nullopt;
+        while (i > 0 && way(i - 1) >= part) --i;
+        if (i == 0) return std::nullopt;
+        return std::lerp(samples_[i - 1].time_s, samples_[i].time_s,
+                         (part - way(i - 1)) / (way(i) - way(i - 1)));
+    }
+
+private:
+    std::span<const LightSample> samples_;  ///< empty if the trace does not show the edge
+    double before_ = 0;
+    double height_ = 0;
+};
+
+std::optional<double> mean_of_times(const std::vector<double>& times_s) {
+    if (times_s.empty()) return std::nullopt;
+    return std::accumulate(times_s.begin(), times_s.end(), 0.0) / static_cast<double>(times_s.size());
+}
+
+/// Only rising edges serve, because the crystal does not rise as fast as it falls.
+void fit_clock_rate(FoundSweep& sweep) {
+    std::vector<double> times_s;
+    std::vector<double> delays_s;
+    for (int pass = 0; pass < sweep.passes(); ++pass) {
+        for (const std::size_t step :
+             {std::size_t{0}, vt_sweep_start(0), vt_sweep_start(1), vt_sweep_start(2)}) {
+            const auto half_s = LightEdge(sweep, pass, step).time_s(0.5);
+            if (!half_s) continue;
+            times_s.push_back(sweep.clock.start_s(pass, step));
+            delays_s.push_back(*half_s - times_s.back());
+        }
+    }
+    if (times_s.empty() || times_s.back() - times_s.front() < sweep.clock.pass_s() / 5) return;
+    const double middle_s = mean_of_times(times_s).value_or(0);
+    double product = 0;
+    double squares = 0;
+    for (std::size_t i = 0; i < times_s.size(); ++i) {
+        product += (times_s[i] - middle_s) * delays_s[i];
+        squares += (times_s[i] - middle_s) * (times_s[i] - middle_s);
+    }
+    sweep.clock.scale *= 1 + product / squares;
+    sweep.clock.origin_s += (sweep.clock.origin_s - middle_s) * product / squares;
+}
+
+}  // namespace
+
+SweepClock::SweepClock(const Mode& mode, std::int64_t fields) : field_s_(mode.field_seconds()) {
+    const Pacing pacing = vt_measure_pacing(mode);
+    for (const std::int64_t field : pacing.boundaries(fields))
+        starts_s_.push_back(static_cast<double>(field) * field_s_);
+    share_s_ = starts_s_.back() / std::accumulate(pacing.shares.begin(), pacing.shares.end(), 0);
+}
+
+std::span<const LightSample> FoundSweep::between(double from_s, double to_s) const {
+    return {std::ranges::lower_bound(trace.samples, from_s, {}, &LightSample::time_s),
+            std::ranges::lower_bound(trace.samples, std::max(from_s, to_s), {}, &LightSample::time_s)};
+}
+
+std::optional<double> FoundSweep::mean(double from_s, double to_s) const {
+    const std::span<const LightSample> samples = between(from_s, to_s);
+    double sum = 0;
+    for (const LightSample& sample : samples) sum += sample.mean;
+    return samples.empty() ? std::nullopt : std::optional(sum / static_cast<double>(samples.size()));
+}
+
+std::optional<FoundSweep> find_sweep(LightTrace trace, const SweepClock& clock) {
+    const LightJumps jumps(trace, clock.share_s());
+    FoundSweep sweep{std::move(trace), clock};
+    const double sign = search_clock(jumps, sweep) < 0 ? -1 : 1;
+    const std::optional<double> height = height_of_mark(jumps, sweep, sign);
+    if (!height) return std::nullopt;
+    sweep.mark_height = *height;
+    for (int pass = 0; pass < sweep.passes(); ++pass) {
+        bool marked = true;
+        for (std::size_t step = 1; step < vt_mark_steps; ++step)
+            marked = marked && sign * direction_of_edge(step) * jumps.at(sweep.clock.start_s(pass, step)) >
+                                   least_part_of_edge * *height;
+        if (marked) sweep.marked_passes.push_back(pass);
+    }
+    for (LightSample& sample : sweep.trace.samples) {
+        if (sign < 0) sample = {sample.time_s, -sample.mean, -sample.high, -sample.low};
+    }
+    return sweep;
+}
+
+ResponseTimes time_edges(FoundSweep& sweep) {
+    fit_clock_rate(sweep);
+    std::vector<double> rises_s;
+    std::vector<double> falls_s;
+    std::vector<double> delays_s;
+    for (int pass = 0; pass < sweep.passes(); ++pass) {
+        for (const std::size_t step : {std::size_t{0}, vt_mark_steps - 1}) {
+            const LightEdge edge(sweep, pass, step);
+            const auto early_s = edge.time_s(0.1);
+            const auto late_s = edge.time_s(0.9);
+            if (!early_s || !late_s) continue;
+            (step == 0 ? rises_s : falls_s).push_back(*late_s - *early_s);
+            delays_s.push_back(*early_s - sweep.clock.start_s(pass, step));
+        }
+    }
+    if (!delays_s.empty()) sweep.clock.origin_s += std::ranges::min(delays_s);
+    return {mean_of_times(rises_s), mean_of_times(falls_s)};
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,227 @@
+#include "bench/calibrate/sweep_levels.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "core/base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr std::string_view coupling_remedy =
+    "record with DC coupling. A sound card needs its input capacitor bridged, or another recorder in its "
+    "place";
+
+/// The samples of a step, once the crystal has all but settled.
+struct StepWindow {
+    std::size_t step = 0;
+    double step_start_s = 0;
+    double from_s = 0;
+    double to_s = 0;
+    std::span<const LightSample> samples;
+};
+
+struct TaperedMean {
+    double mean = 0;
+    double noise_gain = 0;  ///< the part of one sample's noise that is left in the mean
+    double unsettled = 0;   ///< the part of the step before that is left in it
+};
+
+/// The weights rise and fall over a pair of fields. That cancels flicker, and nearly all hum.
+TaperedMean tapered_mean(const StepWindow& window, double pair_s, double time_constant_s) {
+    const double taper_s = std::min(pair_s, (window.to_s - window.from_s) / 2);
+    double total = 0;
+    TaperedMean sums;
+    for (const LightSample& sample : window.samples) {
+        const double weight = std::clamp(
+            std::min(sample.time_s - window.from_s, window.to_s - sample.time_s) / taper_s, 1e-9, 1.0);
+        total += weight;
+        sums.mean += weight * sample.mean;
+        sums.noise_gain += weight * weight;
+        sums.unsettled += weight * std::exp((window.step_start_s - sample.time_s) / time_constant_s);
+    }
+    return {sums.mean / total, std::sqrt(sums.noise_gain) / total, sums.unsettled / total};
+}
+
+bool starts_from_black(std::size_t step) {
+    return step == 0 || (step - vt_mark_steps) % vt_sweep_steps == 0;
+}
+
+std::vector<StepWindow> step_windows(const FoundSweep& sweep, double from_s, double to_s) {
+    constexpr std::size_t least_samples = 4;
+    const SweepClock& clock = sweep.clock;
+    std::vector<StepWindow> windows;
+    for (int pass = -1; pass < sweep.passes(); ++pass) {
+        for (std::size_t step = 0; step < vt_measure_steps; step = std::max(step + 1, vt_mark_steps)) {
+            const double start_s = clock.start_s(pass, step);
+            const double end_s = clock.start_s(pass, step + 1) - clock.field_s() / 2;
+            StepWindow window{step, start_s,
+                              start_s + (end_s - start_s) * (starts_from_black(step) ? 0.6 : 0), end_s};
+            window.from_s =
+                std::max(window.from_s, start_s + std::min(clock.share_s(), (end_s - start_s) / 3));
+            window.samples = sweep.between(window.from_s, window.to_s);
+            if (window.from_s >= from_s && window.to_s <= to_s && window.samples.size() >= least_samples)
+                windows.push_back(window);
+        }
+    }
+    return windows;
+}
+
+/// The noise of one sample, from how the late quarters of the last sweep's long, dark steps differ. There the
+/// light has next to no flicker and nothing to settle, and the figure includes slow noise and what is left of
+/// hum.
+double noise_of_sample(const FoundSweep& sweep, const std::vector<StepWindow>& windows) {
+    double squares = 0;
+    double count = 0;
+    for (const StepWindow& window : windows) {
+        if (window.step < vt_measure_steps - vt_dark_steps) continue;
+        const auto quarter = [&](double number) {
+            const double from_s = std::lerp(window.from_s, window.to_s, number / 4);
+            const double to_s = std::lerp(window.from_s, window.to_s, (number + 1) / 4);
+            return tapered_mean({window.step, from_s, from_s, to_s, sweep.between(from_s, to_s)},
+                                2 * sweep.clock.field_s(), 1);
+        };
+        const std::array quarters{quarter(1), quarter(2), quarter(3)};
+        const double mean = (quarters[0].mean + quarters[1].mean + quarters[2].mean) / 3;
+        if (std::isnan(mean)) continue;
+        for (const TaperedMean& each : quarters) squares += std::pow((each.mean - mean) / each.noise_gain, 2);
+        count += 2;
+    }
+    return std::max(std::sqrt(squares / std::max(count, 1.0)), 1e-7 * sweep.mark_height);
+}
+
+/// What no mean can remove of a coarse recorder's rounding: all of it, unless noise moves the level over its
+/// steps.
+double rounding_of_level(const LightTrace& trace, double noise) {
+    // Where a sample is the mean of many, their range shows the noise that the recorder had.
+    double ranges = 0;
+    for (const LightSample& sample : trace.samples) ranges += sample.high - sample.low;
+    const double steps =
+        std::max(noise, ranges / static_cast<double>(trace.samples.size()) / 4) / trace.resolution;
+    return trace.resolution / std::sqrt(12) * std::exp(-2 * std::pow(std::numbers::pi * steps, 2));
+}
+
+/// At one end of the recorder's range, noise seems to stop: many samples of a step are exactly alike.
+void refuse_clipping(const FoundSweep& sweep, const std::vector<StepWindow>& windows) {
+    struct Extent {
+        double low = 0;
+        double high = 0;
+        double part_at_low = 0;
+        double part_at_high = 0;
+        double settled_spread = 0;
+    };
+    std::vector<Extent> extents;
+    for (const StepWindow& window : windows) {
+        const double low = std::ranges::min(window.samples, {}, &LightSample::low).low;
+        const double high = std::ranges::max(window.samples, {}, &LightSample::high).high;
+        const auto part = [&](double level, auto member) {
+            return static_cast<double>(std::ranges::count(window.samples, level, member) - 1) /
+                   static_cast<double>(window.samples.size());
+        };
+        const auto settled = window.samples.last(window.samples.size() / 2);
+        extents.push_back({low, high, part(low, &LightSample::low), part(high, &LightSample::high),
+                           std::ranges::max(settled, {}, &LightSample::high).high -
+                               std::ranges::min(settled, {}, &LightSample::low).low});
+    }
+    const double lowest = std::ranges::min(extents, {}, &Extent::low).low;
+    const double highest = std::ranges::max(extents, {}, &Extent::high).high;
+    double at_black = 0;
+    double at_white = 0;
+    double least_spread = HUGE_VAL;
+    std::vector<double> usual_parts;
+    for (const Extent& extent : extents) {
+        if (extent.low == lowest) at_black = std::max(at_black, extent.part_at_low);
+        if (extent.high == highest) at_white = std::max(at_white, extent.part_at_high);
+        if (extent.low == lowest || extent.high == highest) continue;
+        least_spread = std::min(least_spread, extent.settled_spread);
+        usual_parts.push_back(std::max(extent.part_at_low, extent.part_at_high));
+    }
+    // Without noise, samples are alike anywhere, or spread by a little flicker alone.
+    if (least_spread < std::max(3e-4 * sweep.mark_height, 2.5 * sweep.trace.resolution)) return;
+    std::ranges::sort(usual_parts);
+    const double most_part = 0.15 + 2 * (usual_parts.empty() ? 0 : usual_parts[usual_parts.size() / 2]);
+    if (at_white > most_part)
+        fail("it is clipped at white; lower the gain or the light, or record a wider range");
+    if (at_black > most_part)
+        fail(
+            "it is clipped at black; add an offset or record a wider range, so that the noise around black "
+            "shows");
+}
+
+void require_steady_black(const FoundSweep& sweep, const std::vector<StepLevel>& levels) {
+    constexpr double most_drift = 2e-4;  // of white; about 5 of 255 in the darkest blue
+    const std::optional<StepLevel> black = pooled_level(levels, is_black_of_sweep);
+    for (const StepLevel& each : levels) {
+        if (!black || !is_black_of_sweep(each.step)) continue;
+        const double drift = std::abs(each.level - black->level);
+        if (drift <= most_drift * sweep.mark_height + 5 * each.noise) continue;
+        fail(
+            "its black moves by {:.2g} % of white, so it is AC-coupled or the room's light changes; shield "
+            "the sensor, and {}",
+            100 * drift / sweep.mark_height, coupling_remedy);
+    }
+}
+
+}  // namespace
+
+void require_dc_coupling(const FoundSweep& sweep) {
+    const SweepClock& clock = sweep.clock;
+    const double first_mark_s =
+        clock.start_s(sweep.marked_passes.empty() ? 0 : sweep.marked_passes.front(), 0);
+    const double from_s =
+        std::max(sweep.trace.start_s(), std::min(first_mark_s, sweep.trace.end_s() - clock.pass_s()));
+    std::vector<double> levels;
+    std::vector<double> changes;
+    for (int share = 0; share * clock.share_s() < clock.pass_s(); ++share) {
+        const auto level =
+            sweep.mean(from_s + share * clock.share_s(), from_s + (share + 1) * clock.share_s());
+        if (level && !levels.empty()) changes.push_back(std::abs(*level - levels.back()));
+        if (level) levels.push_back(*level);
+    }
+    if (changes.empty()) return;
+    std::ranges::sort(levels);
+    std::ranges::sort(changes);
+    // Both ends are tried, because the sign of such a recording is easily mistaken.
+    const std::size_t quarter = levels.size() / 4;
+    const double overshoot =
+        std::min(levels[quarter] - levels.front(), levels.back() - levels[levels.size() - 1 - quarter]);
+    if (overshoot > 0.08 * (levels.back() - levels.front()) + 4 * changes[changes.size() / 2])
+        fail("it is AC-coupled: after each flash it swings far past black; {}", coupling_remedy);
+}
+
+std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s) {
+    constexpr double time_constants_in_fall = 2.2;
+    const std::vector<StepWindow> windows = step_windows(sweep, from_s, to_s);
+    if (windows.empty()) return {};
+    refuse_clipping(sweep, windows);
+    const double noise = noise_of_sample(sweep, windows);
+    // It is the same in every pass, so it must not shrink when they are pooled.
+    const double rounding =
+        rounding_of_level(sweep.trace, noise) * std::sqrt((to_s - from_s) / sweep.clock.pass_s());
+    std::vector<StepLevel> levels;
+    for (const StepWindow& window : windows) {
+        const TaperedMean light =
+            tapered_mean(window, 2 * sweep.clock.field_s(), std::max(fall_s, 1e-4) / time_constants_in_fall);
+        StepLevel level{window.step, light.mean, std::hypot(noise * light.noise_gain, rounding)};
+        if (!starts_from_black(window.step) && !levels.empty() && levels.back().step + 1 == window.step)
+            level.level += (light.mean - levels.back().level) * light.unsettled / (1 - light.unsettled);
+        levels.push_back(level);
+    }
+    require_steady_black(sweep, levels);
+    return levels;
+}
+
+std::optional<StepLevel> pooled_level(const std::vector<StepLevel>& levels,
+                                      const std::function<bool(std::size_t)>& wanted) {
+    double sum = 0;
+    double weights = 0;
+    for (const StepLevel& each : levels) {
+        if (!wanted(each.step)) continue;
+        sum += each.level / (each.noise * each.noise);
+        weights += 1 / (each.noise * each.noise);
+    }
+    if (weights == 0) return std::nullopt;
+    return StepLevel{.level = sum / weights, .noise = 1 / std::sqrt(weights)};
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,234 @@
+#include "bench/calibrate/vt_calibration.hpp"
+
+#include <algorithm>
+
+#include "bench/calibrate/sweep_levels.hpp"
+#include "bench/calibrate/vt_fit.hpp"
+#include "core/base/error.hpp"
+#include "input/source/transfer.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr std::string_view same_options_remedy =
+    "loop the pattern vt-measure, and give calibrate the same -p, -m, --rig, --color and --duration";
+
+/// Points that are evenly spaced in grey, with closer ones at both ends, rounded as a panel file has them.
+/// The sensor's offset hides how dark black is, so the contrast stays the datasheet's.
+std::vector<VtPoint> points_of_fit(const std::function<double(double)>& light_at, const Panel& panel) {
+    const double black = 1 / panel.optics.front().contrast;
+    const auto point_at = [&](double volts) {
+        volts = std::round(volts * 1e3) / 1e3;
+        return VtPoint{volts, std::round(std::lerp(black, 1, light_at(volts)) * 1e5) / 1e5};
+    };
+    const VtPoint last{panel.black_volts, point_at(panel.black_volts).transmittance};
+    std::vector<VtPoint> points{{panel.white_volts, 1}};
+    for (int grey = 254; grey > 0; --grey) {
+        if (grey > 2 && grey % (grey > 248 || grey < 8 ? 2 : 8) != 0) continue;
+        double bright_volts = panel.white_volts;
+        double dark_volts = panel.black_volts;
+        while (dark_volts - bright_volts > 1e-5) {
+            const double middle = (bright_volts + dark_volts) / 2;
+            (light_at(middle) > light_of_code({}, grey / 255.0) ? bright_volts : dark_volts) = middle;
+        }
+        const VtPoint point = point_at(dark_volts);
+        const auto in_order = [](const VtPoint& a, const VtPoint& b) {
+            return a.amplitude_volts + 1e-4 < b.amplitude_volts && a.transmittance > b.transmittance;
+        };
+        if (in_order(points.back(), point) && in_order(point, last)) points.push_back(point);
+    }
+    points.push_back(last);
+    return points;
+}
+
+/// The levels of one colour's steps, and the black that all colours share.
+class ColourLevels {
+public:
+    ColourLevels(Colour colour, const std::vector<StepLevel>& levels, const PlayedSweep& played)
+        : colour_(colour), played_(&played) {
+        const auto is_own = [&](std::size_t step) {
+            return step >= vt_mark_steps &&
+                   (played.only_colour || (step - vt_mark_steps) / vt_sweep_steps == index_of(colour));
+        };
+        black_ = pooled_level(levels, is_black_of_sweep).value_or(StepLevel{}).level;
+        // Where the ends of the recording cut the step of white, one of the next is as bright.
+        for (std::size_t step = vt_mark_steps; step < vt_measure_steps && !white_; ++step) {
+            if (is_own(step)) white_ = pooled_level(levels, [&](std::size_t each) { return each == step; });
+        }
+        std::ranges::copy_if(levels, std::back_inserter(levels_), [&](const StepLevel& each) {
+            return is_own(each.step) || is_black_of_sweep(each.step);
+        });
+        const auto darkest = pooled_level(levels, [&](std::size_t step) {
+            return is_own(step) && (is_black_of_sweep(step + 1) || is_black_of_sweep(step + 2));
+        });
+        dark_noise_ = darkest ? darkest->noise * std::sqrt(2) : HUGE_VAL;
+    }
+
+    [[nodiscard]] double signal() const { return white_ ? white_->level - black_ : 0; }
+
+    [[nodiscard]] MeasuredCurve fit(double full_signal) const {
+        const Panel& panel = *played_->panel;
+        MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / signal() / light_per_grey(0)};
+        require_clean(curve.noise_greys, full_signal);
+        std::vector<LightReading> readings;
+        for (const StepLevel& each : levels_) {
+            const double asked_volts =
+                vt_measure_volts(panel, !played_->only_colour, each.step).at(index_of(colour_));
+            readings.push_back({played_->true_volts(colour_, asked_volts), (each.level - black_) / signal(),
+                                each.noise / signal()});
+        }
+        const auto [least, most] = std::ranges::minmax(readings, {}, &LightReading::amplitude_volts);
+        const SmoothVt smooth(readings, std::min(least.amplitude_volts, panel.white_volts),
+                              std::max(most.amplitude_volts, panel.black_volts));
+        const double black = smooth.light_at(panel.black_volts);
+        const double span = smooth.light_at(panel.white_volts) - black;
+        for (const LightReading& reading : readings) {
+            require_near(reading, smooth.light_at(reading.amplitude_volts));
+            curve.readings.push_back({reading.amplitude_volts, std::lerp(1 / panel.optics.front().contrast, 1,
+                                                                         (reading.light - black) / span)});
+        }
+        curve.fit =
+            points_of_fit([&](double volts) { return (smooth.light_at(volts) - black) / span; }, panel);
+        return curve;
+    }
+
+private:
+    void require_clean(double noise_greys, double full_signal) const {
+        constexpr double most_noise_greys = 2.5;
+        const std::string name = colour_spelling.name(colour_);
+        if (!(signal() > 0.005 * full_signal))
+            fail("the sensor sees no {}; check that colour's pin, and use a sensor without a colour filter",
+                 name);
+        if (noise_greys <= most_noise_greys) return;
+        fail(
+            "it is too noisy or too coarse: the dark greys of {} are uncertain by {:.1f} of 255, and {} is "
+            "the limit; shield the "
+            "sensor and its cable, give it more light, or record faster, with more bits or for more passes",
+            name, noise_greys, most_noise_greys);
+    }
+
+    void require_near(const LightReading& reading, double fitted) const {
+        constexpr double most_greys = 4;
+        if (std::abs(reading.light - fitted) <=
+            most_greys * light_per_grey(std::max(reading.light, fitted)) + 5 * reading.noise)
+            return;
+        fail(
+            "{} at {:.2f} V is {:.2g} % of its white away from a falling curve, which is more than noise; "
+            "keep the sensor "
+            "still and the room's light out, {}",
+            colour_spelling.name(colour_), reading.amplitude_volts, 100 * std::abs(reading.light - fitted),
+            same_options_remedy);
+    }
+
+    Colour colour_;
+    const PlayedSweep* played_;
+    std::vector<StepLevel> levels_;
+    double black_ = 0;
+    std::optional<StepLevel> white_;
+    double dark_noise_ = 0;
+};
+
+void require_whole_pass(const std::vector<StepLevel>& levels, double pass_s) {
+    constexpr int most_cut_steps = 4;
+    int missing = 0;
+    for (std::size_t step = vt_mark_steps; step < vt_measure_steps; ++step)
+        missing += std::ranges::count(levels, step, &StepLevel::step) == 0 ? 1 : 0;
+    if (missing > most_cut_steps)
+        fail("it is too short: {} steps of the sweep are missing; record for {:.0f} s or more, without a gap",
+             missing, 1.5 * pass_s);
+}
+
+/// White is the sum of the colours, unless the sensor is past its linear range.
+void require_linear_sensor(double white_signal, double white_noise, double sum_of_colours) {
+    const double tolerance = 0.08 + 15 * white_noise / std::abs(white_signal);
+    const double ratio = white_signal / sum_of_colours;
+    if (ratio < 1 - tolerance && ratio > 0.4) {
+        fail(
+            "it is clipped, or the sensor is not linear: white gives only {:.0f} % of the sum of the "
+            "colours; lower "
+            "the gain or the light, and use a photodiode, not a photoresistor",
+            100 * ratio);
+    }
+    if (!(std::abs(ratio - 1) <= tolerance))
+        fail("its sweeps do not add up to the white of its mark, so it is of another stream; {}",
+             same_options_remedy);
+}
+
+std::vector<MeasuredCurve> fit_colours(const std::vector<StepLevel>& levels, const PlayedSweep& played) {
+    std::vector<ColourLevels> colours;
+    double sum = 0;
+    for (const Colour colour : all_colours) {
+        if (played.only_colour.value_or(colour) == colour)
+            sum += colours.emplace_back(colour, levels, played).signal();
+    }
+    const auto white = pooled_level(levels, [](std::size_t step) { return step == 0; });
+    const auto black = pooled_level(levels, is_black_of_sweep);
+    if (white && black) require_linear_sensor(white->level - black->level, white->noise, sum);
+    std::vector<MeasuredCurve> curves;
+    curves.reserve(colours.size());
+    for (const ColourLevels& colour : colours) curves.push_back(colour.fit(sum));
+    return curves;
+}
+
+FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& clock) {
+    const auto length_s = [](const LightTrace& trace) { return trace.end_s() - trace.start_s(); };
+    const double longest_s = length_s(*std::ranges::max_element(traces, {}, length_s));
+    if (longest_s < 0.97 * clock.pass_s()) {
+        fail(
+            "it is too short: it lasts {:.3g} s, and one pass of the sweep takes {:.1f} s; record for {:.0f} "
+            "s or more",
+            longest_s, clock.pass_s(), 1.5 * clock.pass_s());
+    }
+    std::optional<FoundSweep> best;
+    for (LightTrace& trace : traces) {
+        std::optional<FoundSweep> sweep = find_sweep(std::move(trace), clock);
+        if (sweep && (!best || sweep->mark_height > best->mark_height)) best = std::move(sweep);
+    }
+    if (!best) {
+        fail(
+            "the mark of vt-measure is not in it, so it is of another pattern, or too noisy to tell; check "
+            "that the sensor sees the panel, {}",
+            same_options_remedy);
+    }
+    return std::move(*best);
+}
+
+Calibration calibrate_sweep(FoundSweep sweep, const PlayedSweep& played) {
+    require_dc_coupling(sweep);
+    Calibration result{.channel = sweep.trace.name, .response = time_edges(sweep)};
+    const double fall_s = result.response.fall_s.value_or(result.response.rise_s.value_or(0));
+    const auto measure = [&](double from_s, double to_s) {
+        const std::vector<StepLevel> levels = read_levels(sweep, from_s, to_s, fall_s);
+        require_whole_pass(levels, sweep.clock.pass_s());
+        result.curves = fit_colours(levels, played);
+        result.passes = (to_s - from_s) / sweep.clock.pass_s();
+    };
+    try {
+        measure(sweep.trace.start_s(), sweep.trace.end_s());
+    } catch (const Error&) {
+        // The recorder may have run before the stream began, or after it ended.
+        const std::vector<int>& marked = sweep.marked_passes;
+        const double to_s =
+            marked.empty() ? HUGE_VAL : sweep.clock.start_s(std::max(marked.back(), marked.front() + 1), 0);
+        if (to_s > sweep.trace.end_s()) throw;
+        measure(sweep.clock.start_s(marked.front(), 0), to_s);
+    }
+    constexpr double least_samples_in_edge = 4;
+    for (std::optional<double>* time_s : {&result.response.rise_s, &result.response.fall_s}) {
+        if (*time_s < least_samples_in_edge * sweep.trace.interval_s()) time_s->reset();
+    }
+    return result;
+}
+
+}  // namespace
+
+Calibration calibrate_from(std::vector<LightTrace> traces, const PlayedSweep& played,
+                           const std::string& name) {
+    try {
+        return calibrate_sweep(clearest_sweep(std::move(traces), {*played.mode, played.fields}), played);
+    } catch (const Error& error) {
+        fail("{}: {}", name, error.what());
+    }
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,49 @@
+// The first fields of a capture of a panel's driver, held in memory as the edges of each pin.
+#pragma once
+
+#include <functional>
+
+#include "bench/learn/trace.hpp"
+#include "judge/glass/panel_inputs.hpp"
+
+namespace paneldrive {
+
+/// The side of VVC that an analog pin is on. Near VVC it is on neither.
+struct PolarityTraces {
+    Trace above;
+    Trace below;
+
+    /// 1, -1 or 0.
+    [[nodiscard]] int sign_at(Tick time) const {
+        return static_cast<int>(above.is_high_at(time)) - static_cast<int>(below.is_high_at(time));
+    }
+};
+
+/// A trace for each Role, or null.
+using PinTraces = std::array<const Trace*, role_count>;
+
+struct DriverCapture {
+    PanelInputs inputs;
+    Tick end = 0;
+    bool whole = true;        ///< else the input goes on
+    double tolerance_ns = 0;  ///< how far a measured interval can be from the true one
+    LogicWord too_fast = 0;   ///< the pins whose pulses the capture is too slow to follow
+    std::array<Trace, role_count> logic;
+    std::optional<PolarityTraces> psig;
+    std::optional<PolarityTraces> video;  ///< of one video pin
+    std::optional<Trace> video_lit;       ///< high while that pin is clearly lighter than black
+    std::vector<PinBlock> changes;        ///< of the logic pins, to play them into a Checker
+
+    /// Null if the pin is absent or too fast.
+    [[nodiscard]] const Trace* pin(Role role) const;
+    [[nodiscard]] PinTraces pins() const;
+    /// What to do to get the pins that pin() does not give: "capture HST and HCK1". "" if it gives them all.
+    /// HCK2 serves for HCK1.
+    [[nodiscard]] std::string remedy_for(std::initializer_list<Role> roles) const;
+    [[nodiscard]] double seconds(double ticks) const { return ticks / inputs.clock.tick_hz; }
+};
+
+/// Calls `read` until it returns false, or until there are more fields than are needed.
+DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(PinBlock&)>& read);
+
+}  // namespace paneldrive

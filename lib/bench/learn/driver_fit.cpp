@@ -1,0 +1,302 @@
+#include "bench/learn/driver_fit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bench/learn/start_pulses.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "core/panel/panel_file.hpp"
+#include "judge/capture/time_base.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// Dropped lines and blanking lengthen many periods and pulses. A wrong pin has none of the right length.
+constexpr double least_fitting_share = 0.05;
+
+std::string format_ns(double ns) {
+    return format_time(ns / 1e9);
+}
+
+/// One answer to the question of what was captured.
+class DriverGuess {
+public:
+    DriverGuess(const DriverCapture& capture, const PinTraces& pins, const Panel& panel, const Mode& mode)
+        : capture_(&capture), pins_(pins), panel_(&panel), mode_(&mode) {}
+
+    /// The first thing that speaks against it, or "".
+    [[nodiscard]] std::string objection() const {
+        using enum Role;
+        for (const Role role :
+             {hck1, hck2, vck, hst, vst, enable, precharge, field, rgt, dwn, mode1, mode2, mode3}) {
+            if (trace(role) == nullptr || !panel_->has(role)) continue;
+            if (std::string text = pin_objection(role); !text.empty()) return panel_->pin(role) + " " + text;
+        }
+        if (trace(hck1) != nullptr && trace(hck2) != nullptr && !clocks_are_inverse())
+            return fmt::format("{} is not the inverse of {}", panel_->pin(hck2), panel_->pin(hck1));
+        for (const Scanner& scanner : both_scanners) {
+            if (std::string text = start_objection(scanner); !text.empty()) return text;
+        }
+        return "";
+    }
+
+    /// By what fraction the measured period of a pin is off. 0 if the pin is absent.
+    [[nodiscard]] double period_error(Role role) const {
+        if (trace(role) == nullptr) return 0;
+        const double expected_ns = period_ns(role);
+        const std::vector<double> periods = periods_ns(role);
+        // Pauses lengthen some periods. A pulse's then lie far off, but the means of HCK do not.
+        const InRange near = in_range(periods, 0.8 * expected_ns, 1.2 * expected_ns);
+        return near.count == 0 ? 0
+                               : std::abs((is_hck(role) ? median_of(periods) : near.mean) / expected_ns - 1);
+    }
+
+    /// Whether the pin's pulses have the width that the datasheet gives.
+    [[nodiscard]] bool keeps_width(Role role, Interval interval) const {
+        const Window* window = panel_->window(interval);
+        const double slack_ns = capture_->tolerance_ns;
+        return trace(role) != nullptr && window != nullptr &&
+               in_range(widths_ns(role), window->min_ns - slack_ns, window->max_ns + slack_ns).share > 0.5;
+    }
+
+private:
+    static bool is_hck(Role role) { return role == Role::hck1 || role == Role::hck2; }
+    [[nodiscard]] const Trace* trace(Role role) const { return pins_.at(index_of(role)); }
+    [[nodiscard]] double ns(double ticks) const { return capture_->inputs.ns_in(ticks); }
+    [[nodiscard]] double line_ns() const { return 1e9 / mode_->line_rate_hz; }
+
+    [[nodiscard]] double period_ns(Role role) const {
+        return 1e9 * expected_period_seconds(*panel_, *mode_, role).value_or(0);
+    }
+
+    /// From the middle of the capture. Those of HCK are means, because a sample is a large part of one.
+    [[nodiscard]] std::vector<double> periods_ns(Role role) const {
+        constexpr std::size_t most = 4096;
+        const std::vector<Tick>& edges = trace(role)->edges;
+        const std::size_t averaged = is_hck(role) && edges.size() > 64 ? 16 : 1;
+        std::vector<double> periods;
+        for (std::size_t i = (edges.size() - std::min(edges.size(), most)) / 2;
+             i + 2 * averaged < edges.size() && periods.size() < most; ++i)
+            periods.push_back(ns(static_cast<double>(edges[i + 2 * averaged] - edges[i])) /
+                              static_cast<double>(averaged));
+        return periods;
+    }
+
+    [[nodiscard]] std::vector<double> widths_ns(Role role) const {
+        std::vector<double> widths;
+        for (const TickSpan& pulse : trace(role)->whole_runs(trace(role)->pulses_high()))
+            widths.push_back(ns(pulse.ticks()));
+        return widths;
+    }
+
+    /// Empty for a clock.
+    [[nodiscard]] std::optional<Window> width_window(Role role) const {
+        for (const Scanner& scanner : both_scanners) {
+            if (role != scanner.pulse) continue;
+            const Window& setup = panel_->windows.at(scanner.setup);
+            const Window& hold = panel_->windows.at(scanner.hold);
+            const double half_ns = period_ns(scanner.clock) / 2;
+            return Window{"", setup.min_ns + half_ns + hold.min_ns,
+                          setup.typical_ns + half_ns + hold.typical_ns, setup.max_ns + half_ns + hold.max_ns};
+        }
+        const Window* window = role == Role::enable      ? panel_->window(Interval::enable_width)
+                               : role == Role::precharge ? panel_->window(Interval::precharge_width)
+                               : role == Role::field     ? panel_->window(Interval::field_width)
+                                                         : nullptr;
+        return window != nullptr ? std::optional(*window) : std::nullopt;
+    }
+
+    [[nodiscard]] std::string static_objection(Role role) const {
+        const Trace& pin = *trace(role);
+        if (!pin.edges.empty()) return "changes, but must be steady";
+        const bool allowed =
+            role >= Role::mode1
+                ? pin.starts_high == mode_->mode_pins.at(index_of(role) - index_of(Role::mode1))
+                : pin.starts_high ||
+                      mode_->start_rules.at(index_of(role == Role::rgt ? Direction::left : Direction::up));
+        return allowed ? "" : fmt::format("is {}, but must not be", pin.starts_high ? "high" : "low");
+    }
+
+    [[nodiscard]] std::string pin_objection(Role role) const {
+        using enum Role;
+        if (role == rgt || role >= dwn) return static_objection(role);
+        const Trace& pin = *trace(role);
+        const std::optional<Window> width = width_window(role);
+        const std::vector<double> periods = periods_ns(role);
+        const bool drops_lines_only = role == enable && !width;
+        const bool wide_only = role == field && (!panel_->field_pulse || panel_->field_pulse->wide_only);
+        if (pin.edges.empty() && (drops_lines_only || wide_only)) {
+            const bool active =
+                pin.starts_high == (role == enable ? panel_->enable_pulse_high : panel_->field_pulse_high);
+            return active ? fmt::format("stays {}, the level of its pulse", pin.starts_high ? "high" : "low")
+                          : "";
+        }
+        if (drops_lines_only) {
+            if (periods.empty() || median_of(periods) > 1.5 * line_ns()) return "";
+            return fmt::format("repeats every {}, but should pulse on dropped lines only",
+                               format_ns(median_of(periods)));
+        }
+
+        const double expected_ns = period_ns(role);
+        const double slack = is_hck(role) ? panel_->hck_tolerance + 0.03 : panel_->raster_tolerance;
+        const double rest_ns = ns(std::max(pin.longest_run_ticks(true), pin.longest_run_ticks(false)));
+        if (periods.empty() && rest_ns > (1 + slack) * expected_ns)
+            return fmt::format("does not change for {}, but should repeat every {}", format_ns(rest_ns),
+                               format_ns(expected_ns));
+        const double slack_ns = slack * expected_ns + (is_hck(role) ? 0 : capture_->tolerance_ns);
+        if (!periods.empty() &&
+            in_range(periods, expected_ns - slack_ns, expected_ns + slack_ns).share < least_fitting_share)
+            return fmt::format("repeats every {}, not every {}", format_ns(median_of(periods)),
+                               format_ns(expected_ns));
+
+        if (!width) return "";
+        const std::vector<double> widths = widths_ns(role);
+        if (widths.empty() || in_range(widths, 0.75 * width->min_ns - capture_->tolerance_ns,
+                                       1.25 * width->max_ns + capture_->tolerance_ns)
+                                      .share >= least_fitting_share)
+            return "";
+        return fmt::format("has pulses of {}, not of about {}", format_ns(median_of(widths)),
+                           format_ns(width->typical_ns));
+    }
+
+    [[nodiscard]] bool clocks_are_inverse() const {
+        const Trace& first = *trace(Role::hck1);
+        const Trace& second = *trace(Role::hck2);
+        int votes = 0;
+        for (std::size_t i = 0; i + 1 < first.edges.size(); i += 101) {
+            const Tick middle = (first.edges[i] + first.edges[i + 1]) / 2;
+            votes += second.is_high_at(middle) != first.rises_at(i) ? 1 : -1;
+        }
+        return votes >= 0;
+    }
+
+    [[nodiscard]] std::string start_objection(const Scanner& scanner) const {
+        const auto pulses = measure_start_pulses(*capture_, pins_, *panel_, scanner);
+        if (!pulses || pulses->fit()) return "";
+        const std::string& pulse = panel_->pin(scanner.pulse);
+        const std::string& clock = panel_->pin(scanner.clock);
+        if (pulses->other.count > 0 && pulses->best.count + pulses->other.count == pulses->count) {
+            return fmt::format(
+                "edge 0 of {} rises at some {} pulses and falls at others, but must keep its direction",
+                clock, pulse);
+        }
+        const Window& setup = panel_->windows.at(scanner.setup);
+        const Window& hold = panel_->windows.at(scanner.hold);
+        return fmt::format(
+            "{} starts {} before an edge of {} and lasts {}; with either direction of edge 0, {} of its {} "
+            "pulses miss the set-up of {} to {} or the hold of {} to {}",
+            pulse, format_ns(pulses->lead_ns), clock, format_ns(median_of(widths_ns(scanner.pulse))),
+            pulses->count - pulses->best.count, pulses->count, format_ns(setup.min_ns),
+            format_ns(setup.max_ns), format_ns(hold.min_ns), format_ns(hold.max_ns));
+    }
+
+    const DriverCapture* capture_;
+    PinTraces pins_;
+    const Panel* panel_;
+    const Mode* mode_;
+};
+
+void require_length(const DriverCapture& capture, const std::string& name) {
+    constexpr double least_lines = 4;
+    const Mode& mode = *capture.inputs.mode;
+    const bool needs_field = capture.pin(Role::vst) != nullptr;
+    const double seconds = capture.seconds(static_cast<double>(capture.end));
+    const double least_s = needs_field ? (1 - capture.inputs.panel->raster_tolerance) * mode.field_seconds()
+                                       : least_lines / mode.line_rate_hz;
+    if (seconds >= least_s) return;
+    fail("{} is too short: it lasts {}, and a field of {} takes {}. Capture two fields, {} or more", name,
+         format_time(seconds), mode.name, format_time(mode.field_seconds()),
+         format_time(std::ceil(2100 * mode.field_seconds()) / 1000));
+}
+
+/// The user's panel, and the other built-in ones.
+std::vector<Panel> candidate_panels(const Panel& given) {
+    std::vector<Panel> panels{given};
+    for (const std::string& name : builtin_panel_names()) {
+        if (name != given.model) panels.push_back(load_panel(name));
+    }
+    return panels;
+}
+
+/// What would remove every objection, as a sentence for the user.
+std::string likely_mistake(const DriverCapture& capture) {
+    const Panel& given = *capture.inputs.panel;
+    for (std::size_t a = 0; a < role_count; ++a) {
+        for (std::size_t b = a + 1; b < role_count; ++b) {
+            PinTraces pins = capture.pins();
+            std::swap(pins.at(a), pins.at(b));
+            if (pins.at(a) == nullptr || pins.at(b) == nullptr ||
+                !DriverGuess(capture, pins, given, *capture.inputs.mode).objection().empty())
+                continue;
+            return fmt::format("The channels of {} and {} seem to be swapped; correct --map or the probes",
+                               given.logic_pins.at(a), given.logic_pins.at(b));
+        }
+    }
+    for (const Panel& panel : candidate_panels(given)) {
+        Words modes;
+        for (const Mode& mode : panel.modes) {
+            if (DriverGuess(capture, capture.pins(), panel, mode).objection().empty())
+                modes.push_back(mode.name);
+        }
+        if (modes.empty()) continue;
+        if (panel.model == given.model) return "It fits another mode; give -m " + join(modes, " or -m ");
+        return fmt::format("It looks like a capture of another panel, the {} in {}; check -p and -m",
+                           panel.name, join(modes, " or "));
+    }
+    return "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the "
+           "probes";
+}
+
+/// Two panels' limits can overlap, and so can two modes', if the pins that tell them apart are absent.
+void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) {
+    using enum Role;
+    const Panel& given = *capture.inputs.panel;
+    const Mode& given_mode = *capture.inputs.mode;
+    const DriverGuess stated(capture, capture.pins(), given, given_mode);
+    const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
+        return stated.period_error(role) > least_error &&
+               guess.period_error(role) < stated.period_error(role) / 4 && guess.objection().empty();
+    };
+    const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
+    if (stated.period_error(clock) > 0.05 && !stated.keeps_width(precharge, Interval::precharge_width)) {
+        for (const Panel& panel : candidate_panels(given)) {
+            for (const Mode& mode : panel.modes) {
+                if (!is_much_nearer({capture, capture.pins(), panel, mode}, clock, 0.05)) continue;
+                fail(
+                    "{} looks like a capture of another panel: its HCK is that of the {}. Check -p, or "
+                    "capture {} "
+                    "too, which tells the two apart",
+                    name, panel.name, given.pin(precharge));
+            }
+        }
+    }
+    // The mode matters only where it has start pulses of its own, and a whole field has shown it already.
+    if (!given_mode.start_rule(Direction::right).key.starts_with("modes.") ||
+        (capture.pin(vst) != nullptr && capture.pin(vst)->edges.size() > 2))
+        return;
+    for (const Mode& mode : given.modes) {
+        if (!is_much_nearer({capture, capture.pins(), given, mode}, capture.pin(hst) != nullptr ? hst : vck,
+                            0.004))
+            continue;
+        fail(
+            "{} looks like a capture of another mode: its line rate is that of {}. Check -m, or capture two "
+            "whole fields with {}, which tell the modes apart",
+            name, mode.name, given.pin(vst));
+    }
+}
+
+}  // namespace
+
+void require_fitting_driver(const DriverCapture& capture, const std::string& name) {
+    const Panel& panel = *capture.inputs.panel;
+    const Mode& mode = *capture.inputs.mode;
+    require_length(capture, name);
+    const std::string objection = DriverGuess(capture, capture.pins(), panel, mode).objection();
+    if (!objection.empty())
+        fail("{} does not fit the {} in {}: {}. {}", name, panel.name, mode.name, objection,
+             likely_mistake(capture));
+    refuse_nearer_guess(capture, name);
+}
+
+}  // namespace paneldrive

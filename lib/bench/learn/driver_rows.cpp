@@ -1,0 +1,358 @@
+#include "bench/learn/driver_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The largest row lead that a panel file can hold. The true one is unknown here.
+constexpr int most_row_lead = 16;
+
+/// One line is dropped in `first`, and then one in `second` of the rest. 0 drops none.
+struct DropRates {
+    int first = 0;
+    int second = 0;
+
+    [[nodiscard]] double kept_share() const {
+        return (first > 0 ? 1 - 1.0 / first : 1) * (second > 0 ? 1 - 1.0 / second : 1);
+    }
+
+    /// For each row, the lines that are dropped beside it.
+    [[nodiscard]] std::vector<int> pattern(std::size_t rows) const {
+        std::vector<int> dropped(1);
+        for (int line = 1, survivors = 0; dropped.size() < rows; ++line) {
+            const bool survives = first == 0 || line % first != 0;
+            if (survives) ++survivors;
+            if (!survives || (second > 0 && survivors % second == 0)) {
+                ++dropped.back();
+            } else {
+                dropped.push_back(0);
+            }
+        }
+        return dropped;
+    }
+};
+
+/// The dropped lines of one field, or of the part of one that the capture has.
+struct DropRun {
+    std::optional<int> first_edge;  ///< the VCK edges from VST to the first of them, if that VST was captured
+    std::vector<int> dropped;       ///< for each row from the first that has dropped lines to the last
+};
+
+class RowFinder {
+public:
+    RowFinder(const DriverCapture& capture, DriverValues& values)
+        : capture_(&capture),
+          panel_(capture.inputs.panel),
+          mode_(capture.inputs.mode),
+          values_(&values),
+          vck_(capture.pin(Role::vck)),
+          line_ticks_(capture.inputs.line_ticks()) {
+        if (vck_ == nullptr) return;
+        if (const Trace* vst = capture.pin(Role::vst)) {
+            for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high()))
+                field_starts_.push_back(vck_->edge_from(pulse.start));
+        }
+        for (std::size_t edge = 0; edge + 1 < vck_->edges.size(); ++edge) study_row(edge);
+    }
+
+    void find() {
+        const std::optional<bool> wide = is_wide();
+        const std::optional<Bands> bands = panel_->wide ? find_bands(wide) : std::nullopt;
+        if (!panel_->pulse_elimination) return;
+        find_vck_on_dropped_line();
+        find_drop_rates(wide, bands);
+    }
+
+private:
+    [[nodiscard]] TickSpan row_span(std::size_t edge) const {
+        return {vck_->edges[edge], vck_->edges[edge + 1]};
+    }
+    [[nodiscard]] int band_rows() const { return (mode_->rows - panel_->wide->rows) / 2; }
+    [[nodiscard]] Role wide_pin() const { return panel_->has(Role::field) ? Role::field : Role::precharge; }
+
+    /// Where lines are dropped, VCK selects a row for several lines, and the gates open on one of them: the
+    /// first if VCK is held on the dropped line, and the last if it steps there.
+    void study_row(std::size_t edge) {
+        constexpr int most_lines = 4;
+        const TickSpan row = row_span(edge);
+        const bool quick = row.ticks() < 0.4 * line_ticks_;
+        if (quick) quick_steps_ns_.push_back(capture_->inputs.ns_in(row.ticks()));
+        quick_in_a_row_ = quick ? quick_in_a_row_ + 1 : 0;
+        // A ringing edge makes two or four.
+        has_quick_steps_ = has_quick_steps_ || quick_in_a_row_ >= 6;
+        const auto lines =
+            static_cast<int>(std::lround(std::min(row.ticks() / line_ticks_, most_lines + 1.0)));
+        const Trace* enable = capture_->pin(Role::enable);
+        if (enable == nullptr || lines < 2 || lines > most_lines) return;
+        if (!enable_pulse_high_) enable_pulse_high_ = enable->pulses_high();
+        std::vector<int> open;
+        for (int line = 0; line < lines; ++line) {
+            const Tick middle = row.start + std::llround((line + 0.5) * row.ticks() / lines);
+            if (enable->is_high_at(middle) != *enable_pulse_high_) open.push_back(line);
+        }
+        if (open.size() != 1 || (open[0] != 0 && open[0] != lines - 1)) return;
+        (open[0] == 0 ? held_ : stepped_) += 1;
+
+        const auto next_field = std::ranges::upper_bound(field_starts_, edge);
+        const bool after_vst = next_field != field_starts_.begin();
+        if (runs_.empty() || (after_vst && *std::prev(next_field) > last_drop_edge_)) {
+            runs_.push_back(
+                {after_vst ? std::optional(static_cast<int>(edge - *std::prev(next_field))) : std::nullopt});
+        } else {
+            runs_.back().dropped.resize(runs_.back().dropped.size() + edge - last_drop_edge_ - 1);
+        }
+        runs_.back().dropped.push_back(lines - 1);
+        last_drop_edge_ = edge;
+    }
+
+    /// Empty if the capture does not show whether the picture is 16:9.
+    [[nodiscard]] std::optional<bool> is_wide() const {
+        if (!panel_->wide || !panel_->field_pulse) return false;
+        if (has_quick_steps_) return true;
+        const bool has_field = capture_->pin(Role::vst) != nullptr;
+        if (const Trace* pulse = capture_->pin(wide_pin())) {
+            if (pulse->longest_run_ticks(pulse->pulses_high()) > 3 * line_ticks_) return true;
+            if (has_field) return false;
+        }
+        const auto fills_bands = [&](const DropRun& run) {
+            return std::ssize(run.dropped) > panel_->wide->rows + 1;
+        };
+        if (has_field && std::ranges::any_of(runs_, fills_bands)) return false;
+        return std::nullopt;
+    }
+
+    /// The part of some rows, counted in VCK edges from each VST, for which the video is lighter than black.
+    [[nodiscard]] std::optional<double> lit_share(int first_edge, int end_edge) const {
+        for (const std::size_t start : field_starts_) {
+            if (!capture_->video_lit || first_edge >= end_edge || start + end_edge >= vck_->edges.size())
+                continue;
+            return capture_->video_lit->high_share(
+                {vck_->edges[start + first_edge], vck_->edges[start + end_edge]});
+        }
+        return std::nullopt;
+    }
+
+    /// VCK runs on through blanking, so scanned bands differ from skipped ones only in where the picture is.
+    [[nodiscard]] std::optional<std::pair<Bands, std::string>> slow_bands() const {
+        const int band = band_rows();
+        const int rows = panel_->wide->rows;
+        for (std::size_t i = 1; i < field_starts_.size(); ++i) {
+            const auto edges = static_cast<int>(field_starts_[i] - field_starts_[i - 1]);
+            if (edges < mode_->rows)
+                return {{Bands::skipped, fmt::format("a 16:9 field has {} VCK edges, too few for {} rows",
+                                                     edges, mode_->rows)}};
+        }
+        for (const DropRun& run : runs_) {
+            if (!run.first_edge || run.dropped.size() < 2) continue;
+            const int last_edge = *run.first_edge + static_cast<int>(run.dropped.size()) - 1;
+            const bool early = *run.first_edge < band;
+            if (early && last_edge > rows + most_row_lead) continue;
+            return {{early ? Bands::skipped : Bands::scanned,
+                     fmt::format("lines are dropped from VCK edge {} to {}, and the upper band has {} rows",
+                                 *run.first_edge, last_edge, band)}};
+        }
+        const auto top = lit_share(most_row_lead + 1, band);
+        const auto bottom = lit_share(rows + most_row_lead + 1, rows + band);
+        if (!top || !bottom || std::max(*top, *bottom) < 0.1 || std::min(*top, *bottom) > 0.02)
+            return std::nullopt;
+        return {{*top > *bottom ? Bands::skipped : Bands::scanned,
+                 fmt::format("the video is {} just before VCK edge {}, and {} just before edge {}",
+                             *top > *bottom ? "lit" : "black", band, *top > *bottom ? "black" : "lit",
+                             rows + band)}};
+    }
+
+    /// After a fast band, the first row with open gates is the picture's first. That gives the row lead only
+    /// if the driver centres the picture as we do, but `check` counts the quick edges by it.
+    void suggest_row_lead() {
+        const Trace* enable = capture_->pin(Role::enable);
+        const Trace* vst = capture_->pin(Role::vst);
+        if (enable == nullptr || vst == nullptr) return;
+        const Trace* dwn = capture_->pin(Role::dwn);
+        const bool up = dwn != nullptr ? !dwn->starts_high : capture_->inputs.scan.up();
+        const int band = up ? mode_->rows - panel_->wide->rows - band_rows() : band_rows();
+        const bool off_level = enable->pulses_high();
+        for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high())) {
+            const std::size_t edge_2 = vck_->edge_from(pulse.end);
+            for (int lead = 0; lead <= most_row_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
+                const TickSpan row = row_span(edge_2 - 2 + band + lead);
+                if (row.ticks() < 0.97 * line_ticks_ ||
+                    enable->is_high_at(row.start + std::llround(line_ticks_ / 2)) == off_level)
+                    continue;
+                if (lead == panel_->row_lead) return;
+                values_->settle("scan.row_lead", std::to_string(panel_->row_lead), std::to_string(lead),
+                                fmt::format("the picture starts at VCK edge {}, after a band of {} rows",
+                                            band + lead, band));
+                values_->learned.back().doubt = "the driver need not centre a 16:9 picture";
+                return;
+            }
+        }
+    }
+
+    std::optional<Bands> find_bands(std::optional<bool> wide) {
+        const std::string before = bands_spelling.name(panel_->wide->bands);
+        if (has_quick_steps_) {
+            const InRange steps = near_median(quick_steps_ns_, capture_->tolerance_ns);
+            const std::string how = fmt::format("{} VCK edges are {} apart", steps.count,
+                                                format_time(std::round(steps.mean) / 1e9));
+            values_->settle("wide.bands", before, "fast", how + ", and not a line");
+            values_->settle("wide.fast_step_ns", fmt::format("{:g}", panel_->wide->fast_step_ns),
+                            fmt::format("{:g}", 10 * std::round(steps.mean / 10)), how);
+            suggest_row_lead();
+            return Bands::fast;
+        }
+        std::string remedy = capture_->remedy_for({Role::vst, Role::vck, wide_pin()});
+        if (wide == false) remedy = "capture the driver in 16:9";
+        const auto found = remedy.empty() ? slow_bands() : std::nullopt;
+        if (found) {
+            values_->settle("wide.bands", before, bands_spelling.name(found->first), found->second);
+            return found->first;
+        }
+        if (remedy.empty()) {
+            remedy = fmt::format(
+                "they are not fast. To tell scanned from skipped, capture two fields with {} while lines are "
+                "dropped, or with a video pin on a bright picture",
+                panel_->pin(Role::enable));
+        }
+        values_->unsettled.push_back({{"wide.bands"}, remedy});
+        return std::nullopt;
+    }
+
+    [[nodiscard]] bool drops_lines() const { return held_ + stepped_ >= 3; }
+
+    void find_vck_on_dropped_line() {
+        const std::string key = "scan.vck_on_dropped_line";
+        const std::string& enable = panel_->pin(Role::enable);
+        std::string remedy = capture_->remedy_for({Role::enable, Role::vck});
+        if (remedy.empty() && !drops_lines())
+            remedy = "capture the driver in a mode that drops lines, such as PAL";
+        if (remedy.empty() && 10 * std::min(held_, stepped_) > std::max(held_, stepped_))
+            remedy = fmt::format("VCK is held on {} dropped lines and steps on {}; check the probes", held_,
+                                 stepped_);
+        if (!remedy.empty()) {
+            values_->unsettled.push_back({{key}, remedy});
+            return;
+        }
+        const auto word = [](bool steps) { return steps ? "stepped" : "held"; };
+        values_->settle(key, word(panel_->vck_steps_on_dropped_line), word(stepped_ > held_),
+                        fmt::format("at {} of {} drops, VCK has its edge as {} turns the gates {}",
+                                    std::max(held_, stepped_), held_ + stepped_, enable,
+                                    stepped_ > held_ ? "off" : "on again"));
+    }
+
+    /// The one of `candidates` whose pattern the capture has or else, for a driver that spreads its dropped
+    /// lines in another way, the one with its share of them. One share cannot give two rates.
+    [[nodiscard]] std::optional<DropRates> matching_rates(std::vector<DropRates> candidates, int rows,
+                                                          int dropped, bool two_unknown) const {
+        std::vector<DropRates> exact = candidates;
+        std::erase_if(exact, [&](const DropRates& rates) {
+            return std::ranges::any_of(runs_, [&](const DropRun& run) {
+                const auto pattern = rates.pattern(run.dropped.size() +
+                                                   2 * std::max(1, rates.first) * std::max(1, rates.second));
+                return std::search(pattern.begin(), pattern.end(), run.dropped.begin(), run.dropped.end()) ==
+                       pattern.end();
+            });
+        });
+        std::erase_if(candidates, [&](const DropRates& rates) {
+            return std::abs(rates.kept_share() * (rows + dropped) - rows) >
+                   0.5 * static_cast<double>(runs_.size());
+        });
+        if (two_unknown || !exact.empty()) candidates = exact;
+        return candidates.size() == 1 ? std::optional(candidates.front()) : std::nullopt;
+    }
+
+    /// A driver whose field is full may drop more lines than it has time to pause for.
+    [[nodiscard]] bool field_is_full(bool wide, double dropped_a_row) const {
+        constexpr double lines_around_vst = 6;
+        const double pulse_lines =
+            wide ? capture_->inputs.ticks_in(panel_->windows.at(Interval::field_width).typical_ns) /
+                       line_ticks_
+                 : 0;
+        const double dropped = dropped_a_row * (wide ? panel_->wide->rows : mode_->rows);
+        return mode_->rows + dropped + pulse_lines + lines_around_vst > std::ranges::min(mode_->field_lines);
+    }
+
+    void find_drop_rates(std::optional<bool> wide, std::optional<Bands> bands) {
+        const std::string mode_key = fmt::format("modes.{}.drop_one_line_in", mode_->name);
+        const std::string wide_key = "wide.drop_one_line_in";
+        for (const Mode& mode : panel_->modes) {
+            if (mode.name != mode_->name)
+                values_->unsettled.push_back({{fmt::format("modes.{}.drop_one_line_in", mode.name)},
+                                              "capture the driver in " + mode.name});
+        }
+        Words keys{mode_key};
+        if (wide == false) {
+            values_->unsettled.push_back({{wide_key}, "capture the driver in 16:9"});
+        } else {
+            keys.push_back(wide_key);
+        }
+        const auto give_up = [&](const std::string& remedy) { values_->unsettled.push_back({keys, remedy}); };
+        if (const std::string remedy = capture_->remedy_for({Role::enable, Role::vst, Role::vck});
+            !remedy.empty())
+            return give_up(remedy);
+        int rows = 0;
+        int dropped = 0;
+        for (const DropRun& run : runs_) {
+            rows += static_cast<int>(run.dropped.size()) - 1;
+            dropped += std::reduce(run.dropped.begin() + 1, run.dropped.end());
+        }
+        if (dropped < 3) return give_up("this driver drops no lines here; capture one that does");
+        if (!wide) return give_up(capture_->remedy_for({wide_pin()}) + ", which tells 16:9 from 4:3");
+        const std::string how = fmt::format("{} of {} lines are dropped", dropped, rows + dropped);
+        if (bands.value_or(Bands::scanned) == Bands::scanned &&
+            field_is_full(*wide, static_cast<double>(dropped) / rows))
+            return give_up(how + ", but the field has no time for more, so that need not be all");
+
+        const bool finds_first = mode_->drop_one_line_in > 0 && (!*wide || panel_->is_assumed(mode_key));
+        std::vector<int> any_rate(23);
+        std::iota(any_rate.begin(), any_rate.end(), 2);
+        std::vector<DropRates> candidates;
+        for (const int first : finds_first ? any_rate : std::vector{mode_->drop_one_line_in}) {
+            for (const int second : *wide ? any_rate : std::vector{0}) candidates.push_back({first, second});
+        }
+        const auto rates = matching_rates(candidates, rows, dropped, finds_first && *wide);
+        if (!rates)
+            return give_up(how + (*wide && finds_first
+                                      ? ", which cannot give both rates; learn from 4:3 first"
+                                      : ", which is not one in a whole number"));
+        if (finds_first) {
+            values_->settle(mode_key, std::to_string(mode_->drop_one_line_in), std::to_string(rates->first),
+                            how + (*wide ? " in 16:9, in the pattern of both rates" : ""));
+        }
+        if (*wide) {
+            values_->settle(
+                wide_key, std::to_string(panel_->wide->drop_one_line_in), std::to_string(rates->second),
+                how + " in 16:9" +
+                    (rates->first > 0 ? fmt::format(", where 4:3 drops one in {}", rates->first) : ""));
+        }
+    }
+
+    const DriverCapture* capture_;
+    const Panel* panel_;
+    const Mode* mode_;
+    DriverValues* values_;
+    const Trace* vck_;
+    double line_ticks_;
+    std::optional<bool> enable_pulse_high_;
+    std::vector<std::size_t> field_starts_;  ///< the first VCK edge in each VST pulse
+    std::vector<double> quick_steps_ns_;
+    std::vector<DropRun> runs_;
+    std::size_t last_drop_edge_ = 0;
+    int quick_in_a_row_ = 0;
+    bool has_quick_steps_ = false;
+    int held_ = 0;
+    int stepped_ = 0;
+};
+
+}  // namespace
+
+void find_row_values(const DriverCapture& capture, DriverValues& values) {
+    RowFinder(capture, values).find();
+}
+
+}  // namespace paneldrive

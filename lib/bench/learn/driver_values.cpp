@@ -1,0 +1,290 @@
+#include "bench/learn/driver_values.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bench/learn/driver_rows.hpp"
+#include "bench/learn/start_pulses.hpp"
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+
+namespace paneldrive {
+namespace {
+
+std::string level_word(bool high) {
+    return high ? "high" : "low";
+}
+
+std::string edge_word(bool rising) {
+    return rising ? "rising" : "falling";
+}
+
+std::string evidence_time(double ns) {
+    return format_time(std::round(ns) / 1e9 + 0.0);  // adding 0 turns -0 into 0
+}
+
+/// Returns false if the pin has no whole pulse.
+bool settle_polarity(const DriverCapture& capture, Role role, const std::string& key, bool high_before,
+                     DriverValues& values) {
+    const Trace& trace = *capture.pin(role);
+    const bool high = trace.pulses_high();
+    std::vector<double> widths_ns;
+    for (const TickSpan& pulse : trace.whole_runs(high))
+        widths_ns.push_back(capture.inputs.ns_in(pulse.ticks()));
+    if (widths_ns.empty()) return false;
+    const double mean_ns = near_median(widths_ns, capture.tolerance_ns).mean;
+    values.settle(key, level_word(high_before), level_word(high),
+                  fmt::format("{} rests {}, and has {} {} pulse{} of {}", capture.inputs.panel->pin(role),
+                              level_word(!high), widths_ns.size(), level_word(high),
+                              widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)));
+    return true;
+}
+
+void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, const StartRule& rule,
+                        DriverValues& values) {
+    const Panel& panel = *capture.inputs.panel;
+    const std::string edge_key = rule.key + ".first_edge";
+    const std::string pins_remedy = capture.remedy_for({scanner.pulse, scanner.clock});
+    if (capture.pin(scanner.pulse) == nullptr ||
+        !settle_polarity(capture, scanner.pulse, rule.key + ".start_pulse", rule.pulse_high, values)) {
+        values.unsettled.push_back(
+            {{rule.key}, pins_remedy.empty() ? "capture two whole fields" : pins_remedy});
+        return;
+    }
+    const auto pulses = measure_start_pulses(capture, capture.pins(), panel, scanner);
+    if (!pulses || !pulses->decide()) {
+        const char* remedy = pulses && pulses->count > 0
+                                 ? "both directions fit; capture at a higher sample rate"
+                                 : "capture two whole fields";
+        values.unsettled.push_back({{edge_key}, pins_remedy.empty() ? remedy : pins_remedy});
+        return;
+    }
+    values.settle(edge_key, edge_word(rule.first_edge_rising), edge_word(pulses->best.rising),
+                  fmt::format("{} of {} {} pulses fit a {} {} edge (set-up {}, hold {}), and {} fit a {} one",
+                              pulses->best.count, pulses->count, panel.pin(scanner.pulse),
+                              edge_word(pulses->best.rising), panel.pin(scanner.clock),
+                              evidence_time(pulses->best.setup_ns), evidence_time(pulses->best.hold_ns),
+                              pulses->other.count, edge_word(pulses->other.rising)));
+}
+
+/// Without the direction pin, the direction is `given`: by the user if it is `stated`, and else by default.
+void find_start_rule(const DriverCapture& capture, const Scanner& scanner, Direction given, bool stated,
+                     DriverValues& values) {
+    const Mode& mode = *capture.inputs.mode;
+    const Trace* pin = capture.pin(scanner.direction_pin);
+    const bool normal = pin != nullptr ? pin->starts_high : given == scanner.normal;
+    const StartRule& rule = mode.start_rule(normal ? scanner.normal : scanner.reversed);
+    const std::size_t first = values.learned.size();
+    measure_start_rule(capture, scanner, rule, values);
+
+    const Direction other = normal ? scanner.reversed : scanner.normal;
+    const std::optional<StartRule>& other_rule = mode.start_rules.at(index_of(other));
+    if (!other_rule) return;
+    const std::string& pin_name = capture.inputs.panel->pin(scanner.direction_pin);
+    if (pin != nullptr || stated || values.learned.size() == first) {
+        values.unsettled.push_back(
+            {{other_rule->key},
+             fmt::format("capture the driver while it scans {}, with {} {}", direction_spelling.name(other),
+                         pin_name, level_word(!normal))});
+        return;
+    }
+    for (std::size_t i = first; i < values.learned.size(); ++i) {
+        values.learned[i].doubt =
+            fmt::format("{} is not in the capture and {} was not given, so the scan may be {}", pin_name,
+                        scanner.option, direction_spelling.name(other));
+    }
+    values.unsettled.push_back(
+        {{rule.key, other_rule->key},
+         fmt::format("capture {0} too, or measure it and give {1} {2} if it is high or {1} {3} if it is low",
+                     pin_name, scanner.option, direction_spelling.name(scanner.normal),
+                     direction_spelling.name(scanner.reversed))});
+}
+
+void list_other_modes(const DriverCapture& capture, DriverValues& values) {
+    UnsettledValues rules{{}, "capture the driver in each of these modes"};
+    for (const Mode& mode : capture.inputs.panel->modes) {
+        if (mode.name != capture.inputs.mode->name &&
+            mode.start_rule(Direction::right).key.starts_with("modes."))
+            rules.keys.push_back("modes." + mode.name);
+    }
+    values.unsettled.push_back(rules);
+}
+
+void find_pulse_polarities(const DriverCapture& capture, DriverValues& values) {
+    const Panel& panel = *capture.inputs.panel;
+    for (const auto& [role, key, high] :
+         {std::tuple(Role::enable, "scan.enable_pulse", panel.enable_pulse_high),
+          {Role::precharge, "scan.precharge_pulse", panel.precharge_pulse_high},
+          {Role::field, "scan.field_pulse", panel.field_pulse_high}}) {
+        if (!panel.has(role)) continue;
+        if (capture.pin(role) == nullptr) {
+            values.unsettled.push_back({{key}, capture.remedy_for({role})});
+        } else if (!settle_polarity(capture, role, key, high, values)) {
+            values.unsettled.push_back(
+                {{key}, fmt::format("capture a mode in which {} has pulses", panel.pin(role))});
+        }
+    }
+}
+
+/// A pulse that comes on every line, and the windows that place it around the VCK edge.
+struct LinePulse {
+    Role role;
+    Interval start_to_edge;
+    Interval edge_to_end;
+    Interval width;
+};
+
+std::string window_key(Interval interval) {
+    return "windows." + interval_spelling.name(interval);
+}
+
+void settle_window(const Panel& panel, Interval interval, const Window& window, const std::string& how,
+                   DriverValues& values) {
+    const auto shown = [](const Window& each) {
+        return fmt::format("{:g} to {:g} ns", each.min_ns, each.max_ns);
+    };
+    const Window* before = panel.window(interval);
+    values.learned.push_back({{window_key(interval),
+                               fmt::format("{{ symbol = \"{}\", min_ns = {:g}, max_ns = {:g} }}",
+                                           window.symbol, window.min_ns, window.max_ns),
+                               how},
+                              before != nullptr ? shown(*before) : "",
+                              shown(window)});
+}
+
+/// A datasheet may give the time between a pulse and the VCK edge, and leave open which end of the pulse it
+/// means and which comes first. That makes four readings, and each keeps the datasheet's limits.
+void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, DriverValues& values) {
+    const Panel& panel = *capture.inputs.panel;
+    const Window* window = panel.window(pulse.start_to_edge);
+    const Window* width = panel.window(pulse.width);
+    const std::string key = window_key(pulse.start_to_edge);
+    if (window == nullptr || width == nullptr || !panel.is_assumed(key)) return;
+    if (const std::string remedy = capture.remedy_for({pulse.role, Role::vck}); !remedy.empty()) {
+        values.unsettled.push_back({{key}, remedy});
+        return;
+    }
+    const Trace& vck = *capture.pin(Role::vck);
+    const Trace& trace = *capture.pin(pulse.role);
+    const auto quarter_line = static_cast<Tick>(capture.inputs.line_ticks() / 4);
+    std::vector<double> starts_ns;  // before the edge
+    std::vector<double> ends_ns;    // after it
+    for (const TickSpan& each : trace.whole_runs(trace.pulses_high())) {
+        const std::size_t edge = vck.edge_from(each.start - quarter_line);
+        if (each.end - each.start > quarter_line || vck.edge_from(each.end + quarter_line) != edge + 1)
+            continue;
+        starts_ns.push_back(capture.inputs.ns_in(static_cast<double>(vck.edges[edge] - each.start)));
+        ends_ns.push_back(capture.inputs.ns_in(static_cast<double>(each.end - vck.edges[edge])));
+    }
+    if (starts_ns.empty()) {
+        values.unsettled.push_back({{key}, "capture two whole fields"});
+        return;
+    }
+
+    const double start_ns = near_median(starts_ns, capture.tolerance_ns).mean;
+    const double end_ns = near_median(ends_ns, capture.tolerance_ns).mean;
+    const std::string how = fmt::format(
+        "{} starts {} {} the {} edge, and ends {} {} it, on {} lines", panel.pin(pulse.role),
+        evidence_time(std::abs(start_ns)), start_ns >= 0 ? "before" : "after", panel.pin(Role::vck),
+        evidence_time(std::abs(end_ns)), end_ns >= 0 ? "after" : "before", starts_ns.size());
+    const Window mirrored{window->symbol, -window->max_ns, -window->typical_ns, -window->min_ns};
+    std::vector<std::pair<Interval, Window>> readings;
+    for (const Interval interval : {pulse.start_to_edge, pulse.edge_to_end}) {
+        for (const Window& limits : {*window, mirrored}) {
+            const auto& times_ns = interval == pulse.start_to_edge ? starts_ns : ends_ns;
+            if (in_range(times_ns, limits.min_ns - capture.tolerance_ns, limits.max_ns + capture.tolerance_ns)
+                    .share >= 0.9)
+                readings.emplace_back(interval, limits);
+        }
+    }
+    if (readings.size() != 1) {
+        values.unsettled.push_back({{key},
+                                    readings.empty()
+                                        ? how + ", which fits no reading of the datasheet; check the probes"
+                                        : "several readings fit; capture at a higher sample rate"});
+        return;
+    }
+    const auto& [interval, limits] = readings.front();
+    settle_window(panel, interval, limits, how, values);
+    if (interval == pulse.start_to_edge) return;
+    // The window of the start cannot be removed. It follows from the end's, and is no wider.
+    const double span_ns = limits.max_ns - limits.min_ns;
+    const double least_ns = std::round(
+        std::clamp(width->typical_ns - limits.max_ns, start_ns - 0.75 * span_ns, start_ns - 0.25 * span_ns));
+    settle_window(panel, pulse.start_to_edge, {window->symbol, least_ns, 0, least_ns + span_ns},
+                  fmt::format("follows from the end and the width of {}", panel.pin(pulse.role)), values);
+}
+
+/// Compares PSIG at the end of each precharge pulse with the video in the middle of that line.
+void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
+    constexpr int least_lines = 2;  // of each polarity, or a wrong offset of a probe could pass for one
+    const Panel& panel = *capture.inputs.panel;
+    if (!panel.psig) return;
+    const std::string key = "psig.polarity";
+    const std::string remedy = fmt::format("capture {}, {} and a video pin with an oscilloscope, DC coupled",
+                                           panel.psig->pin, panel.pin(Role::precharge));
+    const Trace* precharge = capture.pin(Role::precharge);
+    if (!capture.psig || !capture.video || precharge == nullptr) {
+        values.unsettled.push_back({{key}, remedy});
+        return;
+    }
+    const auto half_line = static_cast<Tick>(capture.inputs.line_ticks() / 2);
+    std::array<std::array<int, 2>, 2> lines{};  // by whether PSIG is opposite, and whether it is positive
+    for (const TickSpan& pulse : precharge->whole_runs(precharge->pulses_high())) {
+        if (pulse.end - pulse.start > half_line || pulse.end + half_line > capture.end) continue;
+        const int psig = capture.psig->sign_at(pulse.end - 1);
+        const int video = capture.video->sign_at(pulse.end + half_line);
+        if (psig != 0 && video != 0) ++lines.at(psig != video ? 1 : 0).at(psig > 0 ? 1 : 0);
+    }
+    const int same = lines[0][0] + lines[0][1];
+    const int opposite = lines[1][0] + lines[1][1];
+    const bool is_opposite = opposite > same;
+    if (std::ranges::min(lines.at(is_opposite ? 1 : 0)) < least_lines ||
+        10 * std::min(same, opposite) > std::max(same, opposite)) {
+        values.unsettled.push_back({{key}, "the pins do not swing together around VVC; " + remedy});
+        return;
+    }
+    const auto word = [](bool differs) { return differs ? "opposite" : "same"; };
+    values.settle(key, word(panel.psig->opposite), word(is_opposite),
+                  fmt::format("in {} of {} precharge pulses, {} and the video that follows are on {} of VVC",
+                              std::max(same, opposite), same + opposite, panel.psig->pin,
+                              is_opposite ? "opposite sides" : "the same side"));
+}
+
+/// Leaves out what the datasheet states or an earlier run has found, and joins the entries of one remedy.
+std::vector<UnsettledValues> still_assumed(const Panel& panel, const std::vector<UnsettledValues>& all) {
+    std::vector<UnsettledValues> kept;
+    for (const UnsettledValues& entry : all) {
+        for (const std::string& key : entry.keys) {
+            if (!panel.is_assumed(key)) continue;
+            auto same = std::ranges::find(kept, entry.remedy, &UnsettledValues::remedy);
+            if (same == kept.end()) same = kept.insert(same, {{}, entry.remedy});
+            same->keys.push_back(key);
+        }
+    }
+    return kept;
+}
+
+}  // namespace
+
+DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated) {
+    using enum Interval;
+    DriverValues values;
+    find_start_rule(capture, both_scanners[0], capture.inputs.scan.horizontal, stated.horizontal, values);
+    find_start_rule(capture, both_scanners[1], capture.inputs.scan.vertical, stated.vertical, values);
+    list_other_modes(capture, values);
+    find_pulse_polarities(capture, values);
+    find_pulse_place(capture, {Role::enable, enable_start_to_edge, edge_to_enable_end, enable_width}, values);
+    find_pulse_place(
+        capture, {Role::precharge, precharge_start_to_edge, edge_to_precharge_end, precharge_width}, values);
+    find_row_values(capture, values);
+    find_psig_polarity(capture, values);
+    values.unsettled.push_back(
+        {{"scan.group_lead", "scan.row_lead", "scan.video_delay_ns", "geometry.dot_order",
+          "geometry.shifted_rows"},
+         "no capture settles these, but the glass does: `paneldrive bringup --guided`"});
+    values.unsettled = still_assumed(*capture.inputs.panel, values.unsettled);
+    return values;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,57 @@
+#include "bench/learn/learn_text.hpp"
+
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+#include "view/report_text.hpp"
+
+namespace paneldrive {
+namespace {
+
+std::string learn_heading(const std::string& name, const DriverCapture& capture) {
+    const PanelInputs& inputs = capture.inputs;
+    const std::string resolution = inputs.clock.resolution_ticks > 0
+                                       ? ", with a resolution of " + format_time(capture.tolerance_ns / 1e9)
+                                       : "";
+    return fmt::format("{}: {} {}, {}{}{}\n\n", without_controls(name), inputs.panel->name, inputs.mode->name,
+                       capture.whole ? "" : "the first ",
+                       format_time(capture.seconds(static_cast<double>(capture.end))), resolution);
+}
+
+std::string learned_table(const Panel& panel, const DriverValues& values) {
+    std::vector<Words> rows{{"Key", "Was", "Found", "", "Evidence"}};
+    for (const LearnedValue& value : values.learned) {
+        const std::string before =
+            value.before.empty() ? "none"
+                                 : value.before + (panel.is_assumed(value.found.key) ? " (assumed)" : "");
+        const char* mark = !value.doubt.empty() ? "unsure" : value.shown == value.before ? "same" : "CHANGED";
+        rows.push_back({value.found.key, before, value.shown, mark, value.found.how});
+    }
+    return align_columns(rows);
+}
+
+std::string unsettled_list(const DriverValues& values) {
+    if (values.unsettled.empty()) return "";
+    std::string text = "\nThis capture cannot show these values, so they stay assumed:\n";
+    for (const UnsettledValues& entry : values.unsettled)
+        text += fmt::format("  {}\n      {}\n", join(entry.keys), entry.remedy);
+    return text;
+}
+
+std::string verdict_of_check(const Report& check) {
+    std::string violations;
+    for (const std::string& violation : describe_violations(check)) violations += "  " + violation + "\n";
+    if (violations.empty()) return "\nWith the found values, its logic pins pass `check`.\n";
+    return "\nWith the found values, its logic pins still fail `check`. No limit was widened to let them "
+           "pass:\n" +
+           violations;
+}
+
+}  // namespace
+
+std::string learn_report(const std::string& name, const DriverCapture& capture, const DriverValues& values,
+                         const Report& check) {
+    return learn_heading(name, capture) + learned_table(*capture.inputs.panel, values) +
+           unsettled_list(values) + verdict_of_check(check);
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,50 @@
+// Measures a start pulse against its clock: its polarity, and the direction of edge 0.
+#pragma once
+
+#include "bench/learn/driver_capture.hpp"
+
+namespace paneldrive {
+
+/// The pins and the windows of one of the panel's two shift registers.
+struct Scanner {
+    Role pulse;
+    Role clock;
+    Role direction_pin;
+    Interval setup;
+    Interval hold;
+    Direction normal;    ///< with the direction pin high
+    Direction reversed;  ///< with it low
+    const char* option;  ///< that gives the direction if the pin is absent
+};
+
+inline constexpr std::array both_scanners{
+    Scanner{Role::hst, Role::hck1, Role::rgt, Interval::hst_setup, Interval::hst_hold, Direction::right,
+            Direction::left, "--scan-h"},
+    Scanner{Role::vst, Role::vck, Role::dwn, Interval::vst_setup, Interval::vst_hold, Direction::down,
+            Direction::up, "--scan-v"}};
+
+/// The pulses whose set-up and hold are inside their windows if edge 0 has one direction.
+struct FittingPulses {
+    bool rising = false;
+    std::size_t count = 0;
+    double setup_ns = 0;  ///< the mean
+    double hold_ns = 0;
+};
+
+struct StartPulses {
+    std::size_t count = 0;  ///< of whole pulses
+    double lead_ns = 0;     ///< from the start of a pulse to the next clock edge; the median
+    FittingPulses best;
+    FittingPulses other;
+
+    /// Whether the pulses keep the windows, but for a few.
+    [[nodiscard]] bool fit() const { return 10 * best.count >= 9 * count; }
+    /// Whether the other direction is clearly worse. In a coarse capture both may fit.
+    [[nodiscard]] bool decide() const { return count > 0 && fit() && 5 * other.count <= 4 * best.count; }
+};
+
+/// With the windows of `panel`. Empty if `pins` lacks the pulse or its clock.
+std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, const PinTraces& pins,
+                                                const Panel& panel, const Scanner& scanner);
+
+}  // namespace paneldrive

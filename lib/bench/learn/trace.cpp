@@ -1,0 +1,73 @@
+#include "bench/learn/trace.hpp"
+
+#include <algorithm>
+
+namespace paneldrive {
+
+std::size_t Trace::edge_from(Tick time) const {
+    return static_cast<std::size_t>(std::ranges::lower_bound(edges, time) - edges.begin());
+}
+
+std::vector<TickSpan> Trace::whole_runs(bool high) const {
+    std::vector<TickSpan> runs;
+    for (std::size_t i = rises_at(0) == high ? 0 : 1; i + 1 < edges.size(); i += 2)
+        runs.push_back({edges[i], edges[i + 1]});
+    return runs;
+}
+
+double Trace::longest_run_ticks(bool high) const {
+    Tick longest = 0;
+    for (std::size_t i = starts_high == high ? 0 : 1; i <= edges.size(); i += 2)
+        longest = std::max(longest, (i < edges.size() ? edges[i] : end) - (i > 0 ? edges[i - 1] : 0));
+    return static_cast<double>(longest);
+}
+
+double Trace::high_share(TickSpan span) const {
+    Tick high = 0;
+    Tick from = span.start;
+    for (std::size_t i = edge_from(span.start); from < span.end; ++i) {
+        const Tick to = i < edges.size() ? std::min(edges[i], span.end) : span.end;
+        if (!rises_at(i)) high += to - from;
+        from = to;
+    }
+    return static_cast<double>(high) / std::max(1.0, span.ticks());
+}
+
+bool Trace::pulses_high() const {
+    const auto usual_ticks = [&](bool high) {
+        std::vector<double> ticks;
+        for (const TickSpan& run : whole_runs(high)) ticks.push_back(run.ticks());
+        return ticks.empty() ? longest_run_ticks(high) : median_of(ticks);
+    };
+    const double high = usual_ticks(true);
+    const double low = usual_ticks(false);
+    // A pulse on every second line is as long as its pause, but the pin rests in blanking.
+    return std::max(high, low) > 1.5 * std::min(high, low) ? high < low : high_share({0, end}) < 0.5;
+}
+
+InRange in_range(const std::vector<double>& values, double least, double most) {
+    InRange found;
+    double sum = 0;
+    for (const double value : values) {
+        if (value < least || value > most) continue;
+        ++found.count;
+        sum += value;
+    }
+    if (found.count == 0) return found;
+    found.share = static_cast<double>(found.count) / static_cast<double>(values.size());
+    found.mean = sum / static_cast<double>(found.count);
+    return found;
+}
+
+double median_of(std::vector<double> values) {
+    const auto middle = values.begin() + std::ssize(values) / 2;
+    std::ranges::nth_element(values, middle);
+    return *middle;
+}
+
+InRange near_median(const std::vector<double>& values, double tolerance) {
+    const double median = median_of(values);
+    return in_range(values, median - tolerance, median + tolerance);
+}
+
+}  // namespace paneldrive

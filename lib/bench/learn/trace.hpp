@@ -1,0 +1,51 @@
+// A signal with two levels, as the times of its edges, and simple statistics of such times.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "judge/glass/shift_register.hpp"
+
+namespace paneldrive {
+
+struct TickSpan {
+    Tick start = 0;
+    Tick end = 0;
+
+    [[nodiscard]] double ticks() const { return static_cast<double>(end - start); }
+};
+
+struct Trace {
+    bool starts_high = false;
+    std::vector<Tick> edges;
+    Tick end = 0;  ///< of the capture, which starts at 0
+
+    [[nodiscard]] bool rises_at(std::size_t edge) const { return (edge % 2 == 0) != starts_high; }
+    /// The index of the first edge at or after `time`; the number of edges if there is none.
+    [[nodiscard]] std::size_t edge_from(Tick time) const;
+    [[nodiscard]] bool is_high_at(Tick time) const { return !rises_at(edge_from(time + 1)); }
+
+    /// The times at one level that begin and end with an edge.
+    [[nodiscard]] std::vector<TickSpan> whole_runs(bool high) const;
+    /// The longest time at one level, also where the capture cuts it.
+    [[nodiscard]] double longest_run_ticks(bool high) const;
+    /// The part of `span` for which the signal is high.
+    [[nodiscard]] double high_share(TickSpan span) const;
+    /// Whether its pulses are high: that is the level that it keeps for the shorter time.
+    [[nodiscard]] bool pulses_high() const;
+};
+
+/// Those of some values that lie in a range.
+struct InRange {
+    std::size_t count = 0;
+    double share = 0;  ///< of all values
+    double mean = 0;
+};
+
+InRange in_range(const std::vector<double>& values, double least, double most);
+/// `values` must not be empty.
+double median_of(std::vector<double> values);
+/// Those within `tolerance` of the median. Their mean is finer than one sample. `values` must not be empty.
+InRange near_median(const std::vector<double>& values, double tolerance);
+
+}  // namespace paneldrive

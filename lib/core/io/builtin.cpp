@@ -1,0 +1,23 @@
+#include "core/io/builtin.hpp"
+
+#include <filesystem>
+
+#include "core/base/words.hpp"
+#include "core/io/text_reader.hpp"
+
+namespace paneldrive {
+
+DataFile find_data_file(std::string_view what, const std::string& name_or_path,
+                        std::span<const BuiltinFile> builtins) {
+    for (const BuiltinFile& file : builtins) {
+        if (same_word(file.name, name_or_path)) return {std::string(file.name), std::string(file.text), true};
+    }
+    std::error_code error;
+    if (name_or_path.find_first_of("./") == std::string::npos &&
+        !std::filesystem::exists(name_or_path, error)) {
+        fail<UsageError>("{}, or give a {} file", unknown_word(what, name_or_path, names_of(builtins)), what);
+    }
+    return {name_or_path, read_text(InputFile(name_or_path)), false};
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,115 @@
+#include "core/io/text_reader.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/base/limits.hpp"
+#include "core/base/words.hpp"
+
+namespace paneldrive {
+namespace {
+
+bool is_utf8(std::string_view text) {
+    int owed = 0;
+    for (const char c : text) {
+        const auto byte = static_cast<unsigned char>(c);
+        if ((owed > 0) != ((byte & 0xC0U) == 0x80U) || byte == 0xC0 || byte == 0xC1 || byte > 0xF4)
+            return false;
+        owed = owed > 0 ? owed - 1 : byte < 0x80 ? 0 : byte < 0xE0 ? 1 : byte < 0xF0 ? 2 : 3;
+    }
+    return owed == 0;
+}
+
+/// Only names, units and comments hold such bytes, so a wrong guess of the code page changes no number.
+std::string from_windows_1252(std::string_view text) {
+    std::string bytes;
+    for (const char c : text) {
+        const auto code = static_cast<unsigned char>(c);
+        // Of 0x80 to 0x9F only the quotes are likely to be Windows-1252, and not part of another code page.
+        const bool doubtful = code >= 0x80 && code < 0xA0 && (code < 0x91 || code > 0x94);
+        // In Shift JIS a backslash can be the second byte of a character, and must not start an escape.
+        const bool second_byte = c == '\\' && !bytes.empty() &&
+                                 (bytes.back() == '?' || static_cast<unsigned char>(bytes.back()) >= 0x80);
+        bytes += doubtful || second_byte ? '?' : c;
+    }
+    return Utf8Converter("WINDOWS-1252", 1).convert(bytes);
+}
+
+}  // namespace
+
+std::string as_utf8(std::string_view text) {
+    return is_utf8(text) ? std::string(text) : from_windows_1252(text);
+}
+
+TextReader::TextReader(InputFile file) : file_(std::move(file)) {
+    using namespace std::string_view_literals;
+    const std::string_view head = file_.peek(4);
+    const bool utf32 = head == "\xFF\xFE\0\0"sv || head == "\0\0\xFE\xFF"sv;
+    const bool marked = utf32 || head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF");
+    const bool half_zeros =
+        head.size() == 4 && (head[0] == 0) != (head[1] == 0) && (head[2] == 0) != (head[3] == 0);
+    if (!marked && !half_zeros) return;
+    const std::size_t unit_bytes = utf32 ? 4 : 2;
+    const bool big_endian = head[0] == 0 || head[0] == '\xFE';
+    converter_.emplace(fmt::format("UTF-{}{}", 8 * unit_bytes, big_endian ? "BE" : "LE"), unit_bytes);
+    std::array<std::byte, 4> mark{};
+    file_.read(std::span(mark).first(marked ? unit_bytes : 0));
+}
+
+bool TextReader::refill() {
+    constexpr std::size_t chunk_bytes = 1U << 16U;
+    buffer_.erase(0, std::exchange(used_, 0));
+    std::string chunk(chunk_bytes, '\0');
+    const std::size_t count = file_.read(std::as_writable_bytes(std::span(chunk)));
+    chunk.resize(count);
+    buffer_ += converter_ ? converter_->convert(chunk) : chunk;
+    return count > 0;
+}
+
+std::optional<std::string_view> TextReader::next_line() {
+    if (used_ == buffer_.size() && !refill()) return std::nullopt;
+    if (std::exchange(after_carriage_return_, false) && buffer_[used_] == '\n') ++used_;
+    std::size_t length = 0;
+    unsigned all_bits = 0;
+    bool ended = false;
+    while (!ended && (used_ + length < buffer_.size() || refill())) {
+        for (; used_ + length < buffer_.size(); ++length) {
+            const char c = buffer_[used_ + length];
+            ended = c == '\n' || c == '\r';
+            if (ended) break;
+            all_bits |= static_cast<unsigned char>(c);
+        }
+        if (length > limits::text_line_bytes) {
+            fail("{}:{}: the line is longer than the limit of 1 MiB; is this a text file?", name(),
+                 line_number_ + 1);
+        }
+    }
+    if (!ended && length == 0) return std::nullopt;
+    std::string_view line = std::string_view(buffer_).substr(used_, length);
+    used_ += length;
+    if (ended) after_carriage_return_ = buffer_[used_++] == '\r';
+    ++line_number_;
+    line_is_open_ = !ended;
+    if (line.ends_with('\x1A')) line.remove_suffix(1);  // the end-of-file mark of DOS
+    if (all_bits < 0x80) return line;
+    while (line.starts_with("\uFEFF")) line.remove_prefix(3);
+    repaired_ = as_utf8(line);
+    for (const char* space : {"\u00A0", "\u202F"}) repaired_ = replace_all(repaired_, space, " ");
+    for (const char* unseen : {"\u200B", "\uFEFF"}) repaired_ = replace_all(repaired_, unseen, "");
+    return repaired_;
+}
+
+std::string read_text(InputFile file) {
+    TextReader reader(std::move(file));
+    std::string text;
+    while (const auto line = reader.next_line()) {
+        text.append(*line) += '\n';
+        if (text.size() > limits::typed_file_bytes) {
+            fail("{} is larger than the limit of 4 MiB; is it the right file?", reader.name());
+        }
+    }
+    return text;
+}
+
+}  // namespace paneldrive

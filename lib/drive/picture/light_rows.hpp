@@ -1,0 +1,37 @@
+// Converts a picture to linear light, a row at a time.
+#pragma once
+
+#include <vector>
+
+#include "drive/picture/float_rows.hpp"
+#include "drive/picture/light_kernels.hpp"
+
+namespace paneldrive {
+
+class LightRows {
+public:
+    /// `picture` must outlive the calls to convert().
+    void start(const Picture& picture, const kernels::LightSettings& settings);
+    /// Writes row_floats() floats: each plane in turn, plane_stride() apart. It is quickest from the top
+    /// down.
+    void convert(int y, float* light);
+
+    [[nodiscard]] std::size_t plane_stride() const { return kernels::in_whole_blocks(picture_->x.count); }
+    [[nodiscard]] std::size_t row_floats() const { return settings_.planes * plane_stride(); }
+
+private:
+    void read_codes(std::size_t plane, int y, float* out) const;
+    void read_chroma(std::size_t plane, int y, float* out);
+    std::array<const float*, 2> chroma_row(int y);
+    kernels::CodeRows recoded(const kernels::CodeRows& codes);
+
+    const Picture* picture_ = nullptr;
+    kernels::LightSettings settings_;
+    FloatRows codes_;   ///< the first component, alpha, and chroma before it is upsampled
+    FloatRows chroma_;  ///< both components of the latest even row, then of the latest odd row
+    std::array<int, 2> chroma_rows_{};  ///< which rows those are
+    FloatRows recoded_;
+    std::vector<std::array<float, 3>> pixels_;  ///< for the picture's recoding
+};
+
+}  // namespace paneldrive

@@ -1,0 +1,32 @@
+#include "drive/timing/sample_window.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace paneldrive {
+
+std::optional<SampleWindow> SampledWindows::find(Interval interval, std::int64_t least) const {
+    if (panel_->window(interval) == nullptr) return std::nullopt;
+    return get(interval, least);
+}
+
+SampleWindow SampledWindows::get(Interval interval, std::int64_t least) const {
+    constexpr double rounding = 1e-9;
+    const Window& window = panel_->windows.at(interval);
+    SampleWindow result;
+    result.least =
+        std::max<std::int64_t>(least, std::llround(std::ceil(samples_in(window.min_ns) - rounding)));
+    result.most = std::llround(std::floor(std::min(samples_in(window.max_ns), 1e12) + rounding));
+    if (result.least > result.most)
+        refuse(interval, fmt::format("holds no whole number of {:.4g} ns samples", 1 / samples_in(1)));
+    result.best =
+        std::clamp<std::int64_t>(std::llround(samples_in(window.typical_ns)), result.least, result.most);
+    return result;
+}
+
+void SampledWindows::refuse(Interval interval, std::string_view reason) const {
+    const Window& window = panel_->windows.at(interval);
+    fail<Unsolvable>("{} ({:.10g} to {:.10g} ns) {}", window.symbol, window.min_ns, window.max_ns, reason);
+}
+
+}  // namespace paneldrive

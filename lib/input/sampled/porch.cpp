@@ -1,0 +1,167 @@
+#include "input/sampled/porch.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <numeric>
+#include <utility>
+
+namespace paneldrive {
+namespace {
+
+using Phasor = std::complex<float>;
+constexpr double tip_centre_s = 2.35e-6;
+constexpr double tip_s = 3.2e-6;
+constexpr double burst_s = 2.2e-6;
+
+Phasor turned_by(double cycles) {
+    return std::polar(1.0F, static_cast<float>(full_turn * (cycles - std::floor(cycles))));
+}
+
+/// For each line, the amplitude and the phase of a tone at `centre_s`, through a Hann window. For 0 Hz it
+/// is the mean level.
+std::vector<Phasor> measure_tones(SampleWindow& samples, const TelevisionField& field, double centre_s,
+                                  double length_s, double tone_hz) {
+    const double cycles_a_sample = tone_hz / field.samples_in(1);
+    const auto count = static_cast<std::size_t>(field.samples_in(length_s));
+    const double middle = static_cast<double>(count - 1) / 2;
+    std::vector<Phasor> weights(count);
+    std::vector<float> window(count);
+    Phasor leak = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const double x = static_cast<double>(i) - middle;
+        const auto span = static_cast<double>(count + 1);
+        window[i] = static_cast<float>((1 + std::cos(full_turn * x / span)) / span);
+        weights[i] = window[i] * turned_by(-cycles_a_sample * x);
+        leak += weights[i];
+    }
+    // A tone's weights must sum to 0, because the signal may have any offset.
+    for (std::size_t i = 0; i < count && tone_hz > 0; ++i)
+        weights[i] = 2.0F * (weights[i] - leak * window[i]);
+
+    std::vector<Phasor> tones;
+    std::vector<float> levels(count);
+    for (const double start : field.lines.starts) {
+        const double first = start + field.samples_in(centre_s) - middle;
+        samples.read(0, std::llround(first), levels);
+        Phasor sum = 0;
+        for (std::size_t i = 0; i < count; ++i) sum += weights[i] * levels[i];
+        tones.push_back(field.sign * sum * turned_by(cycles_a_sample * (first - std::round(first))));
+    }
+    return tones;
+}
+
+float usual_amplitude(const std::vector<Phasor>& tones) {
+    std::vector<float> powers(tones.size());
+    std::ranges::transform(tones, powers.begin(), [](Phasor tone) { return std::norm(tone); });
+    return std::sqrt(median_of(std::move(powers)));
+}
+
+/// Sets the cycles in a line and the first sign of V. False if the bursts do not turn as the system's do.
+bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, double standard_cycles,
+                  Subcarrier& carrier) {
+    const bool alternates = carrier.system->alternates;
+    Phasor turn = 0;
+    float power = 0;
+    for (std::size_t line = 1; line < bursts.size(); ++line) {
+        // PAL's burst also swings by a quarter turn. This takes the first line's V as positive.
+        const Phasor swing = !alternates ? 1 : Phasor(0, line % 2 == 1 ? -1 : 1);
+        turn += bursts[line] * std::conj(bursts[line - 1]) * swing;
+        power += std::norm(bursts[line]);
+    }
+    // The bursts tell only a fraction of a cycle. Game consoles keep the standard's frequency but not its
+    // count, so for them the whole cycles come from the clock.
+    const double fraction = std::arg(turn) / full_turn;
+    const double ambiguity = alternates ? 0.5 : 1;
+    const bool is_standard = std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < 0.05;
+    const double steps =
+        std::round(((is_standard ? standard_cycles : cycles_by_clock) - fraction) / ambiguity);
+    carrier.cycles_a_line = fraction + steps * ambiguity;
+    carrier.first_v_sign = alternates && std::llround(steps) % 2 != 0 ? -1 : 1;
+    return std::abs(turn) > 0.5F * power;
+}
+
+/// Turns the bursts in `carrier.phases` into steady phases, and measures their amplitude along those.
+void steady_phases(const LineRun& lines, Subcarrier& carrier) {
+    constexpr int reach_lines = 8;
+    const int count = static_cast<int>(carrier.phases.size());
+    std::vector<Phasor> bursts(count);  // without the turn from line to line, and about 1 long
+    for (int line = 0; line < count; ++line)
+        bursts[line] =
+            carrier.phases[line] * turned_by(-carrier.cycles_a_line * line) / carrier.burst_amplitude;
+
+    std::vector<std::optional<double>> angles(count);  // in cycles; empty for a line without a burst
+    double recent = 0;
+    double length_noise = 0;
+    for (int line = 0; line < count; ++line) {
+        const auto around = std::span(bursts).subspan(line, std::min(3, count - line));
+        recent += std::remainder(std::arg(std::reduce(around.begin(), around.end())) / full_turn - recent, 1);
+        const double length = std::sqrt(std::norm(bursts[line]));
+        if (length < 0.4) continue;
+        angles[line] = recent + std::remainder(std::arg(bursts[line]) / full_turn - recent, 1);
+        length_noise += std::pow((length - 1) / full_turn, 2);
+    }
+    const std::vector<double> steady = steadied(angles, reach_lines);
+    double angle_noise = 0;
+    for (int line = 0; line < count; ++line)
+        angle_noise += std::pow(angles[line].value_or(steady[line]) - steady[line], 2);
+
+    // Noise changes the bursts' lengths as much as their angles. A tape's jitter from line to line changes
+    // only the angles, and must be followed.
+    const double followed = angle_noise > 1.5 * length_noise ? 1 - length_noise / angle_noise : 0;
+    double lengths = 0;
+    double last_drift = 0;
+    for (int line = 0; line < count; ++line) {
+        const double angle = std::lerp(steady[line], angles[line].value_or(steady[line]), followed);
+        if (angles[line]) lengths += (bursts[line] * turned_by(-angle)).real();
+        carrier.phases[line] = turned_by(angle + carrier.cycles_a_line * line);
+        const double drift = lines.jitters ? steady[line] : angle;
+        const double cycles =
+            carrier.cycles_a_line + std::remainder(drift - std::exchange(last_drift, drift), 1);
+        if (line > 0) carrier.cycle_samples.push_back(lines.lengths[line - 1] / cycles);
+    }
+    carrier.cycle_samples.push_back(carrier.cycle_samples.back());
+    carrier.burst_amplitude *= static_cast<float>(
+        lengths / static_cast<double>(count - std::ranges::count(angles, std::optional<double>())));
+}
+
+}  // namespace
+
+PorchLevels measure_porch_levels(SampleWindow& samples, const TelevisionField& field) {
+    PorchLevels levels;
+    for (const Phasor tip : measure_tones(samples, field, tip_centre_s, tip_s, 0))
+        levels.tips.push_back(tip.real());
+    for (const Phasor blanking : measure_tones(samples, field, burst_centre_s, burst_s, 0))
+        levels.blankings.push_back(blanking.real());
+    return levels;
+}
+
+std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const TelevisionField& field,
+                                          const ColourSystem& system, float least_amplitude) {
+    Subcarrier carrier{
+        .system = &system,
+        .phases = measure_tones(samples, field, burst_centre_s, burst_s, system.subcarrier_hz)};
+    carrier.burst_amplitude = usual_amplitude(carrier.phases);
+    const double cycles_by_clock = system.subcarrier_hz * field.lines.period / samples.input().rate_hz;
+    if (carrier.burst_amplitude <= least_amplitude ||
+        !count_cycles(carrier.phases, cycles_by_clock, system.subcarrier_hz * field.raster->line_s, carrier))
+        return std::nullopt;
+    // NTSC's burst lies at 180 degrees from U, and PAL's at 135 towards the line's V.
+    for (std::size_t line = 0; line < carrier.phases.size(); ++line)
+        carrier.phases[line] *= system.alternates ? turned_by(-0.375 * carrier.v_sign(line)) : -1;
+    steady_phases(field.lines, carrier);
+    return carrier;
+}
+
+bool is_secam(SampleWindow& samples, const TelevisionField& field) {
+    constexpr double between_subcarriers_hz = (4.25e6 + 4.40625e6) / 2;
+    constexpr double after_burst_s = 9.1e-6;
+    if (field.raster != &raster_625) return false;
+    const auto amplitude_at = [&](double centre_s) {
+        return usual_amplitude(measure_tones(samples, field, centre_s, burst_s, between_subcarriers_hz));
+    };
+    const float late = amplitude_at(after_burst_s);
+    return late > 0.08F * field.lines.depth && late > 0.6F * amplitude_at(burst_centre_s) &&
+           late > 1.5F * amplitude_at(tip_centre_s);
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,33 @@
+// Reads the samples of a raw file, or of any file that libsndfile knows, from a file or a pipe.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+
+#include "core/base/messages.hpp"
+#include "core/io/input_file.hpp"
+#include "input/sampled/signal_options.hpp"
+
+namespace paneldrive {
+
+/// Samples with their channels interleaved.
+struct SampleInput {
+    std::string name;  ///< for messages
+    RawType type = RawType::s16;
+    int channels = 1;
+    double rate_hz = 0;
+    std::optional<std::int64_t> count;  ///< in each channel, if the file tells it
+    bool is_stored = false;             ///< as in InputFile
+    /// Fills the buffer unless the input ends first. Returns the number of bytes.
+    std::function<std::size_t(std::span<std::byte>)> read;
+};
+
+/// All that is left of `file`, without a rate.
+SampleInput raw_samples(InputFile file, RawType type, int channels);
+
+/// Throws unless the input has the `channels` and a usable rate.
+SampleInput open_samples(const SourceOptions& source, const SignalOptions& options, int channels,
+                         const Messages& messages);
+
+}  // namespace paneldrive

@@ -1,0 +1,44 @@
+// What the decoder of each kind of analog signal gives.
+#pragma once
+
+#include "input/decode/ffmpeg.hpp"
+#include "input/sampled/analog_kernels.hpp"
+#include "input/sampled/sample_window.hpp"
+
+namespace paneldrive {
+
+struct SignalFrame {
+    av::Owned<AVFrame> picture;  ///< three planes of 10-bit codes
+    double start = 0;            ///< the sample at its vertical sync
+    double samples = 0;          ///< from there to the next frame's
+    double seconds = 0;          ///< the same by the signal's standard, whatever the error of the clocks
+    std::string description;     ///< such as "PAL, 576i"
+};
+
+class SignalDecoder {
+public:
+    SignalDecoder() = default;
+    SignalDecoder(const SignalDecoder&) = delete;
+    SignalDecoder& operator=(const SignalDecoder&) = delete;
+    virtual ~SignalDecoder() = default;
+
+    /// Moves on by about a frame, and gives that frame if it is whole. Releases the samples behind it.
+    virtual std::optional<SignalFrame> step(SampleWindow& samples) = 0;
+    /// For the error about an input without any frame: what it was searched for, and what else it may be.
+    [[nodiscard]] virtual std::string advice() const = 0;
+};
+
+/// With room for the kernels to write whole blocks.
+inline av::Owned<AVFrame> new_signal_picture(AVPixelFormat format, int width, int height) {
+    const auto room = static_cast<int>(2 * kernels::whole_analog_blocks((width + 1) / 2));
+    auto picture = av::new_frame(format, room, height);
+    picture->width = width;
+    return picture;
+}
+
+inline std::uint16_t* row_of_codes(const AVFrame& picture, int plane, int y) {
+    return reinterpret_cast<std::uint16_t*>(picture.data[plane] +
+                                            std::ptrdiff_t{y} * picture.linesize[plane]);
+}
+
+}  // namespace paneldrive

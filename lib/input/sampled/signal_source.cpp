@@ -1,0 +1,142 @@
+#include "input/sampled/signal_source.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "core/base/quantity.hpp"
+#include "input/decode/frame_reader.hpp"
+#include "input/frame/planar.hpp"
+#include "input/frame/video_source.hpp"
+#include "input/sampled/composite.hpp"
+#include "input/sampled/tbc.hpp"
+#include "input/sampled/vga.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The picture to hold. Of an interlaced frame it is the later field, because both would shake.
+av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
+    if (av::scanning_of(last) == av::Scanning::progressive) return av::own(av_frame_clone(&last));
+    auto held = av::new_frame(last.format, last.width, last.height);
+    held->sample_aspect_ratio = last.sample_aspect_ratio;
+    held->chroma_location = last.chroma_location;
+    for (int plane = 0; plane < 3; ++plane) {
+        const int width = component_size(last, plane).first;
+        for (int y = 0; y < last.height; ++y) {
+            const std::uint16_t* above = row_of_codes(last, plane, y % 2 == 1 ? y : std::abs(y - 1));
+            const std::uint16_t* below = row_of_codes(last, plane, y % 2 == 1 ? y : y + 1);
+            std::transform(above, above + width, below, row_of_codes(*held, plane, y),
+                           [](int a, int b) { return static_cast<std::uint16_t>((a + b + 1) / 2); });
+        }
+    }
+    return held;
+}
+
+/// Gives a decoder's frames their times, and fills the time in which it has none with the last picture.
+class SignalReader : public FrameReader {
+public:
+    SignalReader(SampleInput input, std::unique_ptr<SignalDecoder> decoder, const SourceOptions& source,
+                 Messages messages)
+        : samples_(std::move(input)),
+          decoder_(std::move(decoder)),
+          stop_(source.stop),
+          messages_(std::move(messages)) {
+        const SampleInput& facts = samples_.input();
+        constexpr double longest_search_s = 10;
+        search_up_to(longest_search_s * facts.rate_hz);
+        const std::string rate = format_rate(std::llround(facts.rate_hz));
+        if (!found_) {
+            fail("found no video signal in {}{}, read as {} samples at {}. {}",
+                 has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
+                 raw_type_spelling.name(facts.type), rate, decoder_->advice());
+        }
+        messages_.notice(fmt::format("{} is {}, sampled at {}", facts.name, found_->description, rate));
+        due_ = found_->start;
+        frame_samples_ = found_->samples;
+        track_.name = facts.name;
+        track_.is_pipe = !facts.is_stored || source.path == "-";
+        track_.paces_itself = !facts.is_stored;
+        if (facts.count) {
+            const double frames = (static_cast<double>(*facts.count) - due_) / frame_samples_;
+            track_.seconds = std::floor(frames + nearly_whole) * found_->seconds;
+        }
+    }
+
+    [[nodiscard]] const VideoTrack& track() const override { return track_; }
+
+    std::optional<TimedFrame> next() override {
+        search_up_to(due_ + frame_samples_ / 2);
+        if (found_ && found_->start < due_ + frame_samples_ / 2) {
+            if (found_->start > due_ + nearly_whole * frame_samples_) warn_of_lost_sync();
+            SignalFrame frame = *std::exchange(found_, std::nullopt);
+            due_ = frame.start;
+            frame_samples_ = frame.samples;
+            frame_s_ = frame.seconds;
+            last_ = std::move(frame.picture);
+        } else {
+            if (!found_ && !samples_.reaches(due_ + frame_samples_ * (1 + nearly_whole))) return std::nullopt;
+            warn_of_lost_sync();
+            last_ = picture_to_hold(*last_);
+        }
+        due_ += frame_samples_;
+        return TimedFrame{av::own(av_frame_clone(last_.get())), std::exchange(time_s_, time_s_ + frame_s_),
+                          frame_s_};
+    }
+
+private:
+    static constexpr double nearly_whole = 0.02;  // of a frame
+
+    /// Ends once a frame is found, or none can start before `sample`.
+    void search_up_to(double sample) {
+        while (!found_ && static_cast<double>(samples_.begin()) < sample) {
+            if (stop_()) throw Stopped();
+            has_ended_ = !samples_.reaches(static_cast<double>(samples_.begin() + 1));
+            if (has_ended_) return;
+            found_ = decoder_->step(samples_);
+        }
+    }
+
+    void warn_of_lost_sync() {
+        if (std::exchange(has_warned_, true)) return;
+        messages_.warning(fmt::format("{} loses sync at {:.3f} s; holding the last picture wherever it does",
+                                      track_.name, time_s_));
+    }
+
+    SampleWindow samples_;
+    std::unique_ptr<SignalDecoder> decoder_;
+    StopToken stop_;
+    Messages messages_;
+    VideoTrack track_;
+    std::optional<SignalFrame> found_;  ///< decoded, but not yet handed out
+    av::Owned<AVFrame> last_;
+    double due_ = 0;  ///< the sample at which the next frame should start
+    double frame_samples_ = 0;
+    double frame_s_ = 0;
+    double time_s_ = 0;
+    bool has_ended_ = false;
+    bool has_warned_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const SignalOptions& options,
+                                           const Messages& messages) {
+    SampleInput input;
+    std::unique_ptr<SignalDecoder> decoder;
+    if (options.kind == SignalKind::tbc) {
+        TbcDescription description = read_tbc_json(options.json_path);
+        input = open_tbc_samples(source, description, messages);
+        decoder = make_tbc_decoder(std::move(description));
+    } else if (options.kind == SignalKind::vga) {
+        input = open_samples(source, options, vga_channels, messages);
+        decoder = make_vga_decoder(input.rate_hz, options.white);
+    } else {
+        input = open_samples(source, options, 1, messages);
+        decoder = make_composite_decoder(input.rate_hz, options.has_setup);
+    }
+    return source_of_frames(
+        std::make_unique<SignalReader>(std::move(input), std::move(decoder), source, messages), source,
+        messages);
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,160 @@
+#include "input/sampled/sync.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace paneldrive {
+namespace {
+
+/// Whether the pulses jump about their `steady` places by more than noise and sampling explain. The noise is
+/// known from how much their `depths` vary.
+bool has_jitter(const std::vector<std::optional<double>>& places, const std::vector<double>& steady,
+                const std::vector<float>& depths, const LineRun& run) {
+    const auto error = [&](std::size_t line) { return places[line].value_or(steady[line]) - steady[line]; };
+    std::vector<double> jumps;
+    for (std::size_t line = 1; line < places.size(); ++line)
+        jumps.push_back(std::abs(error(line) - error(line - 1)));
+    std::vector<double> noises(depths.size());
+    std::ranges::transform(depths, noises.begin(),
+                           [&](float depth) { return std::abs(depth / run.depth - 1); });
+    const double edge_samples = run.period / 64;  // as a SyncTrace smooths them
+    return median_of(jumps) > std::max(0.7, 3.5 * median_of(noises) * edge_samples);
+}
+
+}  // namespace
+
+SyncTrace::SyncTrace(int channel, double rate_hz, double step_s)
+    : channel_(channel),
+      step_(std::floor(step_s * rate_hz)),
+      steps_a_block_(static_cast<std::size_t>(72e-6 * rate_hz / step_)),
+      // Over two steps an edge becomes a straight ramp, on which its middle is found exactly.
+      smoother_(Resampler::box(2 * step_)) {}
+
+void SyncTrace::read(SampleWindow& samples, double first, double last) {
+    first_ = std::max(std::floor(first), static_cast<double>(samples.begin())) - 0.5;
+    const std::size_t count =
+        std::max(steps_a_block_, static_cast<std::size_t>(std::max(0.0, last - first_) / step_));
+    levels_.resize(kernels::whole_analog_blocks(count));
+    smoother_.read(samples, channel_, {first_, step_, count}, levels_.data());
+    levels_.resize(count);
+    block_ranges_.clear();
+    for (std::size_t begin = 0; begin < count; begin += steps_a_block_) {
+        const std::span block(&levels_[std::min(begin, count - steps_a_block_)], steps_a_block_);
+        float lowest = block.front();
+        float highest = lowest;
+        for (const float level : block) {
+            lowest = std::min(lowest, level);
+            highest = std::max(highest, level);
+        }
+        block_ranges_.emplace_back(lowest, highest);
+    }
+}
+
+float SyncTrace::usual_range() const {
+    std::vector<float> ranges;
+    ranges.reserve(block_ranges_.size());
+    for (const auto& [lowest, highest] : block_ranges_) ranges.push_back(highest - lowest);
+    return median_of(std::move(ranges));
+}
+
+/// The pulse lies from step `begin` up to step `end`. Its own levels say where its edge is half way.
+SyncPulse SyncTrace::measure(std::size_t begin, std::size_t end, float sign) const {
+    const auto level = [&](std::size_t i) { return sign * levels_[std::min(i, levels_.size() - 1)]; };
+    const auto mean = [&](std::size_t from, std::size_t to) {
+        float sum = 0;
+        for (std::size_t i = from; i < to; ++i) sum += level(i);
+        return sum / static_cast<float>(to - from);
+    };
+    const float tip = mean(begin + 1, std::clamp(end - 2, begin + 2, begin + 16));
+    const float after = mean(end + 2, end + 7);
+    const float half = (tip + after) / 2;
+    std::size_t below = begin;
+    if (level(below) >= half) ++below;
+    if (below > 0 && level(below - 1) < half) --below;
+    auto edge = static_cast<double>(below);
+    if (below > 0 && level(below - 1) > level(below))
+        edge -= std::clamp((half - level(below)) / (level(below - 1) - level(below)), 0.0F, 1.0F);
+    return {first_ + edge * step_, (static_cast<double>(end) - 0.5 - edge) * step_, after - tip};
+}
+
+std::vector<SyncPulse> SyncTrace::pulses(SyncShape shape) const {
+    constexpr std::size_t least_steps = 3;
+    std::vector<SyncPulse> found;
+    bool in_pulse = false;
+    std::size_t begin = 0;
+    for (std::size_t block = 0; block < block_ranges_.size(); ++block) {
+        const float tip = shape.sign > 0 ? block_ranges_[block].first : -block_ranges_[block].second;
+        const float enter = tip + 0.45F * shape.depth;
+        const float leave = tip + 0.6F * shape.depth;
+        const std::size_t end = std::min((block + 1) * steps_a_block_, levels_.size());
+        for (std::size_t i = block * steps_a_block_; i < end; ++i) {
+            const float level = shape.sign * levels_[i];
+            if (in_pulse ? level <= leave : level >= enter) continue;
+            if (in_pulse && i - begin >= least_steps) found.push_back(measure(begin, i, shape.sign));
+            in_pulse = !in_pulse;
+            begin = i;
+        }
+    }
+    return found;
+}
+
+LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, double most) {
+    LineRun run;
+    std::vector<double> spacings;
+    std::vector<float> depths;
+    for (std::size_t i = 1; i < pulses.size(); ++i) {
+        const double spacing = pulses[i].start - pulses[i - 1].start;
+        if (spacing < least || spacing > most) continue;
+        run.starts.push_back(pulses[i - 1].start);
+        spacings.push_back(spacing);
+        depths.push_back(pulses[i - 1].depth);
+    }
+    run.depth = median_of(std::move(depths));
+    // The mean is the more exact, because the errors of consecutive spacings cancel.
+    const double median = median_of(spacings);
+    std::erase_if(spacings, [&](double spacing) { return std::abs(spacing / median - 1) > 0.01; });
+    if (!spacings.empty())
+        run.period =
+            std::accumulate(spacings.begin(), spacings.end(), 0.0) / static_cast<double>(spacings.size());
+    return run;
+}
+
+std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search) {
+    constexpr int most_missed_in_a_row = 3;
+    const double usual_tolerance = 0.03 * search.period;
+    std::vector<std::optional<double>> lateness(search.count);  // behind `first + line * period`
+    std::vector<float> depths;
+    StraightFit steady;
+    double late = 0;
+    int missed = 0;
+    auto pulse = pulses.begin();
+    for (int line = 0; line < search.count; ++line) {
+        const bool is_loose = line >= search.count - search.loose_lines;
+        const double tolerance = is_loose ? 5 * usual_tolerance : usual_tolerance;
+        const double due = search.first + line * search.period;
+        while (pulse != pulses.end() && pulse->start < due + late - tolerance) ++pulse;
+        if (pulse == pulses.end() || pulse->start > due + late + tolerance) {
+            if (++missed > most_missed_in_a_row) return std::nullopt;
+            continue;
+        }
+        missed = 0;
+        if (std::abs(pulse->start - due - late) > usual_tolerance) continue;
+        late = pulse->start - due;
+        lateness[line] = late;
+        depths.push_back(pulse->depth);
+        steady.add(line, late);
+    }
+    LineRun run{.period = search.period + steady.slope(), .depth = median_of(depths)};
+    if (std::ssize(depths) < search.count * 9 / 10 || run.depth <= 0) return std::nullopt;
+    const std::vector<double> smooth = steadied(lateness, search.smoothing_lines);
+    run.jitters = has_jitter(lateness, smooth, depths, run);
+    for (int line = 0; line < search.count; ++line) {
+        const int next = std::min(line + 1, search.count - 1);
+        run.lengths.push_back(search.period + smooth[next] - smooth[next - 1]);
+        run.starts.push_back(search.first + line * search.period +
+                             (run.jitters ? lateness[line].value_or(smooth[line]) : smooth[line]));
+    }
+    return run;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,75 @@
+// Finds the sync pulses of a signal, and from them the start of each line. All times are in samples.
+#pragma once
+
+#include <numbers>
+#include <optional>
+#include <vector>
+
+#include "input/sampled/resampler.hpp"
+#include "input/sampled/steady.hpp"
+
+namespace paneldrive {
+
+constexpr double full_turn = 2 * std::numbers::pi;
+
+struct SyncPulse {
+    double start = 0;  ///< where its leading edge is half way
+    double width = 0;
+    float depth = 0;  ///< from its tip to the level that follows it
+};
+
+/// What a signal's sync pulses look like.
+struct SyncShape {
+    float sign = 1;  ///< -1 if they point upwards
+    float depth = 0;
+};
+
+/// A smoothed stretch of one channel, in which pulses can be found whatever its offset does.
+class SyncTrace {
+public:
+    /// Pulses must be four `step_s` wide, and be followed by nine of a steady level.
+    SyncTrace(int channel, double rate_hz, double step_s);
+
+    /// Leaves out what is released already.
+    void read(SampleWindow& samples, double first, double last);
+    /// The median, over the lines, of the distance from the lowest level to the highest.
+    [[nodiscard]] float usual_range() const;
+    [[nodiscard]] std::vector<SyncPulse> pulses(SyncShape shape) const;
+
+private:
+    [[nodiscard]] SyncPulse measure(std::size_t begin, std::size_t end, float sign) const;
+
+    int channel_;
+    double step_;
+    std::size_t steps_a_block_;  ///< a little more than the longest line, so each block holds a pulse
+    Resampler smoother_;
+    double first_ = 0;
+    std::vector<float> levels_;
+    std::vector<std::pair<float, float>> block_ranges_;  ///< lowest and highest
+};
+
+/// Lines that follow one another.
+struct LineRun {
+    std::vector<double> starts;
+    std::vector<double> lengths;  ///< of each line, without jitter; only from follow_lines()
+    double period = 0;            ///< their mean
+    float depth = 0;              ///< of their pulses
+    bool jitters = false;         ///< whole lines come early and late, and `starts` follows them
+};
+
+/// The pulses that are followed by another one `least` to `most` samples later, and the usual spacing of
+/// those.
+LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, double most);
+
+struct LineSearch {
+    double first = 0;  ///< near the first line's start
+    double period = 0;
+    int count = 0;
+    int smoothing_lines = 0;  ///< the reach of steadied()
+    int loose_lines = 0;      ///< at the end, which may jump as they do where a tape changes heads
+};
+
+/// Bridges a few missing pulses. Empty if sync is lost.
+std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search);
+
+}  // namespace paneldrive

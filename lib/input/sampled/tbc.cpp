@@ -1,0 +1,155 @@
+#include "input/sampled/tbc.hpp"
+
+#include <filesystem>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "core/base/limits.hpp"
+#include "core/io/text_reader.hpp"
+#include "input/sampled/field_decoder.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr int tbc_lines_to_picture = 22;  // a field starts with line 1, 264 or 314
+
+int stored_field_lines(const Raster& raster) {
+    return (raster.frame_lines + 1) / 2;
+}
+
+/// Keeps only one bit of each field's record, because those of a long tape take hundreds of megabytes.
+nlohmann::json parse_tbc_json(const std::string& path, std::vector<bool>& is_first_field) {
+    using Json = nlohmann::json;
+    const auto keep = [&](int depth, Json::parse_event_t event, Json& value) {
+        if (depth != 2 || event != Json::parse_event_t::object_end || !value.contains("isFirstField"))
+            return true;
+        is_first_field.push_back(value["isFirstField"] == true);
+        return false;
+    };
+    InputFile file(path);
+    if (file.size_bytes().value_or(0) < std::int64_t{limits::text_line_bytes})
+        return Json::parse(read_text(std::move(file)), keep, false, true);
+    return Json::parse(std::ifstream(path), keep, false);
+}
+
+/// Adds the chroma, which lies around the middle code, to the luma.
+SampleInput with_chroma_added(SampleInput luma, const SampleInput& chroma) {
+    SampleInput sum = luma;
+    sum.type = RawType::f32;
+    sum.read = [luma = std::move(luma), chroma, stored = std::vector<std::byte>(),
+                levels = std::vector<float>()](std::span<std::byte> buffer) mutable {
+        auto* sums = reinterpret_cast<float*>(buffer.data());
+        stored.resize(buffer.size() / 2);
+        const std::size_t count = luma.read(stored) / 2;
+        kernels::read_levels(RawType::u16, stored.data(), 1, count, sums);
+        levels.resize(std::min(count, chroma.read(stored) / 2));
+        kernels::read_levels(RawType::u16, stored.data(), 1, levels.size(), levels.data());
+        std::transform(levels.begin(), levels.end(), sums, sums, std::plus{});
+        return count * sizeof(float);
+    };
+    return sum;
+}
+
+class TbcDecoder : public SignalDecoder {
+public:
+    explicit TbcDecoder(TbcDescription description) : tbc_(std::move(description)) {}
+
+    std::optional<SignalFrame> step(SampleWindow& samples) override {
+        const double start = field_start(field_);
+        std::optional<SignalFrame> frame;
+        if (is_first(field_) && !is_first(field_ + 1) && samples.reaches(field_start(field_ + 2) - 1)) {
+            frame = decoder_.decode(samples, std::array{field_at(field_), field_at(field_ + 1)},
+                                    {.stated = std::pair(tbc_.black, tbc_.white)});
+            frame->start = start;
+            frame->samples = field_start(2);
+            frame->seconds = tbc_.raster->frame_lines * tbc_.raster->line_s;
+        }
+        field_ += frame ? 2 : 1;
+        samples.reaches(field_start(field_) - 1);
+        samples.release_before(field_start(field_));
+        return frame;
+    }
+
+    [[nodiscard]] std::string advice() const override {
+        return "It must hold both fields of a frame; check that it is whole, and that the JSON is its own";
+    }
+
+private:
+    [[nodiscard]] double field_start(std::size_t field) const {
+        return static_cast<double>(field) * stored_field_lines(*tbc_.raster) * tbc_.line_samples;
+    }
+
+    /// The JSON of a file that is still being written lacks the last fields. They are taken to alternate.
+    [[nodiscard]] bool is_first(std::size_t field) const {
+        const std::vector<bool>& known = tbc_.is_first_field;
+        if (field < known.size()) return known[field];
+        return ((field - known.size()) % 2 == 0) == (known.empty() || !known.back());
+    }
+
+    [[nodiscard]] TelevisionField field_at(std::size_t index) const {
+        const Raster& raster = *tbc_.raster;
+        TelevisionField field{
+            &raster,
+            {.period = 1.0 * tbc_.line_samples, .depth = (tbc_.white - tbc_.black) * raster.sync_depth}};
+        const double sync = tbc_.picture_centre - field.samples_in(raster.picture_centre_s());
+        for (int row = 0; row < raster.field_rows; ++row)
+            field.lines.starts.push_back(field_start(index) +
+                                         (tbc_lines_to_picture + row) * field.lines.period + sync);
+        field.lines.lengths.assign(raster.field_rows, field.lines.period);
+        return field;
+    }
+
+    TbcDescription tbc_;
+    FieldDecoder decoder_;
+    std::size_t field_ = 0;
+};
+
+}  // namespace
+
+TbcDescription read_tbc_json(const std::string& path) {
+    if (std::error_code error; !std::filesystem::exists(path, error)) {
+        fail(
+            "a .tbc file needs its JSON, but there is no {}; put it there, or name it with --input-option "
+            "json=FILE",
+            path);
+    }
+    TbcDescription tbc;
+    const nlohmann::json json = parse_tbc_json(path, tbc.is_first_field);
+    if (json.is_discarded())
+        fail("{} is not valid JSON; it may be cut short, so decode the capture again", path);
+    const auto number = [&](const char* key, double least, double most) {
+        const nlohmann::json::json_pointer place(fmt::format("/videoParameters/{}", key));
+        const double value =
+            json.contains(place) && json[place].is_number() ? json[place].get<double>() : least - 1;
+        if (value >= least && value <= most) return value;
+        fail("{} needs videoParameters.{} from {} to {}; use the JSON that ld-decode wrote", path, key, least,
+             most);
+    };
+    tbc.raster = number("fieldHeight", 263, 313) < 288 ? &raster_525 : &raster_625;
+    number("fieldHeight", stored_field_lines(*tbc.raster), stored_field_lines(*tbc.raster));
+    tbc.line_samples = static_cast<int>(number("fieldWidth", 760, 4096));
+    const double left = number("activeVideoStart", 0, tbc.line_samples);
+    tbc.picture_centre = (left + number("activeVideoEnd", left, tbc.line_samples) - 1) / 2;
+    const double black = number("black16bIre", 0, 65'000);
+    tbc.black = static_cast<float>(black / 32'768 - 1);
+    tbc.white = static_cast<float>(number("white16bIre", black + 256, 131'072) / 32'768 - 1);
+    return tbc;
+}
+
+SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
+                             const Messages& messages) {
+    SampleInput luma = raw_samples(InputFile(source.path, source.stop), RawType::u16, 1);
+    luma.rate_hz = description.line_samples / description.raster->line_s;
+    const std::string chroma_path =
+        std::filesystem::path(source.path).replace_extension().string() + "_chroma.tbc";
+    if (std::error_code error; !std::filesystem::exists(chroma_path, error)) return luma;
+    messages.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
+    return with_chroma_added(std::move(luma),
+                             raw_samples(InputFile(chroma_path, source.stop), RawType::u16, 1));
+}
+
+std::unique_ptr<SignalDecoder> make_tbc_decoder(TbcDescription description) {
+    return std::make_unique<TbcDecoder>(std::move(description));
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,185 @@
+#include "input/sampled/vga.hpp"
+
+#include <cmath>
+
+#include "input/sampled/vga_picture.hpp"
+
+namespace paneldrive {
+namespace {
+
+constexpr int horizontal_sync_channel = 3;
+constexpr int vertical_sync_channel = 4;
+
+/// The sizes of the LCX026ALE's computer modes, with the timings of VESA's DMT. PC-98's porches are assumed.
+constexpr std::array<VgaMode, 11> vga_modes{{
+    {25.175e6, {96, 48, 640, 800}, {2, 33, 480, 525}},
+    {50e6, {120, 64, 800, 1040}, {6, 23, 600, 666}},
+    {21.0526e6, {64, 80, 640, 848}, {8, 25, 400, 440}},
+    {25.175e6, {96, 48, 640, 800}, {2, 35, 400, 449}},
+    {31.5e6, {40, 128, 640, 832}, {3, 28, 480, 520}},
+    {31.5e6, {64, 120, 640, 840}, {3, 16, 480, 500}},
+    {36e6, {56, 80, 640, 832}, {3, 25, 480, 509}},
+    {36e6, {72, 128, 800, 1024}, {2, 22, 600, 625}},
+    {40e6, {128, 88, 800, 1056}, {4, 23, 600, 628}},
+    {49.5e6, {80, 160, 800, 1056}, {3, 21, 600, 625}},
+    {56.25e6, {64, 152, 800, 1048}, {3, 27, 600, 631}},
+}};
+
+/// The level of vertical sync in the middle of a line, far from wherever it changes.
+float vertical_level(SampleWindow& samples, double line_start, double period) {
+    std::array<float, 16> levels{};
+    samples.read(vertical_sync_channel, std::llround(line_start + period / 2), levels);
+    return median_of(std::vector(levels.begin(), levels.end()));
+}
+
+class VgaDecoder : public SignalDecoder {
+public:
+    VgaDecoder(double rate_hz, std::optional<float> white)
+        : rate_hz_(rate_hz), given_white_(white), trace_(horizontal_sync_channel, rate_hz, 0.2e-6) {}
+
+    std::optional<SignalFrame> step(SampleWindow& samples) override {
+        if (!lock_) lock_ = search(samples);
+        if (!lock_) {
+            samples.release_before(static_cast<double>(samples.begin()) + search_step_s * rate_hz_);
+            return std::nullopt;
+        }
+        std::optional<SignalFrame> frame = read_frame(samples, *lock_);
+        samples.release_before(lock_->next_sync + (frame ? -1.5 : 20) * lock_->period);
+        if (!frame) lock_.reset();
+        return frame;
+    }
+
+    [[nodiscard]] std::string advice() const override {
+        return unknown_mode_ +
+               "Check the rate and the type, and give them as in --input-option rate=100M --input-option "
+               "type=u8. It must hold a whole frame of 640x400, 640x480 or 800x600, in the channels red, "
+               "green, blue, horizontal sync and vertical sync";
+    }
+
+private:
+    /// Wherever a frame starts within one step, the search sees the start of the next frame too.
+    static constexpr double search_step_s = 0.008;
+    static constexpr double search_s = search_step_s + 0.019;
+
+    /// Tells the lines of vertical sync from the others.
+    struct VerticalSlicer {
+        float idle = 0;
+        float active = 0;
+
+        [[nodiscard]] bool is_sync(float level) const {
+            return std::abs(level - active) < std::abs(level - idle);
+        }
+    };
+
+    struct Lock {
+        const VgaMode* mode = nullptr;
+        SyncShape shape;
+        VerticalSlicer vertical;
+        double period = 0;
+        double next_sync = 0;  ///< where the next frame should start
+    };
+
+    std::optional<Lock> search(SampleWindow& samples) {
+        const auto first = static_cast<double>(samples.begin());
+        trace_.read(samples, first, first + search_s * rate_hz_);
+        const float range = trace_.usual_range();
+        for (const float sign : {1.0F, -1.0F}) {
+            std::vector<SyncPulse> pulses = trace_.pulses({sign, range});
+            std::erase_if(pulses, [&](const SyncPulse& pulse) { return pulse.width > 6e-6 * rate_hz_; });
+            const LineRun run = regular_pulses(pulses, 8e-6 * rate_hz_, 70e-6 * rate_hz_);
+            if (run.starts.size() < 200 || run.depth < 0.7F * range) continue;
+            Lock lock{.shape = {sign, run.depth}, .period = run.period};
+            if (find_mode(samples, run.starts, lock)) return lock;
+        }
+        return std::nullopt;
+    }
+
+    /// Completes the lock from the vertical syncs on these lines.
+    bool find_mode(SampleWindow& samples, const std::vector<double>& starts, Lock& lock) {
+        std::vector<float> levels(starts.size());
+        std::ranges::transform(starts, levels.begin(),
+                               [&](double start) { return vertical_level(samples, start, lock.period); });
+        const float idle = median_of(levels);
+        lock.vertical = {idle,
+                         std::ranges::max(levels, {}, [&](float level) { return std::abs(level - idle); })};
+        std::vector<std::pair<double, double>> syncs;  // the starts of their first and last lines
+        for (std::size_t line = 0; line < starts.size(); ++line) {
+            if (!lock.vertical.is_sync(levels[line])) continue;
+            if (line == 0 || !lock.vertical.is_sync(levels[line - 1])) syncs.emplace_back(starts[line], 0);
+            syncs.back().second = starts[line];
+        }
+        // Only an input that ends may lack a second vertical sync. Then the line rate alone must tell.
+        const bool has_ended = !samples.reaches(static_cast<double>(samples.begin()) + search_s * rate_hz_);
+        if (syncs.empty() || syncs.size() > 3 || (syncs.size() == 1 && !has_ended)) return false;
+        const long lines =
+            syncs.size() > 1 ? std::lround((syncs[1].second - syncs[0].second) / lock.period) : 0;
+        double least_error = 0.015;
+        for (const VgaMode& mode : vga_modes) {
+            const double error = std::abs(lock.period / rate_hz_ / mode.line_s() - 1);
+            if (error >= least_error || (lines != 0 && lines != mode.down.total)) continue;
+            least_error = error;
+            lock.mode = &mode;
+        }
+        if (lock.mode == nullptr) {
+            if (lines > 0)
+                unknown_mode_ =
+                    fmt::format("Its syncs give {:.2f} kHz and {} lines, which is no known mode. ",
+                                rate_hz_ / lock.period / 1000, lines);
+            return false;
+        }
+        const auto [first_line, last_line] = syncs.front();
+        const bool may_be_cut = first_line == starts.front();
+        lock.next_sync = may_be_cut
+                             ? std::min(first_line, last_line - (lock.mode->down.sync - 1) * lock.period)
+                             : first_line;
+        return true;
+    }
+
+    /// Moves the lock on to the next frame. Empty if this one is not whole.
+    std::optional<SignalFrame> read_frame(SampleWindow& samples, Lock& lock) {
+        const VgaMode& mode = *lock.mode;
+        const int total = mode.down.total;
+        trace_.read(samples, lock.next_sync - lock.period / 2, lock.next_sync + (total - 0.5) * lock.period);
+        std::vector<SyncPulse> pulses = trace_.pulses(lock.shape);
+        // A pulse that the input starts with has no edge to measure. Those before it are missing altogether.
+        const double begin = static_cast<double>(samples.begin()) + 0.5e-6 * rate_hz_;
+        std::erase_if(pulses, [&](const SyncPulse& pulse) { return pulse.start < begin; });
+        const auto lines = follow_lines(
+            pulses,
+            {.first = lock.next_sync, .period = lock.period, .count = total, .smoothing_lines = total});
+        if (!lines || std::abs(lines->period / rate_hz_ / mode.line_s() - 1) > 0.03) return std::nullopt;
+        const auto is_sync = [&](double start) {
+            return lock.vertical.is_sync(vertical_level(samples, start, lines->period));
+        };
+        constexpr int longest_sync_lines = 16;
+        if (!is_sync(lines->starts.front()) ||
+            std::any_of(lines->starts.begin() + longest_sync_lines, lines->starts.end(), is_sync))
+            return std::nullopt;
+
+        if (!maker_ || &maker_->mode() != &mode) maker_.emplace(mode, rate_hz_, given_white_);
+        SignalFrame frame{maker_->make(samples, *lines), lines->starts.front(), total * lines->period,
+                          total * mode.line_s()};
+        frame.description =
+            fmt::format("{}x{} at {:.0f} Hz{}", mode.across.shown, mode.down.shown, 1 / frame.seconds,
+                        maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
+        lock.period = lines->period;
+        lock.shape.depth = lines->depth;
+        lock.next_sync = frame.start + frame.samples;
+        return frame;
+    }
+
+    double rate_hz_;
+    std::optional<float> given_white_;
+    SyncTrace trace_;
+    std::optional<Lock> lock_;
+    std::optional<VgaPictureMaker> maker_;
+    std::string unknown_mode_;  ///< a sentence about syncs that fit no mode
+};
+
+}  // namespace
+
+std::unique_ptr<SignalDecoder> make_vga_decoder(double rate_hz, std::optional<float> white) {
+    return std::make_unique<VgaDecoder>(rate_hz, white);
+}
+
+}  // namespace paneldrive

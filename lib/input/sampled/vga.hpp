@@ -1,0 +1,14 @@
+// Locks to the frames of a VGA signal, and recognises its mode.
+#pragma once
+
+#include "input/sampled/signal_decoder.hpp"
+
+namespace paneldrive {
+
+/// Red, green, blue, horizontal sync and vertical sync.
+constexpr int vga_channels = 5;
+
+/// Without `white`, the brightest flat area so far is taken as white.
+std::unique_ptr<SignalDecoder> make_vga_decoder(double rate_hz, std::optional<float> white);
+
+}  // namespace paneldrive

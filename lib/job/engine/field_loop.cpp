@@ -1,0 +1,98 @@
+#include "job/engine/field_loop.hpp"
+
+#include <algorithm>
+
+#include "job/engine/pacer.hpp"
+#include "job/engine/stream_length.hpp"
+#include "job/setup/callbacks.hpp"
+
+namespace paneldrive {
+
+FieldLoop::FieldLoop(const StreamDesign& design, StreamOutputs& outputs, const Callbacks& callbacks,
+                     std::int64_t expected_fields)
+    : design_(&design), outputs_(&outputs), callbacks_(&callbacks), expected_fields_(expected_fields) {}
+
+bool FieldLoop::poll_stop() {
+    stopped_ = stopped_ || wants_stop(*callbacks_);
+    return stopped_;
+}
+
+/// True once the user has asked to stop and the current pair of fields is complete.
+bool FieldLoop::must_end_now() {
+    return poll_stop() && fields_ % 2 == 0;
+}
+
+void FieldLoop::count_fields(std::int64_t count) {
+    fields_ += count;
+    if (callbacks_->progress) callbacks_->progress(fields_, expected_fields_);
+}
+
+void FieldLoop::write_latest() {
+    outputs_->write_field(*latest_, fields_ % 2);
+    count_fields(1);
+}
+
+/// Returns false if the sequence had no field to give.
+bool FieldLoop::write_next(FieldSequence& sequence) {
+    FieldEvent event = sequence.next();
+    auto* dots = std::get_if<FieldDots>(&event);
+    if (dots == nullptr) return false;
+    latest_ = std::move(*dots);
+    write_latest();
+    return true;
+}
+
+void FieldLoop::complete_pair_and_step() {
+    if (!latest_) return;
+    while (fields_ % 2 != 0 || !padding_for(*design_, outputs_->samples())) write_latest();
+    outputs_->write_padding(padding_for(*design_, outputs_->samples()).value_or(0));
+}
+
+void FieldLoop::write_pass(FieldSequence& sequence) {
+    while (write_next(sequence)) {
+        if (must_end_now()) break;
+    }
+    complete_pair_and_step();
+}
+
+void FieldLoop::write_cached_pass() {
+    const auto& pairs = outputs_->cache().pairs();
+    for (const LoopCache::Pair& pair : pairs) {
+        outputs_->write_again(pair);
+        count_fields(2);
+        if (&pair != &pairs.back() && must_end_now()) return complete_pair_and_step();
+    }
+}
+
+void FieldLoop::write_passes(FieldSequence& sequence, std::optional<std::int64_t> passes,
+                             std::optional<std::int64_t> pass_fields) {
+    constexpr std::size_t most_cached_bytes = 64U << 20U;
+    const std::size_t pair_bytes = outputs_->encoded_pair_bytes();
+    const std::size_t room_bytes = std::max(most_cached_bytes, pair_bytes + pair_bytes / 100);
+    LoopCache& cache = outputs_->cache();
+    if (passes != 1 && static_cast<std::size_t>(pass_fields.value_or(0) / 2) * pair_bytes < room_bytes)
+        cache.start(room_bytes);
+    write_pass(sequence);
+    cache.finish();
+    for (std::int64_t done = 1; done != passes && !must_end_now(); ++done) {
+        if (cache.pairs().empty()) {
+            write_pass(sequence);
+        } else {
+            write_cached_pass();
+        }
+    }
+}
+
+void FieldLoop::write_live(FieldSequence& sequence, std::optional<std::int64_t> fields) {
+    // Slightly too fast for any player, so that its own clock sets the pace through the pipe.
+    constexpr double player_haste = 1.005;
+    Pacer pacer(design_->plan().field_seconds() / (design_->feeds_player() ? player_haste : 1));
+    while (fields_ != fields && !must_end_now()) {
+        // Before the picture is chosen, so that it does not age. The first picture starts the clock.
+        if (fields_ > 0) pacer.wait();
+        if (!write_next(sequence)) break;
+    }
+    complete_pair_and_step();
+}
+
+}  // namespace paneldrive

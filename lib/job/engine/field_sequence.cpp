@@ -1,0 +1,134 @@
+#include "job/engine/field_sequence.hpp"
+
+#include <utility>
+
+#include "core/base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// The field at which a picture begins, or a pass ends.
+std::int64_t due_field(const DotEvent& event) {
+    const auto* dots = std::get_if<ScheduledDots>(&event);
+    return dots != nullptr ? dots->first_field : std::get<EndOfPass>(event).fields;
+}
+
+/// Empty if the user stops the run first.
+std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopToken& stopped) {
+    std::optional<DotEvent> event;
+    while (!event && !stopped()) event = pipeline.take(stop_asking_period);
+    return event;
+}
+
+class ExactFields : public FieldSequence {
+public:
+    ExactFields(DotPipeline& pipeline, StopToken stopped)
+        : pipeline_(&pipeline), stopped_(std::move(stopped)) {}
+
+    FieldEvent next() override {
+        while (true) {
+            if (!coming_) coming_ = await_event(*pipeline_, stopped_);
+            if (!coming_) return Interrupted{};
+            if (due_field(*coming_) > field_) break;
+            DotEvent due = std::move(*coming_);
+            coming_.reset();
+            if (const auto* end = std::get_if<EndOfPass>(&due)) {
+                field_ = 0;
+                return *end;
+            }
+            shown_ = std::move(std::get<ScheduledDots>(due).image);
+        }
+        // Letting go of a picture in its last field allows DC balance to change it in place.
+        return due_field(*coming_) <= ++field_ ? std::exchange(shown_, nullptr) : shown_;
+    }
+
+private:
+    DotPipeline* pipeline_;
+    StopToken stopped_;
+    std::optional<DotEvent> coming_;
+    FieldDots shown_;
+    std::int64_t field_ = 0;
+};
+
+class LiveFields : public FieldSequence {
+public:
+    LiveFields(DotPipeline& pipeline, StopToken stopped, Messages messages)
+        : pipeline_(&pipeline), stopped_(std::move(stopped)), messages_(std::move(messages)) {}
+
+    FieldEvent next() override {
+        if (!shown_) {
+            coming_ = await_event(*pipeline_, stopped_);
+            if (!coming_) return Interrupted{};
+        }
+        try {
+            if (!input_failed_) take_pictures();
+        } catch (const Error& error) {
+            input_failed_ = true;
+            messages_.warning(fmt::format("{}; holding the last picture", error.what()));
+        }
+        ++field_;
+        starts_pair_ = !starts_pair_;
+        return shown_;
+    }
+
+private:
+    void take_pictures() {
+        if (!starts_pair_ && second_of_pair_) {
+            shown_ = std::exchange(second_of_pair_, nullptr);
+        } else if (!pipeline_->is_live()) {
+            take_due_pictures();
+        } else if (starts_pair_) {
+            take_newest_pictures();
+        }
+    }
+
+    /// Both fields of a pair are chosen at once, for DC balance. They get the newest picture, or the newest
+    /// two if those are one field apart.
+    void take_newest_pictures() {
+        FieldDots field_before;
+        for (bool first = true; coming_ || (coming_ = pipeline_->take(0ms)); coming_.reset()) {
+            auto* dots = std::get_if<ScheduledDots>(&*coming_);
+            if (dots == nullptr) continue;
+            field_before = !std::exchange(first, false) && dots->first_field == field_ + 1 ? shown_ : nullptr;
+            field_ = dots->first_field;
+            shown_ = std::move(dots->image);
+        }
+        if (field_before) second_of_pair_ = std::exchange(shown_, field_before);
+    }
+
+    /// A picture that comes late sets the count of fields back, so that none is skipped.
+    void take_due_pictures() {
+        while (true) {
+            if (!coming_) coming_ = pipeline_->take(0ms);
+            if (!coming_ || due_field(*coming_) > field_) return;
+            auto* dots = std::get_if<ScheduledDots>(&*coming_);
+            field_ = dots != nullptr ? dots->first_field : 0;
+            if (dots != nullptr) shown_ = std::move(dots->image);
+            coming_.reset();
+        }
+    }
+
+    DotPipeline* pipeline_;
+    StopToken stopped_;
+    Messages messages_;
+    std::optional<DotEvent> coming_;
+    FieldDots shown_;
+    FieldDots second_of_pair_;
+    std::int64_t field_ = 0;
+    bool starts_pair_ = true;
+    bool input_failed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped) {
+    return std::make_unique<ExactFields>(pipeline, std::move(stopped));
+}
+
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages) {
+    return std::make_unique<LiveFields>(pipeline, std::move(stopped), std::move(messages));
+}
+
+}  // namespace paneldrive

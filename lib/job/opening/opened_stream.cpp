@@ -1,0 +1,236 @@
+#include "job/opening/opened_stream.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "core/io/text_reader.hpp"
+#include "core/panel/panel_file.hpp"
+#include "core/record/read_ahead.hpp"
+#include "core/record/record_reader.hpp"
+#include "drive/timing/solver.hpp"
+#include "job/opening/opened_stream_paths.hpp"
+#include "job/setup/callbacks.hpp"
+#include "job/setup/read_job.hpp"
+#include "judge/capture/capture_guard.hpp"
+#include "judge/capture/file_kind.hpp"
+#include "output/format/formats.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// One file or folder, with its format and its description if it has one.
+struct StreamPart {
+    std::string path;
+    std::optional<InputFile> file;
+    const Format* format = nullptr;
+    std::optional<Description> description;
+    bool guessed_raw = false;
+};
+
+bool file_exists(const std::string& path) {
+    std::error_code error;
+    return std::filesystem::exists(path, error);
+}
+
+[[noreturn]] void refuse_folder(const std::string& path) {
+    const Words streams = streams_in_folder(path);
+    if (streams.empty())
+        fail("the folder {} holds no stream; name a stream, or a folder that a batch has filled", path);
+    fail<UsageError>("{} is the folder of a batch, not one stream; name one of its streams, such as {}", path,
+                     streams.front());
+}
+
+StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
+                     const StopToken& stop) {
+    path = stream_named_by(path);
+    if (description_path.empty() && is_batch_folder(path)) refuse_folder(path);
+    StreamPart part{path};
+    std::error_code error;
+    const bool folder = std::filesystem::is_directory(path, error);
+    // The peek also waits for a writer at the other end of a pipe, which writes its description first.
+    if (!folder && part.file.emplace(path, stop).peek(1).empty())
+        fail("{} is empty; make the stream again", part.file->name());
+    const std::string plain_path =
+        part.file && part.file->unpack_gzip() ? without_gzip_extension(path) : path;
+    for (const std::string& described : {path, plain_path}) {
+        const std::string beside = described + (folder ? folder_description : ".json");
+        if (description_path.empty() && path != "-" && (folder || file_exists(beside)))
+            description_path = beside;
+    }
+    if (!description_path.empty())
+        part.description = parse_description(read_text(InputFile(description_path, stop)), description_path);
+
+    const bool stated = !format_name.empty() || part.description;
+    part.format = !format_name.empty() ? &find_format(format_name)
+                  : part.description   ? &find_format(part.description->format)
+                                       : format_of_extension(plain_path);
+    if (part.file) {
+        const std::string_view expected = part.format != nullptr ? part.format->name : "";
+        part.format = &find_format(identify_format(*part.file, plain_path, expected, stated));
+        part.guessed_raw = !stated && part.format->is_plain && !plain_path.ends_with(part.format->extension);
+    }
+    if (part.format == nullptr || part.format->is_folder() != folder)
+        fail("{} is not in the format that was given for it; check -f", path);
+    if (part.description || !part.file || part.format->peek_description == nullptr) return part;
+    if (const std::string json = part.format->peek_description(path, *part.file); !json.empty())
+        part.description = parse_description(json, path);
+    return part;
+}
+
+Description settle_description(const StreamPart& part, const std::string& name, const ReadOptions& options) {
+    if (!part.description && (options.panel.empty() || options.mode.empty())) {
+        const std::string modes =
+            options.panel.empty()
+                ? ""
+                : fmt::format(" (modes: {})", join(names_of(load_panel(options.panel).modes)));
+        fail<UsageError>(
+            "{} has no description; say what it is with -p PANEL -m MODE{}, or give one with --description",
+            name, modes);
+    }
+    Description description = part.description.value_or(Description{});
+    if (!options.panel.empty()) {
+        description.panel = load_panel(options.panel, options.set);
+    } else if (!options.set.empty()) {
+        Words overrides = description.panel.overrides;
+        overrides.insert(overrides.end(), options.set.begin(), options.set.end());
+        description.panel =
+            parse_panel(DataFile(description.panel.file), overrides, std::vector(description.panel.recorded));
+    }
+    description.mode = description.panel.mode(options.mode.empty() ? description.mode : options.mode).name;
+    const Scan given = parse_scan(options.scan_h, options.scan_v);
+    if (!options.scan_h.empty()) description.scan.horizontal = given.horizontal;
+    if (!options.scan_v.empty()) description.scan.vertical = given.vertical;
+    if (part.description) return description;
+    description.layout =
+        plain_layout(description.panel, parse_or_first(sample_type_spelling, options.type), options.pins);
+    if (!part.format->names_pins)
+        description.sample_rate_hz =
+            default_rate_hz(description.panel, description.panel.mode(description.mode), {});
+    return description;
+}
+
+/// Undoes what a rig was compensated for, so that the samples are those at the pins.
+void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignment, VoltErrors& errors) {
+    for (const LogicLine& line : layout.all_logic()) {
+        const auto role = panel.role_of(line.pin);
+        if (!role) continue;
+        if (line.inverted) alignment.inverted |= bit_of(*role);
+        alignment.logic_delay_samples.at(index_of(*role)) = line.advance_samples;
+    }
+    for (const AnalogChannel& channel : layout.analog) {
+        if (const auto pin = panel.analog_index(channel.pin))
+            alignment.analog_delay_samples.at(*pin) = channel.advance_samples;
+        const double step_volts =
+            is_float(channel.type) ? 0 : std::abs(channel.volts_per_code) * channel.code_step;
+        errors.rounding_volts = std::max(errors.rounding_volts, step_volts / 2);
+    }
+}
+
+class RecordSourceReader : public RecordReader {
+public:
+    RecordSourceReader(const RecordSource& source, const Panel& panel)
+        : RecordReader({.panel = &panel,
+                        .layout = &source.description.layout,
+                        .rate_hz = source.description.sample_rate_hz}),
+          read_(source.read) {}
+
+private:
+    std::size_t read_records(std::span<std::byte> records) override { return read_(records); }
+    decltype(RecordSource::read) read_;
+};
+
+std::string name_in_messages(const std::string& path) {
+    return path == "-" ? "standard input" : path;
+}
+
+}  // namespace
+
+OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks)
+    : name_(name_in_messages(path)) {
+    constexpr double probe_volts = 0.1;  // about one step of an 8-bit oscilloscope over these swings
+    const Messages messages = messages_of(callbacks);
+    const StopToken stop = stop_token_of(callbacks);
+    std::deque<StreamPart> parts;
+    parts.push_back(open_part(path, options.format, options.description, stop));
+    description_ = settle_description(parts.front(), name_, options);
+    for (const std::string& companion : path == "-" ? Words{} : description_.companions) {
+        const std::string other = (std::filesystem::path(parts.front().path).parent_path() /
+                                   std::filesystem::path(companion).filename())
+                                      .string();
+        if (file_exists(other)) {
+            parts.push_back(open_part(other, "", "", stop));
+        } else {
+            messages.warning(fmt::format(
+                "{} belongs to the same rig, but is missing; continuing without its pins", other));
+        }
+    }
+
+    const Panel& panel = description_.panel;
+    const bool described = parts.front().description.has_value();
+    const bool measured = !described && parts.front().format->names_pins;
+    const ChannelMap channels(panel, options.map);
+    Alignment alignment{channels.inverted()};
+    alignment.loops = !measured && !options.capture;
+    setting_.errors.probe_volts = measured ? probe_volts : 0;
+    const bool reads_plain_files = std::ranges::all_of(parts, [](const StreamPart& part) {
+        return !part.format->names_pins && part.file && part.file->size_bytes();
+    });
+    std::vector<ReaderPtr> readers;
+    for (StreamPart& part : parts) {
+        const Layout& layout = part.description ? part.description->layout : description_.layout;
+        const auto rate_hz = options.rate_hz || description_.sample_rate_hz == 0
+                                 ? options.rate_hz
+                                 : description_.sample_rate_hz;
+        if (part.guessed_raw) refuse_unless_raw(*part.file, layout);
+        readers.push_back(part.format->open_reader({part.path, part.file ? &*part.file : nullptr, &panel,
+                                                    &channels, &layout, rate_hz, described, messages}));
+        if (!measured) add_rig_effects(panel, layout, alignment, setting_.errors);
+        files_.insert(files_.end(), {part.path, part.format->description_path(part.path)});
+    }
+    connect(std::move(readers), alignment, described ? description_.wide : !alignment.loops);
+    if (PinClock& clock = setting_.inputs.clock; options.capture && clock.resolution_ticks == 0)
+        clock.resolution_ticks = 1;
+    if (reads_plain_files) reader_ = read_ahead(std::move(reader_));
+    if (measured) reader_ = guard_capture(std::move(reader_), panel, name_, messages.warning);
+}
+
+OpenedStream::OpenedStream(const std::string& path, const std::vector<RecordSource>& sources,
+                           Words other_files)
+    : name_(name_in_messages(path)),
+      files_(std::move(other_files)),
+      description_(sources.front().description) {
+    files_.push_back(path);
+    Alignment alignment{.loops = true};
+    std::vector<ReaderPtr> readers;
+    for (const RecordSource& source : sources) {
+        readers.push_back(std::make_unique<RecordSourceReader>(source, description_.panel));
+        add_rig_effects(description_.panel, source.description.layout, alignment, setting_.errors);
+    }
+    connect(std::move(readers), alignment, description_.wide);
+}
+
+void OpenedStream::connect(std::vector<ReaderPtr> readers, Alignment alignment, bool wide) {
+    const Panel& panel = description_.panel;
+    const PinClock clock = readers.front()->clock;
+    // The panel samples the video this long after each edge, which is the same as the video coming earlier.
+    const std::int64_t video_delay =
+        std::llround(std::clamp(panel.video_delay_ns * clock.tick_hz / 1e9, -1e5, 1e5));
+    for (std::size_t pin = 0; pin < panel.video_pins.size(); ++pin)
+        alignment.analog_delay_samples.at(pin) -= video_delay;
+    reader_ = align_readers(std::move(readers), alignment);
+    setting_.inputs = {&panel, &panel.mode(description_.mode), reader_->pins, clock, description_.scan,
+                       wide,   description_.inversion};
+    setting_.loops = alignment.loops;
+    setting_.still = description_.still;
+    setting_.dc_promise = description_.dc_promise;
+    setting_.expected_samples = description_.samples;
+}
+
+bool OpenedStream::read(PinBlock& block) {
+    if (reader_->read(block)) return true;
+    if (reader_->samples_read() == 0) fail("{} holds no samples; make or save it again", name_);
+    return false;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,48 @@
+// Opens a stream or a capture for `check`, `preview` and `plot`.
+#pragma once
+
+#include "core/record/aligned_reader.hpp"
+#include "core/record/description.hpp"
+#include "judge/glass/checker.hpp"
+#include "paneldrive/paneldrive.hpp"
+
+namespace paneldrive {
+
+/// The raw records of one instrument, from somewhere other than a file.
+struct RecordSource {
+    Description description;
+    /// Fills `records` unless the stream ends. Returns the number of bytes.
+    std::function<std::size_t(std::span<std::byte> records)> read;
+};
+
+/// A stream or a capture, ready to be played into the glass. It stays where it is made.
+class OpenedStream {
+public:
+    OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks);
+    /// A stream that is being made from the video at `path`, with the help of `other_files`.
+    OpenedStream(const std::string& path, const std::vector<RecordSource>& sources, Words other_files);
+    OpenedStream(const OpenedStream&) = delete;
+    OpenedStream& operator=(const OpenedStream&) = delete;
+    ~OpenedStream() = default;
+
+    /// Returns false at the end. Throws if there is not even one sample.
+    bool read(PinBlock& block);
+
+    [[nodiscard]] const std::string& name() const { return name_; }
+    /// Its own, or what the options amount to.
+    [[nodiscard]] const Description& description() const { return description_; }
+    [[nodiscard]] const CheckSetting& setting() const { return setting_; }
+    /// The files that it reads, which no output may replace.
+    [[nodiscard]] const Words& files() const { return files_; }
+
+private:
+    void connect(std::vector<ReaderPtr> readers, Alignment alignment, bool wide);
+
+    std::string name_;
+    Words files_;
+    Description description_;
+    ReaderPtr reader_;
+    CheckSetting setting_;
+};
+
+}  // namespace paneldrive

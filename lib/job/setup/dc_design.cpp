@@ -1,0 +1,100 @@
+#include "job/setup/dc_design.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/record/quantiser.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The DAC of one video pin.
+struct VideoDac {
+    std::size_t pin = 0;
+    AmplitudeSteps steps;
+    bool symmetric = false;  ///< VVC is a code, and black rounds alike on both sides of it
+};
+
+std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired) {
+    constexpr double float_error_volts = 1e-5;
+    std::vector<VideoDac> dacs;
+    for (const WiredInstrument& each : wired) {
+        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
+            const AnalogChannel& channel = each.layout.analog[i];
+            const auto pin = panel.analog_index(channel.pin);
+            if (!pin || *pin >= panel.video_pins.size()) continue;
+            const double above = quantised_volts(channel, panel, panel.black_volts);
+            const double below = quantised_volts(channel, panel, -panel.black_volts);
+            dacs.push_back({*pin,
+                            {each.step_volts[i], above},
+                            !is_float(channel.type) && std::abs(above + below) < float_error_volts &&
+                                std::abs(quantised_volts(channel, panel, 0)) < float_error_volts});
+        }
+    }
+    return dacs;
+}
+
+/// The steps that the balancer counts in on one plane, and the DC that rounding to codes can add to that.
+struct PlaneRounding {
+    AmplitudeSteps steps;
+    double error_volts = 0;
+};
+
+/// Balancing in the DACs' own steps is exact, but needs them all to be symmetric and alike.
+PlaneRounding rounding_of(const std::vector<VideoDac>& dacs, const Panel& panel) {
+    constexpr double fine_step_volts = 1.0 / 16384;
+    const auto is_like_first = [&](const VideoDac& dac) {
+        return dac.symmetric && dac.steps.step_volts == dacs.front().steps.step_volts &&
+               dac.steps.most_volts == dacs.front().steps.most_volts;
+    };
+    if (!dacs.empty() && std::ranges::all_of(dacs, is_like_first)) return {dacs.front().steps};
+    PlaneRounding rounding{
+        {fine_step_volts, std::ceil(panel.black_volts / fine_step_volts) * fine_step_volts}};
+    for (const VideoDac& dac : dacs)
+        rounding.error_volts = std::max(rounding.error_volts, dac.steps.step_volts / 2);
+    return rounding;
+}
+
+}  // namespace
+
+DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInstrument>& wired,
+                   const DotSettings& dots, std::int64_t first_field, const Messages& messages) {
+    if (job.dc == DcMode::off) return {};
+    const Panel& panel = job.panel;
+    const std::vector<VideoDac> dacs = video_dacs(panel, wired);
+    std::vector<AmplitudeSteps> steps;
+    double error_volts = 0;
+    double largest_volts = panel.black_volts;
+    for (std::size_t plane = 0; plane < dots.grid.planes.size(); ++plane) {
+        std::vector<VideoDac> own = dacs;
+        std::erase_if(own, [&](const VideoDac& dac) { return panel.colour && dac.pin != plane; });
+        PlaneRounding rounding = rounding_of(own, panel);
+        if (dots.dithers[plane]) {  // its black may be a step further
+            auto& [step_volts, most_volts] = rounding.steps;
+            most_volts =
+                std::max(most_volts, step_volts * std::round(dots.darkest_volts(plane) / step_volts));
+            largest_volts = std::max(largest_volts, most_volts);
+        }
+        steps.push_back(rounding.steps);
+        error_volts = std::max(error_volts, rounding.error_volts);
+    }
+    // A run that loops or is live joins no other piece, so it starts its own allowance.
+    const bool may_join = job.dc == DcMode::balance && job.playback.passes == 1 && !job.playback.live;
+    const std::int64_t first_pair = may_join ? first_field / 2 : 0;
+    const DcAllowance allowance(panel.dc_limit_volts - error_volts, largest_volts, mode.field_seconds());
+    DcDesign design{DcBalance{allowance, steps, first_pair},
+                    first_pair > 0 ? DcPromise::ten_seconds : DcPromise::loop};
+    if (error_volts > panel.dc_limit_volts) {
+        design.promise = DcPromise::none;
+        messages.warning(
+            fmt::format("rounding to this rig's codes can leave {:.3f} V of DC on a dot, and the limit is "
+                        "{:g} V; give all video channels the same gain, and leave out their offset_volts so "
+                        "that one code gives exactly VVC",
+                        error_volts, panel.dc_limit_volts));
+    }
+    return design;
+}
+
+}  // namespace paneldrive

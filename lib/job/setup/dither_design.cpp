@@ -1,0 +1,105 @@
+#include "job/setup/dither_design.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "input/source/transfer.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// The DAC of a video pin in one polarity.
+struct Rounding {
+    double step_volts = 0;
+    double code_volts = 0;   ///< an amplitude that one of its codes gives
+    double reach_volts = 0;  ///< the largest that is safe, and that the DAC gives in both polarities
+    double last_volts = -1;
+    double last_light = 0;  ///< is slow to find, and mostly the same as before
+
+    [[nodiscard]] double rounded(double volts) const {
+        return code_volts + step_volts * std::round((volts - code_volts) / step_volts);
+    }
+    double light_of(const VtCurve& curve, double amplitude_volts) {
+        const double volts = rounded(amplitude_volts);
+        if (volts != last_volts) last_light = curve.light_at_amplitude(volts);
+        last_volts = volts;
+        return last_light;
+    }
+};
+
+std::vector<Rounding> roundings_of(const Panel& panel, const std::vector<WiredInstrument>& wired,
+                                   std::size_t plane) {
+    std::vector<Rounding> roundings;
+    for (const WiredInstrument& each : wired) {
+        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
+            const auto pin = panel.analog_index(each.layout.analog[i].pin);
+            if (!pin || *pin >= panel.video_pins.size() || (panel.colour && *pin != plane) ||
+                each.step_volts[i] == 0)
+                continue;
+            const AnalogChannel& channel = each.layout.analog[i];
+            const double zero_volts = channel.volts_at_zero - panel.centre.typical_volts;
+            const auto reach = [&](std::int32_t code) {
+                return std::abs(zero_volts + code * channel.volts_per_code);
+            };
+            const double reach_volts = is_float(channel.type)
+                                           ? 0
+                                           : std::min({panel.headroom_volts(), reach(channel.least_code()),
+                                                       reach(channel.most_code())});
+            for (const double sign : {1, -1})
+                roundings.push_back({std::abs(each.step_volts[i]), sign * zero_volts, reach_volts});
+        }
+    }
+    return roundings;
+}
+
+/// The eye is keen near black, so black gets the first code that is not lighter, where the DAC has one.
+double dark_enough_volts(const std::vector<Rounding>& roundings, double black_volts) {
+    constexpr double float_error_volts = 1e-5;
+    double volts = black_volts;
+    for (const Rounding& each : roundings) {
+        if (each.rounded(volts) < black_volts - float_error_volts)
+            volts = each.rounded(volts) + each.step_volts;
+    }
+    const auto reaches = [&](const Rounding& each) { return each.rounded(volts) <= each.reach_volts; };
+    return std::ranges::all_of(roundings, reaches) ? volts : black_volts;
+}
+
+}  // namespace
+
+double worst_grey_error(const Panel& panel, const VtCurves& curves, const std::vector<WiredInstrument>& wired,
+                        const Transfer& gamma) {
+    constexpr int white = 255;
+    constexpr double fine_step_volts = 5e-4;  // cannot cost a level, which saves the search
+    double worst = 0;
+    for (std::size_t plane = 0; plane < curves.size(); ++plane) {
+        const VtCurve& curve = curves.at(plane);
+        for (Rounding& rounding : roundings_of(panel, wired, plane)) {
+            for (int grey = 0; grey <= white && rounding.step_volts > fine_step_volts; ++grey) {
+                const double volts = curve.amplitude_at_light(light_of_code(gamma, grey / double{white}));
+                worst = std::max(
+                    worst, std::abs(white * code_of_light(gamma, rounding.light_of(curve, volts)) - grey));
+            }
+        }
+    }
+    return worst;
+}
+
+std::vector<std::optional<Dither>> design_dithers(const Job& job, const std::vector<WiredInstrument>& wired,
+                                                  const DotSettings& dots) {
+    std::vector<std::optional<Dither>> dithers(dots.grid.planes.size());
+    for (std::size_t plane = 0; plane < dithers.size(); ++plane) {
+        std::vector<Rounding> roundings = roundings_of(job.panel, wired, plane);
+        if (roundings.empty()) continue;
+        const auto mean_light = [&](double volts) {
+            double sum = 0;
+            for (Rounding& rounding : roundings) sum += rounding.light_of(dots.curve(plane), volts);
+            return sum / static_cast<double>(roundings.size());
+        };
+        dithers[plane].emplace(dots.grid, plane, dots.curve(plane).amplitude_at_light(1),
+                               dark_enough_volts(roundings, dots.darkest_volts(plane)),
+                               std::ranges::max(roundings, {}, &Rounding::step_volts).step_volts, mean_light);
+    }
+    return dithers;
+}
+
+}  // namespace paneldrive

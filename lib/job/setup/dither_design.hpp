@@ -1,0 +1,19 @@
+// What the steps of a job's DACs cost in grey levels, and the dither that makes up for them.
+#pragma once
+
+#include "job/setup/job.hpp"
+#include "output/rig/wiring.hpp"
+
+namespace paneldrive {
+
+/// The worst error that rounding causes without dither, in 255ths, over the greys of an 8-bit source in both
+/// polarities.
+double worst_grey_error(const Panel& panel, const VtCurves& curves, const std::vector<WiredInstrument>& wired,
+                        const Transfer& gamma);
+
+/// One for each plane of `dots`; empty for a plane that no DAC rounds. `wired` are all of the rig's
+/// instruments, so that each gets the same dots when it is written alone.
+std::vector<std::optional<Dither>> design_dithers(const Job& job, const std::vector<WiredInstrument>& wired,
+                                                  const DotSettings& dots);
+
+}  // namespace paneldrive

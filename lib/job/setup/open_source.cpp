@@ -1,0 +1,14 @@
+#include "job/setup/open_source.hpp"
+
+#include "input/frame/video_source.hpp"
+#include "input/sampled/signal_source.hpp"
+
+namespace paneldrive {
+
+std::unique_ptr<Source> open_source(const SourceOptions& options, const Messages& messages) {
+    if (const auto signal = read_signal_options(options))
+        return open_signal_source(options, *signal, messages);
+    return open_video_source(options, messages);
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,17 @@
+// The readers of the formats that name their channels, and so can hold a capture.
+#pragma once
+
+#include "core/record/pin_reader.hpp"
+
+namespace paneldrive {
+
+ReaderPtr open_sr_reader(const ReaderSource& source);
+ReaderPtr open_vcd_reader(const ReaderSource& source);
+ReaderPtr open_csv_reader(const ReaderSource& source);
+
+/// The names of the analog channels of a session file.
+Words sr_analog_channels(const std::string& path);
+/// The description inside a session file, or "".
+std::string read_sr_description(const std::string& path);
+
+}  // namespace paneldrive

@@ -1,0 +1,188 @@
+#include "judge/glass/checker.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "core/base/error.hpp"
+#include "core/base/quantity.hpp"
+
+namespace paneldrive {
+namespace {
+
+CheckSetting without_blurred_pins(CheckSetting setting, Words& notes) {
+    PanelInputs& inputs = setting.inputs;
+    const LogicWord blurred = inputs.blurred_pins();
+    if (blurred == 0) return setting;
+    inputs.pins.logic ^= blurred;
+    Words names;
+    using enum Role;
+    for (const Role role : {hst, hck1, hck2, enable, precharge, field, vck}) {
+        if ((blurred & bit_of(role)) != 0) names.push_back(inputs.panel->pin(role));
+    }
+    notes.push_back(fmt::format("{}: a resolution of {} is too coarse to follow them; capture faster",
+                                join(names), format_time(inputs.ns_in(inputs.clock.resolution_ticks) / 1e9)));
+    return setting;
+}
+
+std::string unjudged_ending(CheckEnd end) {
+    if (end == CheckEnd::end_of_input) return "the loop seam: a capture has none";
+    return std::string("the rest of the input, and the loop seam: ") +
+           (end == CheckEnd::stopped ? "the check was stopped early"
+                                     : "they are beyond the requested length");
+}
+
+/// Why a row with all its pins has no clear verdict, or "".
+std::string reason_for_gap(const Finding& finding) {
+    if (finding.result == Verdict::unjudged && !finding.optional)
+        return "the input holds no complete one to measure";
+    if (finding.result != Verdict::coarse) return "";
+    return finding.unit == "V"
+               ? fmt::format("a capture's voltages can be {:g} V off, which is too much to decide",
+                             finding.tolerance)
+               : "the capture's sample rate is too low to decide";
+}
+
+void explain_gaps(Report& report) {
+    const auto add_once = [](Words& names, const std::string& name) {
+        if (std::ranges::count(names, name) == 0) names.push_back(name);
+    };
+    Words absent_pins;
+    std::map<std::string, Words> symbols_by_reason;
+    for (const Finding& finding : report.findings) {
+        for (const std::string& pin : finding.absent_pins) add_once(absent_pins, pin);
+        if (!finding.absent_pins.empty() && finding.result != Verdict::coarse) continue;
+        if (const std::string reason = reason_for_gap(finding); !reason.empty())
+            add_once(symbols_by_reason[reason], finding.symbol);
+    }
+    if (!absent_pins.empty()) report.notes.push_back("whatever needs " + join(absent_pins));
+    for (const auto& [reason, symbols] : symbols_by_reason)
+        report.notes.push_back(join(symbols) + ": " + reason);
+}
+
+}  // namespace
+
+std::ptrdiff_t Report::count(Verdict verdict) const {
+    return std::ranges::count(findings, verdict, &Finding::result);
+}
+
+Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
+    : setting_(without_blurred_pins(setting, notes_)),
+      gauges_(setting_.inputs, setting.errors),
+      clocks_(setting_.inputs, gauges_),
+      pulses_(setting_.inputs, gauges_),
+      raster_(setting_.inputs, gauges_),
+      levels_(setting_.inputs, gauges_),
+      polarity_(setting_.inputs, gauges_),
+      dc_(setting_.inputs, setting.still, setting.dc_promise, gauges_),
+      glass_(setting_.inputs, {&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra}) {
+    dc_.watch(glass_);
+}
+
+void Checker::feed(const PinBlock& block) {
+    const PanelInputs& inputs = setting_.inputs;
+    const int head_lines =
+        std::ranges::max(inputs.mode->field_lines) - inputs.mode->rows + inputs.panel->row_lead + 8;
+    if (setting_.loops &&
+        static_cast<double>(block.first_tick) < std::min(head_lines, 128) * inputs.line_ticks())
+        head_.push_back(block);
+    judge(block);
+}
+
+void Checker::judge(const PinBlock& block) {
+    const LogicWord visible = setting_.inputs.pins.logic;
+    const PinBlock* seen = &block;
+    PinBlock masked;
+    if (!notes_.empty()) {
+        masked = block;
+        for (LogicWord& word : masked.logic) word &= visible;
+        seen = &masked;
+    }
+    now_ = seen->tick(seen->size() - 1);
+    gauges_.allow_resolution(block.resolution_ticks);
+    clocks_.feed(*seen);
+    levels_.feed(*seen);
+    glass_.feed(*seen);
+    pulses_.advance(now_, false);
+    raster_.advance(now_);
+    place_violations();
+}
+
+void Checker::place_violations() {
+    for (Gauge& row : gauges_.rows) {
+        if (row.first_violation && !row.first_violation->place)
+            row.first_violation->place = raster_.locate(row.violation_tick);
+    }
+}
+
+/// Plays the start again after the end, so that every judge sees the joint.
+void Checker::judge_seam(Tick length, std::int64_t fields) {
+    for (PinBlock& block : head_) {
+        block.first_tick += length;
+        judge(block);
+    }
+    pulses_.advance(now_, true);
+    place_violations();
+    Words broken;
+    for (Gauge& row : gauges_.rows) {
+        if (!row.first_violation || row.warns_only || is_dc(row) ||
+            static_cast<double>(length - row.violation_tick) > setting_.inputs.line_ticks())
+            continue;
+        broken.push_back(row.symbol);
+        if (row.violation_tick <= length) continue;
+        row.violation_tick -= length;
+        if (auto& place = row.first_violation->place; place && place->field >= fields) place->field -= fields;
+    }
+    const PanelInputs& inputs = setting_.inputs;
+    Gauge& seam = *gauges_.add({"seam", "the start can follow the end"});
+    const auto expected = setting_.expected_samples.value_or(length);
+    seam.require(expected == length, length,
+                 [&] { return fmt::format("{} samples, but its description says {}", length, expected); });
+    seam.require(!inputs.sees_rows() || (fields > 0 && fields % 2 == 0), length, [&] {
+        return fmt::format("{} fields; the number must be even, to keep DC off the glass", fields);
+    });
+    seam.require(polarity_.seam_fault().empty(), length, [&] { return polarity_.seam_fault(); });
+    seam.require(broken.empty(), length, [&] { return "it breaks " + join(broken); });
+    if (seam.first_violation) {
+        seam.first_violation->place = raster_.locate(length - 1);
+    } else if (!inputs.sees_rows()) {
+        seam.judged = false;
+        seam.absent_pins = {inputs.panel->pin(Role::vst)};
+    }
+}
+
+Report Checker::finish(CheckEnd end) {
+    const Tick length = now_ + 1;
+    Report report{{},
+                  notes_,
+                  raster_.fields(),
+                  static_cast<double>(length) / setting_.inputs.clock.tick_hz,
+                  end,
+                  gauges_.resolution_ns()};
+    polarity_.finish();
+    dc_.finish(now_);
+    if (setting_.loops && end == CheckEnd::end_of_input) {
+        judge_seam(length, report.fields);
+    } else {
+        pulses_.advance(now_, true);
+        place_violations();
+        report.notes.emplace_back(unjudged_ending(end));
+        const auto first = raster_.locate(0);
+        if (setting_.inputs.sees_rows() &&
+            (!first || first->line < -setting_.inputs.mode->field_lines[0] + setting_.inputs.mode->rows)) {
+            report.notes.emplace_back("the rows before the first VST: only their pulses were judged");
+        }
+    }
+    // As a failed row, it reaches every caller that only counts violations.
+    if (end == CheckEnd::stopped) {
+        gauges_.add({"unfinished", "the check runs to its end"})->require(false, length, [] {
+            return "it was stopped";
+        });
+    }
+    for (const Gauge& row : gauges_.rows)
+        report.findings.push_back(row.finding(setting_.inputs.clock.tick_hz));
+    explain_gaps(report);
+    return report;
+}
+
+}  // namespace paneldrive

@@ -1,0 +1,24 @@
+// What the FPGA player in samples/player can play. Its Verilog has the same numbers.
+#pragma once
+
+#include "core/base/messages.hpp"
+#include "core/record/description.hpp"
+#include "output/dots/dots_timing_builder.hpp"
+
+namespace paneldrive {
+
+/// How many clocks of the player a sample lasts. Throws a UsageError that names the option or the value that
+/// it cannot play.
+int player_clocks_for(const Description& description, const BlackPair& pair, const DotsTiming& timing);
+
+/// The same test of a stream that is read back, as far as its description and its timing show.
+void require_playable_timing(const Description& description, const DotsTiming& timing);
+
+/// A timing packet that holds every output at rest, as before the first stream. It takes the place of
+/// `timing` on a player that cannot switch the panel off.
+std::string resting_timing_packet(DotsTiming timing);
+
+/// Warns of a stream that is faster than the player's USB chip.
+void warn_of_usb_rate(double bytes_per_second, const Messages& messages);
+
+}  // namespace paneldrive

@@ -1,0 +1,109 @@
+// The CSV that Scopy imports for an ADALM2000. It has no header, and a row for each sample: the analog codes,
+// which with a rig are the DAC's volts, then the logic pins as 0 or 1.
+
+#include <algorithm>
+#include <bit>
+#include <charconv>
+
+#include "core/io/text_reader.hpp"
+#include "core/record/record_reader.hpp"
+#include "output/format/text_writer.hpp"
+
+namespace paneldrive {
+namespace {
+
+void require_float_codes(const Layout& layout) {
+    if (!std::ranges::all_of(layout.analog, is_float, &AnalogChannel::type))
+        fail<UsageError>("the scopy format holds volts; use --rig adalm2000, or --type f32");
+}
+
+class ScopyWriter : public TextWriter {
+public:
+    explicit ScopyWriter(const WriterTarget& target)
+        : TextWriter(target), most_samples_(layout().logic.empty() ? 4 << 20 : 1 << 20) {
+        require_float_codes(layout());
+        if (!target.path.ends_with(".csv"))
+            fail<UsageError>(
+                "Scopy reads a file as CSV only if its name ends with .csv; give -o such a name");
+        require_room_in_scopy(target.expected_samples);
+    }
+
+private:
+    void require_room_in_scopy(std::int64_t samples) const {
+        if (samples > most_samples_) {
+            fail(
+                "Scopy takes {} samples of these pins at most; shorten the stream with --fields, or use -f "
+                "raw",
+                most_samples_);
+        }
+    }
+
+    void add_record(const std::byte* record) override {
+        require_room_in_scopy(++samples_);
+        for (const Column& column : columns()) {
+            const std::uint32_t word = column.get(record);
+            if (column.bit) {
+                text() += word != 0 ? "1," : "0,";
+            } else {
+                fmt::format_to(std::back_inserter(text()), "{},", std::bit_cast<float>(word));
+            }
+        }
+        text().back() = '\n';
+    }
+
+    std::int64_t most_samples_;
+    std::int64_t samples_ = 0;
+};
+
+class ScopyReader : public RecordReader {
+public:
+    explicit ScopyReader(const ReaderSource& source)
+        : RecordReader(source), text_(std::move(*source.file)), columns_(columns_of(layout())) {
+        require_float_codes(layout());
+    }
+
+private:
+    void read_row(std::string_view row, std::byte* record) const {
+        if (std::ranges::count(row, ',') + 1 != std::ssize(columns_))
+            text_.refuse("this row does not have {} values; make the stream again", columns_.size());
+        for (const Column& column : columns_) {
+            const std::size_t comma = row.find(',');
+            const std::string_view cell = trim(row.substr(0, comma));
+            float value = 0;
+            const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+            if (error != std::errc() || end != cell.data() + cell.size())
+                text_.refuse("'{}' is not a number; make the stream again", excerpt(cell));
+            column.put(record, column.bit ? (value != 0 ? 1 : 0) : std::bit_cast<std::uint32_t>(value));
+            row.remove_prefix(std::min(comma, row.size() - 1) + 1);
+        }
+    }
+
+    std::size_t read_records(std::span<std::byte> records) override {
+        const std::size_t record_bytes = layout().record_bytes();
+        std::ranges::fill(records, std::byte{0});
+        std::size_t done = 0;
+        while (done < records.size()) {
+            const auto row = text_.next_line();
+            if (!row) break;
+            if (trim(*row).empty()) continue;
+            read_row(*row, &records[done]);
+            done += record_bytes;
+        }
+        return done;
+    }
+
+    TextReader text_;
+    std::vector<Column> columns_;
+};
+
+}  // namespace
+
+WriterPtr open_scopy_writer(const WriterTarget& target) {
+    return std::make_unique<ScopyWriter>(target);
+}
+
+ReaderPtr open_scopy_reader(const ReaderSource& source) {
+    return std::make_unique<ScopyReader>(source);
+}
+
+}  // namespace paneldrive

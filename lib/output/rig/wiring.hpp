@@ -1,0 +1,32 @@
+// Assigns the panel's pins to a rig's outputs, which gives each instrument its record layout.
+#pragma once
+
+#include "core/base/messages.hpp"
+#include "output/rig/rig.hpp"
+
+namespace paneldrive {
+
+/// An instrument with the panel's pins on its outputs.
+struct WiredInstrument {
+    Instrument instrument;
+    Layout layout;
+    std::vector<double> step_volts;  ///< the resolution of each analog channel, at the pin
+};
+
+/// What a rig is asked to play.
+struct RigLoad {
+    Words pins;  ///< empty for all
+    std::int64_t rate_hz = 0;
+    double picture_volts = 0;  ///< the largest amplitude on a video pin
+};
+
+/// Gives the rig's outputs their pins: the ones its file names, then the load's in order. Instruments
+/// that get none are left out. Throws if a level is out of an output's reach. Warns of pins that nothing
+/// drives, and of pins that get DC while nothing plays.
+std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
+                                      const Messages& messages);
+
+/// What a channel's amplifier adds: pin volts = gain * DAC volts + this.
+double amplifier_offset_volts(const Instrument& instrument, const RigChannel& channel, const Panel& panel);
+
+}  // namespace paneldrive

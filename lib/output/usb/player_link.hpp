@@ -1,0 +1,51 @@
+// Both directions of the connection to the FPGA player: the stream goes out, and the board's answers come
+// back.
+#pragma once
+
+#include "output/usb/board_answer.hpp"
+#include "output/usb/pace_watch.hpp"
+#include "output/usb/transfer_queue.hpp"
+
+namespace paneldrive {
+
+/// What a board has reported since its link was opened.
+struct BoardReport {
+    std::string strapped_panel;  ///< "" without a strap
+    bool had_power = false;
+    std::int64_t late_rows = 0;
+    std::int64_t damaged_rows = 0;
+};
+
+/// Every function throws a UsbError if the connection fails.
+class PlayerLink {
+public:
+    /// Asks the board about itself, which does not switch the panel on. `device` is as for Ft232hDevice.
+    /// `pace` is told of all that the board takes from then until finish().
+    PlayerLink(const std::string& device, std::size_t queue_bytes, PaceWatch& pace);
+
+    [[nodiscard]] const std::string& name() const { return device_.name(); }
+    /// Empty for a board that does not answer.
+    [[nodiscard]] const std::optional<BoardReport>& report() const { return report_; }
+    [[nodiscard]] TransferQueue& queue() { return queue_; }
+
+    /// Queues a question, and adds the answers to earlier ones to the report. Call it only between packets.
+    void ask();
+    /// Waits until the board has taken all that is queued, and has reported on it.
+    void finish();
+
+private:
+    void queue_question();
+    void listen();
+    std::optional<BoardAnswer> await_answer();
+    void add_to_report(const BoardAnswer& answer);
+
+    Ft232hDevice device_;
+    PaceWatch* pace_ = nullptr;
+    TransferQueue queue_;
+    std::uint8_t question_ = 0;  ///< the number of the last
+    std::string received_;
+    BoardAnswer last_answer_;
+    std::optional<BoardReport> report_;
+};
+
+}  // namespace paneldrive

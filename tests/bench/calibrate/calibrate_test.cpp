@@ -1,0 +1,242 @@
+#include "command/calibrate.hpp"
+
+#include "bench/calibrate/light_bench.hpp"
+#include "core/panel/panel_file.hpp"
+#include "support/raw_stream.hpp"
+#include "support/variants.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+/// What the first three video pins hold in the middle of one line of each field. The codes must be u8.
+DrivenFields play_vt_measure(StreamOptions options, double line_rate_hz, std::array<int, 2> field_lines,
+                             double vvc) {
+    DrivenFields drive{(field_lines[0] + field_lines[1]) / line_rate_hz / 2};
+    RecordLayout layout;
+    std::size_t line_records = 0;
+    std::size_t line = 100;
+    std::size_t done = 0;
+    options.output.clear();
+    options.sink.start = [&](const RecordLayout& given) {
+        layout = given;
+        line_records = std::lround(static_cast<double>(layout.sample_rate_hz) / line_rate_hz);
+    };
+    options.sink.write = [&](const RecordBlock& block) {
+        for (std::size_t at = 0; (at = line * line_records + line_records / 2) < done + block.records;) {
+            line += field_lines.at(drive.volts.size() % 2);
+            std::array<double, 3>& volts = drive.volts.emplace_back();
+            for (std::size_t pin = 0; pin < volts.size(); ++pin) {
+                const RecordChannel& channel = layout.analog.at(pin);
+                const std::byte code = block.data[(at - done) * layout.record_bytes + channel.offset_bytes];
+                volts.at(pin) =
+                    channel.volts_at_zero + std::to_integer<int>(code) * channel.volts_per_code - vvc;
+            }
+        }
+        done += block.records;
+        return true;
+    };
+    pattern("vt-measure", options);
+    return drive;
+}
+
+/// The stream of the acx306ak in NTSC, with 8-bit codes.
+const DrivenFields& colour_sweep() {
+    static const DrivenFields drive = [] {
+        StreamOptions options = options_for("acx306ak");
+        options.type = "u8";
+        return play_vt_measure(options, 4.5e6 / 286, {263, 262}, 6.0);
+    }();
+    return drive;
+}
+
+std::string light_csv(const std::vector<double>& samples, double rate_hz = 200) {
+    std::string text = "Time (s),Light (V)\n";
+    for (std::size_t i = 0; i < samples.size(); ++i)
+        text += fmt::format("{:.4f},{:.6f}\n", static_cast<double>(i) / rate_hz, samples[i]);
+    return text;
+}
+
+void write_light_floats(const std::string& path, const std::vector<double>& samples) {
+    const std::vector<float> floats(samples.begin(), samples.end());
+    write_file(path, {reinterpret_cast<const char*>(floats.data()), floats.size() * sizeof(float)});
+}
+
+CalibrateOptions calibrating(const std::string& recording) {
+    CalibrateOptions options{.recording = recording, .stream = options_for("acx306ak"), .save = "my.toml"};
+    options.stream.type = "u8";
+    return options;
+}
+
+/// Of any grey of any colour that my.toml has measured, on the simulated panel.
+double worst_saved_grey(const BenchPanel& truth) {
+    const Panel panel = load_panel("my.toml");
+    REQUIRE(panel.has_measured_vt());
+    double worst = 0;
+    for (std::size_t colour = 0; colour < 3; ++colour) {
+        if (panel.measured_vt.at(colour).empty()) continue;
+        worst = std::max(worst, truth.worst_grey(colour, panel_curves(panel, 25).at(colour),
+                                                 panel.white_volts, panel.black_volts));
+    }
+    return worst;
+}
+
+TEST_CASE("vt-measure lasts under 20 s, leaves no DC, and has its closest steps where the curve is steep") {
+    const DrivenFields& drive = colour_sweep();
+    CHECK(static_cast<double>(drive.volts.size()) * drive.field_s <= 20);
+    std::array<int, 2> steps{};
+    for (std::size_t field = 2; field < drive.volts.size(); field += 2) {
+        for (std::size_t pin = 0; pin < 3; ++pin)
+            REQUIRE(std::abs(drive.volts[field].at(pin) + drive.volts[field + 1].at(pin)) < 1e-6);
+        const double green = std::abs(drive.volts[field][1]);
+        if (green != std::abs(drive.volts[field - 2][1]) && green > 1.4 && green < 3.4)
+            ++steps.at(green < 2.4 ? 0 : 1);
+    }
+    CHECK(steps[0] > 1.5 * steps[1]);
+    const Scratch scratch;
+    check_says(shell("paneldrive pattern vt-measure -p acx306ak --duration 3 -o s.raw").err, {"10 s"});
+}
+
+TEST_CASE("every grey of a panel with another curve comes within 3 of 255, from 200 samples a second") {
+    const Scratch scratch;
+    using enum BenchPanel::Shape;
+    const std::vector<std::pair<BenchPanel, BenchSensor>> benches{
+        {{gaussian, 2.15}, {}},
+        {{twisted, 1.65, 0.8}, {.seconds = 20, .start_s = 0.6, .clock = 0.99, .gain = 40, .mains_hz = 59.95}},
+        {{threshold, 2.1, 1.1, 0.04, 0.04}, {.seconds = 45, .start_s = 19.2, .offset = -8}},
+        {{long_tail, 1.7}, {.start_s = -4, .clock = 1}}};
+    for (const auto& [truth, sensor] : benches) {
+        CHECK(truth.worst_grey(2, datasheet_curves(load_panel("acx306ak"), 25)[2], 0.5, 4) > 15);
+        write_file("light.csv", light_csv(sensor.record(truth, colour_sweep())));
+        calibrate(calibrating("light.csv"), {});
+        CHECK(worst_saved_grey(truth) < 3);
+    }
+}
+
+TEST_CASE("a sound card's recording gives the table, the times, the drawing, and curves that streams use") {
+    const Scratch scratch;
+    const BenchPanel truth{BenchPanel::Shape::power, 2.2};
+    write_light_floats("light.f32",
+                       BenchSensor{.rate_hz = 44'100, .seconds = 21}.record(truth, colour_sweep()));
+    must("sox -r 44100 -c 1 light.f32 -b 16 light.flac remix 0 1");
+    const Outcome run =
+        shell("paneldrive calibrate - -p acx306ak --type u8 --save my.toml --svg vt.svg < light.flac");
+    check_says(run.err, {"channel '2'", "-p my.toml"});
+    CHECK(worst_saved_grey(truth) < 2);
+    const auto number_after = [&](std::string_view words) {
+        return std::stod(run.out.substr(run.out.find(words) + words.size()));
+    };
+    CHECK(std::abs(number_after("green") - 2.2 * std::pow(9, -0.9 / (4.3 * 2.2))) < 0.01);
+    // From 10 to 90 % is 2.2 time constants, and the scan of the rows adds a little.
+    CHECK(std::abs(number_after("10 to 90 %:") - 2.2 * 22 - 2) < 3);
+    CHECK(std::abs(number_after("90 to 10 %:") - 2.2 * 14 - 2) < 3);
+    check_says(read_file("vt.svg"), {"<polyline", "stroke-dasharray", "</svg>"});
+
+    pattern("flicker", options_for("my.toml"));
+    CHECK(std::abs(RawStream().dots().at(20'000).amplitude() - 2.2) < 0.01);
+    // At its own V50, the model of the glass lets half of the light through, which sRGB writes as 188.
+    std::filesystem::remove("my.toml");
+    must("paneldrive preview s.raw -o glass.png");
+    CHECK(std::abs(Rgb("glass.png").at(0.5, 0.5)[1] - 188) <= 3);
+}
+
+TEST_CASE(
+    "with a rig, the amplitudes are those of its DAC; a monochrome panel gets the curve of its colour") {
+    const Scratch scratch;
+    write_file(
+        "rig.toml",
+        "format_version = 1\nname = 'coarse'\n[[instrument]]\nname = 'dac'\ntype = 'u8'\ndac_bits = 6\n"
+        "range_volts = [2.2, 11.8]\nrates_hz = [16e6]\nchannel = [{ gain = 1 }, { gain = 1 }, { gain = 1 "
+        "}]\n");
+    CalibrateOptions options{
+        .recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
+    options.stream.color = "blue";
+    options.stream.rig = "rig.toml";
+    options.stream.duration_s = 10;
+    const BenchPanel truth{BenchPanel::Shape::twisted, 2.0};
+    const DrivenFields drive = play_vt_measure(options.stream, 31'250, {625, 625}, 7.0);
+    write_file("light.csv", light_csv(BenchSensor{.shares = {0, 0, 1}}.record(truth, drive)));
+    calibrate(options, {});
+    CHECK(worst_saved_grey(truth) < 3);
+    CHECK(load_panel("my.toml").measured_vt[1].empty());
+    options.stream.rig.clear();
+    check_says(error_of([&] { calibrate(options, {}); }), {"away from a falling curve", "--rig"});
+}
+
+TEST_CASE("a recording reads the same however it was saved") {
+    const Scratch scratch;
+    const std::vector<double> samples = BenchSensor{.seconds = 20}.record({}, colour_sweep());
+    const std::string clean = light_csv(samples);
+    const auto table_of = [](const std::string& path, const std::string& text,
+                             const RecordingOptions& reading = {}) {
+        if (!text.empty()) write_file(path, text);
+        CalibrateOptions options = calibrating(path);
+        options.save.clear();
+        options.reading = reading;
+        return calibrate(options, {});
+    };
+    const std::string expected = table_of("clean.csv", clean);
+    std::string scope = "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-1.0e+01,5.0e-03\n";
+    std::string logger = "ms\tlevel\n";
+    std::string bare;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        scope += fmt::format("{},{},{:.6f},\n", i, i % 7, samples[i]);
+        logger += fmt::format("{}\t{:.0f}\n", 81'234 + 5 * i, samples[i] * 1e6);
+        bare += fmt::format("{:.6f}\n", samples[i]);
+    }
+    auto forms = saved_forms(clean);
+    forms.insert(forms.end(), {{"decimal commas", replace_all(replace_all(clean, ",", ";"), ".", ",")},
+                               {"no heading", clean.substr(clean.find('\n') + 1)},
+                               {"scope", scope},
+                               {"logger", logger}});
+    for (const auto& form : forms) CHECK_MESSAGE(table_of("saved.txt", form.second) == expected, form.first);
+    CHECK(table_of("bare.csv", bare, {.rate_hz = 200}) == expected);
+    check_says(error_of([&] { table_of("bare.csv", ""); }), {"--rate"});
+    check_says(error_of([&] { table_of("scope.csv", scope, {.channel = "ch1"}); }), {"mark of vt-measure"});
+
+    write_light_floats("light.f32", samples);
+    must("gzip clean.csv; sox -r 200 -c 1 light.f32 light.wav; sigrok-cli -i light.wav -o light.sr");
+    for (const char* path : {"clean.csv.gz", "light.wav", "light.sr"}) CHECK(table_of(path, "") == expected);
+}
+
+TEST_CASE("a recording that cannot give true curves gets its cause and a remedy, and nothing is saved") {
+    const Scratch scratch;
+    const auto refusal = [](const std::vector<double>& samples, double rate_hz = 200) {
+        write_file("light.csv", light_csv(samples, rate_hz));
+        CalibrateOptions options = calibrating("light.csv");
+        options.drawing = "vt.svg";
+        std::string error = error_of([&] { calibrate(options, {}); });
+        CHECK(listing() == "light.csv");
+        return error;
+    };
+    const auto sensed = [](const BenchSensor& sensor) { return sensor.record({}, colour_sweep()); };
+    const auto spoilt = [&](const std::function<double(double)>& change) {
+        std::vector<double> samples = sensed({.gain = 1, .offset = 0});
+        for (double& sample : samples) sample = change(sample);
+        return refusal(samples);
+    };
+    const auto high_pass = [](double hz) {
+        return [hz, mean = 0.1](double level) mutable {
+            return level - (mean += (level - mean) * 6.28 * hz / 200);
+        };
+    };
+    check_says(spoilt([](double level) { return std::min(level, 0.9); }),
+               {"clipped at white", "lower the gain"});
+    check_says(spoilt([](double level) { return std::max(level, 0.006); }), {"clipped at black", "offset"});
+    check_says(spoilt([](double level) { return std::sqrt(level + 0.2); }), {"not linear", "photodiode"});
+    check_says(spoilt([](double level) { return std::round(level * 64); }), {"too coarse", "more bits"});
+    for (const double hz : {10.0, 0.3, 0.02})
+        check_says(spoilt(high_pass(hz)), {"AC-coupled", "DC coupling"});
+    check_says(refusal(sensed({.seconds = 15})), {"too short", "record for 30 s"});
+    check_says(refusal(sensed({.noise = 0.005})), {"too noisy", "shield"});
+    check_says(refusal(sensed({.shares = {0.4, 0.6, 0}})), {"sees no blue"});
+    check_says(refusal(sensed({.rate_hz = 100}), 100), {"100 samples a second", "200 or more"});
+
+    DrivenFields response{1 / 59.94, std::vector(16, std::array{0.5, 0.5, 0.5})};
+    response.volts.resize(64, {4, 4, 4});
+    check_says(refusal(BenchSensor().record({}, response)),
+               {"another pattern", "loop the pattern vt-measure"});
+    check_says(refusal(sensed({.gain = 0})), {"another pattern"});
+}
+
+}  // namespace
+}  // namespace paneldrive::test

@@ -1,0 +1,170 @@
+// The true values are those that a stream was made with, or the parameters of camera_driver.v.
+
+#include "command/learn.hpp"
+
+#include <map>
+
+#include "core/panel/panel_file.hpp"
+#include "support/scratch.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+/// Makes s.raw with values that `learn` is not told, although they are in the description beside it.
+void hidden_stream(const std::string& panel, const std::string& mode, const std::string& options) {
+    must(fmt::format("paneldrive pattern grey -q -y -p {} -m {} -o s.raw {}", panel, mode, options));
+}
+
+std::map<std::string, std::string> values_saved_in(const std::string& path) {
+    std::map<std::string, std::string> values;
+    for (const FoundValue& each : load_panel(path).found)
+        values[each.key] = replace_all(each.value, "\"", "");
+    return values;
+}
+
+/// Learns into a new my.toml, and checks the capture with that. `expected` are "key=value", or "key=" for a
+/// value that must not be saved.
+std::string learn_and_check(const std::string& capture, ReadOptions read, const Words& expected) {
+    std::filesystem::remove("my.toml");
+    std::string report = learn(capture, read, "my.toml", {});
+    CAPTURE(report);
+    check_says(report, {"pass `check`"});
+    auto saved = values_saved_in("my.toml");
+    for (const std::string& each : expected) {
+        const std::string key = each.substr(0, each.find('='));
+        CHECK(key + "=" + saved[key] == each);
+    }
+    read.panel = "my.toml";
+    const CheckResult result = check(capture, read);
+    CHECK_MESSAGE(result.ok(), result.table);
+    return report;
+}
+
+void simulate_camera(const std::string& parameters) {
+    std::string flags;
+    for (const std::string& each : split(parameters, ' ')) flags += " -Pcamera_driver." + each;
+    must(fmt::format("iverilog{} -o camera $SOURCE/tests/bench/learn/camera_driver.v && vvp camera", flags));
+}
+
+ReadOptions camera_probes(const std::string& panel, const std::string& mode, const std::string& map) {
+    return {.panel = panel, .mode = mode, .map = split(map, ',')};
+}
+
+const std::string acx_probes = "HST=D0,HCK1=D1,VST=D2,VCK=D3,EN=D4,WIDE=D5,RGT=D6,DWN=D7";
+
+TEST_CASE("learn finds a camera's values in eight channels at 24 MS/s, and refuses them on wrong pins") {
+    const Scratch scratch;
+    // EN ends 2.5 us after the VCK edge, WIDE starts 1.1 us after it, and 2 of 14 lines are dropped unevenly.
+    simulate_camera(
+        "HALF_NS=166.7 LINE_HALVES=384 FIELD_LINES=312 HST_HIGH=0 HCK_RISES=0 VCK_RISES=0 PRECHARGE_HIGH=0 "
+        "RGT=0 "
+        "ENABLE_AT_NS=-3050 PRECHARGE_AT_NS=1100 DROP_A=5 DROP_B=7 STEPS_ON_DROP=1");
+    const std::string report = learn_and_check(
+        "camera.csv", camera_probes("acx302ak", "pal", acx_probes),
+        {"scan.left.start_pulse=low", "scan.left.first_edge=falling", "scan.down.start_pulse=high",
+         "scan.down.first_edge=falling", "scan.precharge_pulse=low", "scan.vck_on_dropped_line=stepped",
+         "modes.pal.drop_one_line_in=7", "scan.right.first_edge=", "wide.bands=", "psig.polarity="});
+    check_says(report, {"rising (assumed)", "while it scans right", "in 16:9", "PSIG, WIDE and a video pin"});
+    const Panel found = load_panel("my.toml");
+    CHECK(found.window(Interval::edge_to_enable_end)->min_ns == 2400);
+    CHECK(found.window(Interval::edge_to_enable_end)->max_ns == 2600);
+    CHECK(found.window(Interval::precharge_start_to_edge)->min_ns == -1300);
+    CHECK(found.window(Interval::precharge_start_to_edge)->max_ns == -900);
+    CHECK(!found.is_assumed("scan.left"));
+    CHECK(found.is_assumed("scan.right"));
+    must(
+        "paneldrive pattern bars -q -p my.toml -m pal --vertical drop --rig ice40 -o own.raw && paneldrive "
+        "check own.raw");
+
+    const auto refusal = [](const ReadOptions& read) {
+        return error_of([&] { learn("camera.csv", read, "no.toml", {}); });
+    };
+    check_says(refusal(camera_probes("acx302ak", "pal", "HST=D0,HCK1=D1,VST=D3,VCK=D2")),
+               {"VST and VCK", "swapped"});
+    check_says(refusal(camera_probes("acx302ak", "pal", "VCK=D3,EN=D5,WIDE=D4")), {"EN and WIDE", "swapped"});
+    check_says(refusal(camera_probes("acx306ak", "pal", acx_probes)), {"another panel, the acx302ak"});
+    check_says(refusal(camera_probes("lcx027akb", "pal", "HST=D0,HCK1=D1")), {"another panel", "acx302ak"});
+    must("head -n 30000 camera.csv > short.csv && mv short.csv camera.csv");
+    check_says(refusal(camera_probes("acx302ak", "pal", acx_probes)), {"too short", "two fields"});
+    CHECK(!std::filesystem::exists("no.toml"));
+}
+
+TEST_CASE("learn widens no limit for a driver that is outside it") {
+    const Scratch scratch;
+    simulate_camera(
+        "HALF_NS=333.9 LINE_HALVES=190 ROWS=240 HST_SETUP_NS=330 ENABLE_AT_NS=-600 ENABLE_NS=3300 "
+        "PRECHARGE_AT_NS=500 PRECHARGE_NS=1500 HST_HIGH=0 FROM_NS=500000 LENGTH_NS=1000000");
+    std::string said;
+    check_says(learn("camera.csv", camera_probes("acx306ak", "ntsc", "HST=D0,HCK1=D1,VCK=D3,EN=D4,RGT=D6"),
+                     "my.toml", listening(said)),
+               {"still fail", "twEn"});
+    check_says(said, {"outside the panel's limits"});
+    CHECK(values_saved_in("my.toml")["scan.right.start_pulse"] == "low");
+    CHECK(load_panel("my.toml").window(Interval::enable_width)->max_ns == 3100);
+}
+
+TEST_CASE("learn finds the values that our own streams were made with") {
+    const Scratch scratch;
+    const std::vector<std::tuple<std::string, std::string, std::string, Words, Words>> cases{
+        {"lcx026ale",
+         "pc98",
+         "--scan-h left --scan-v up",
+         {"modes.pc98.left.first_edge=falling", "modes.pc98.up.start_pulse=low", "psig.polarity=opposite",
+          "scan.field_pulse=low"},
+         {"modes.pc98.up.first_edge=falling", "modes.vga.left.first_edge="}},
+        {"acx306ak",
+         "pal",
+         "--vertical drop",
+         {"modes.pal.drop_one_line_in=9", "scan.vck_on_dropped_line=stepped"},
+         {"psig.polarity=same"}},
+        {"lcx027akb",
+         "pal",
+         "--wide --vertical drop --set row_lead=3",
+         {"wide.bands=fast", "wide.fast_step_ns=2000", "wide.drop_one_line_in=5",
+          "scan.right.first_edge=falling"},
+         {"modes.pal.drop_one_line_in=7", "scan.vck_on_dropped_line=stepped"}},
+        {"acx302ak",
+         "ntsc",
+         "--wide --vertical drop --pins HST,HCK2,VST,VCK,EN,WIDE,RGT",
+         {"wide.bands=skipped", "wide.drop_one_line_in=6"},
+         {"scan.vck_on_dropped_line=held", "scan.right.first_edge=rising"}},
+        // Only the video shows where the picture is.
+        {"lcx027akb",
+         "ntsc",
+         "--wide --pins GREEN,VST,VCK,BLK",
+         {"wide.bands=skipped"},
+         {"scan.right.first_edge="}},
+        {"lcx027akb", "ntsc", "--wide --pins VST,VCK,BLK,EN", {}, {"wide.bands="}},
+        // The field has time for only some of the dropped lines.
+        {"lcx027akb",
+         "ntsc",
+         "--wide --vertical drop --pins VST,VCK,BLK,EN",
+         {},
+         {"wide.bands=scanned", "wide.drop_one_line_in="}},
+    };
+    for (auto [panel, mode, options, hidden, expected] : cases) {
+        for (const std::string& value : hidden) options += " --set " + value;
+        const std::string made_with = options;
+        CAPTURE(made_with);
+        hidden_stream(panel, mode, options);
+        expected.insert(expected.end(), hidden.begin(), hidden.end());
+        learn_and_check("s.raw", {panel, mode}, expected);
+    }
+}
+
+TEST_CASE("learn names a wrong mode, and records nothing as found for an unknown scan direction") {
+    const Scratch scratch;
+    hidden_stream("lcx026ale", "pal", "--pins HST,HCK1,VST,VCK --set modes.pal.right.first_edge=rising");
+    const Outcome wrong = shell("paneldrive learn s.raw -p lcx026ale -m vga --save my.toml");
+    CHECK(wrong.status == 1);
+    check_says(wrong.err, {"another mode", "-m pal"});
+    CHECK(!std::filesystem::exists("my.toml"));
+    const std::string report =
+        learn_and_check("s.raw", {.panel = "lcx026ale", .mode = "pal", .scan_v = "down"},
+                        {"modes.pal.right.first_edge=", "modes.pal.down.first_edge=rising"});
+    check_says(report, {"unsure", "--scan-h left", "modes.vga"});
+    CHECK(load_panel("my.toml").is_assumed("modes.pal.right.first_edge"));
+}
+
+}  // namespace
+}  // namespace paneldrive::test

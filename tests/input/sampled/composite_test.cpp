@@ -1,0 +1,322 @@
+#include <map>
+#include <numbers>
+
+#include "input/sampled/decoded.hpp"
+#include "support/every_target.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+// The test card is 720 pixels wide. From the top down it has bars, a white box on black, stripes at about
+// the frequency of the subcarrier, and a band that is white only in the top field.
+constexpr std::array<std::array<int, 3>, 8> card_bars{{{255, 255, 255},
+                                                       {191, 191, 0},
+                                                       {0, 191, 191},
+                                                       {40, 200, 60},
+                                                       {191, 0, 191},
+                                                       {230, 30, 30},
+                                                       {0, 0, 255},
+                                                       {16, 16, 16}}};
+constexpr int card_box_left = 40;
+constexpr int card_box_right = 680;
+constexpr int card_box_top = 200;
+constexpr int card_box_bottom = 260;
+constexpr int card_stripes_top = 300;
+constexpr int card_band_top = 400;
+
+double card_level(int x, int y, int colour, int height) {
+    if (y < 160) return card_bars.at(x / 90).at(colour) / 255.0;
+    if (y >= card_band_top) return y % 2 == 0 ? 1 : 0;
+    const double cycles_a_pixel = height == 480 ? 0.26 : 0.32;
+    if (y >= card_stripes_top) return 0.5 + 0.3 * std::sin(2 * std::numbers::pi * cycles_a_pixel * x);
+    return x >= card_box_left && x < card_box_right && y >= card_box_top && y < card_box_bottom ? 1 : 0;
+}
+
+/// Five frames of the card from hacktv, which takes a while to start, so they are kept.
+const Signal& hacktv_card(const std::string& mode, int rate_hz) {
+    static std::map<std::pair<std::string, int>, Signal> signals;
+    Signal& signal = signals[{mode, rate_hz}];
+    if (!signal.empty()) return signal;
+    const int height = mode.starts_with("ntsc") ? 480 : 576;
+    write_ppm("card.ppm", 720, height, [&](int x, int y, int c) { return card_level(x, y, c, height); });
+    const double frame_s = height == 480 ? 1.001 / 30 : 0.04;
+    signal.resize(std::lround(5 * frame_s * rate_hz));
+    must(
+        fmt::format("head -c {} < <(hacktv -o file:- -t int16 -m {} -s {} --noaudio -r --ffmt image2 --fopts "
+                    "loop=1 ffmpeg:card.ppm 2> hacktv.log) > hacktv.s16",
+                    2 * signal.size(), mode, rate_hz));
+    const std::string bytes = read_file("hacktv.s16");
+    REQUIRE_MESSAGE(bytes.size() == 2 * signal.size(), read_file("hacktv.log"));
+    const auto* codes = reinterpret_cast<const std::int16_t*>(bytes.data());
+    std::transform(codes, codes + signal.size(), signal.begin(),
+                   [](std::int16_t code) { return static_cast<float>(code) / 32'768; });
+    return signal;
+}
+
+const Signal& pal_card() {
+    return hacktv_card("pal", 16'000'000);
+}
+
+const Signal& ntsc_card() {
+    return hacktv_card("ntsc", 13'500'000);
+}
+
+template <typename Stored = std::int16_t>
+DecodedSignal decode_composite(const Signal& signal, const Words& options,
+                               FieldOrder order = FieldOrder::automatic) {
+    write_signal<Stored>("signal.bin", signal);
+    return {"signal.bin", "composite", options, order};
+}
+
+/// The mean over 40 pixels of the card and 20 rows of a field.
+double card_patch(const DecodedSignal& decoded, std::size_t index, int x, int y, int colour) {
+    const int left = (x - 20) * decoded.facts.width / 720;
+    const int width = 40 * decoded.facts.width / 720;
+    double sum = 0;
+    for (int i = 0; i < 20 * width; ++i)
+        sum += decoded.level(index, left + i % width, y / 2 - 10 + i / width, colour);
+    return sum / (20 * width);
+}
+
+/// Of any colour of any bar, in any picture.
+double worst_bar_error(const DecodedSignal& decoded, bool monochrome = false) {
+    double worst = 0;
+    for (std::size_t index = 0; index < decoded.pictures.size(); ++index) {
+        for (int i = 0; i < 24; ++i) {
+            const auto& bar = card_bars.at(i / 3);
+            const double wanted =
+                monochrome ? 0.299 * bar[0] + 0.587 * bar[1] + 0.114 * bar[2] : bar.at(i % 3);
+            worst =
+                std::max(worst, std::abs(card_patch(decoded, index, i / 3 * 90 + 45, 80, i % 3) - wanted));
+        }
+    }
+    return worst;
+}
+
+/// Checks the colours of every picture, and where the box lies in the last one.
+void check_card(const DecodedSignal& decoded, std::size_t pictures) {
+    REQUIRE(decoded.pictures.size() == pictures);
+    CHECK(decoded.warnings.empty());
+    CHECK(worst_bar_error(decoded) < 4);
+    const auto luma = [&](int x, int row) {
+        const auto level = [&](int colour) { return decoded.level(pictures - 1, x, row, colour); };
+        return (0.299 * level(0) + 0.587 * level(1) + 0.114 * level(2)) / 255;
+    };
+    const double pixel = 720.0 / decoded.facts.width;
+    for (const int edge : {card_box_left, card_box_right}) {
+        const int first = static_cast<int>(edge / pixel) - 8;
+        double before_edge = 0;
+        for (int i = 0; i < 16 * 20; ++i) {
+            const double level = luma(first + i % 16, card_box_top / 2 + 5 + i / 16);
+            before_edge += (edge == card_box_left ? 1 - level : level) / 20;
+        }
+        CHECK(std::abs((first + before_edge) * pixel - edge) < 1);
+    }
+    const int middle = decoded.facts.width / 2;
+    CHECK(luma(middle, card_box_top / 2 - 1) < 0.3);
+    CHECK(luma(middle, card_box_top / 2) > 0.7);
+}
+
+Signal part_of_signal(const Signal& signal, std::ptrdiff_t first, std::ptrdiff_t end) {
+    return {signal.begin() + first, signal.begin() + end};
+}
+
+TEST_CASE("hacktv's NTSC and PAL come back in colour and in place, with the top field first") {
+    const Scratch scratch;
+    for (const auto& [mode, rate_hz] : {std::pair("ntsc", 13'500'000), std::pair("pal", 16'000'000),
+                                        std::pair("pal", 12'000'000), std::pair("ntsc", 40'500'000)}) {
+        const std::string which = fmt::format("{} at {}", mode, rate_hz);
+        INFO(which);
+        const bool is_pal = mode == std::string("pal");
+        const auto decoded = decode_composite(hacktv_card(mode, rate_hz), {fmt::format("rate={}", rate_hz)});
+        check_card(decoded, 10);
+        CHECK(has(decoded.notices, is_pal ? "PAL, 576i" : "NTSC, 480i"));
+        CHECK(decoded.facts.frames_per_second == doctest::Approx(is_pal ? 25 : 30 / 1.001));
+        CHECK(decoded.facts.seconds.value_or(0) == doctest::Approx(decoded.pictures.back().end_s));
+        CHECK(decoded.pictures[0].picture.aspect == doctest::Approx(4.0 / 3));
+        CHECK(card_patch(decoded, 8, 360, 440, 1) > 250);
+        CHECK(card_patch(decoded, 9, 360, 440, 1) < 5);
+        CHECK(decoded.pictures[8].picture.y.first < decoded.pictures[9].picture.y.first);
+    }
+}
+
+TEST_CASE("the comb keeps fine stripes grey and sharp, on every vector unit") {
+    const Scratch scratch;
+    const Signal ntsc = part_of_signal(ntsc_card(), 0, 858 * 525);
+    const Signal pal = part_of_signal(pal_card(), 0, 1024 * 625);
+    on_every_target([&] {
+        for (const auto& decoded :
+             {decode_composite(ntsc, {"rate=13.5M"}), decode_composite(pal, {"rate=16M"})}) {
+            check_card(decoded, 2);
+            double most_tint = 0;
+            double brightest = 0;
+            for (int x = 100; x < 600; ++x) {
+                const double green = decoded.level(0, x, 175, 1);
+                most_tint = std::max(most_tint, std::abs(decoded.level(0, x, 175, 2) - green));
+                brightest = std::max(brightest, green);
+            }
+            CHECK(most_tint < 4);
+            CHECK(brightest > 190);  // of 204
+        }
+    });
+}
+
+TEST_CASE("a composite signal may be inverted, offset, AC-coupled, noisy, coarse, and off its rate") {
+    const Scratch scratch;
+    for (const auto& [card, rate_hz] : {std::pair(&ntsc_card(), 13.5e6), std::pair(&pal_card(), 16e6)}) {
+        const std::string rate = fmt::format("rate={}", rate_hz);
+        INFO(rate);
+        Signal signal = part_of_signal(*card, 12'345, std::ssize(*card) * 3 / 5);
+        check_card(decode_composite<std::uint8_t>(signal, {rate, "type=u8"}), 4);
+        check_card(decode_composite<std::int8_t>(with_noise(signal, 0.015F), {rate, "type=s8"}), 4);
+        check_card(
+            decode_composite<std::uint16_t>(signal, {fmt::format("rate={}", rate_hz * 1.001), "type=u16"}),
+            4);
+        float mean = 0;
+        for (float& level : signal) {
+            mean += (level - mean) / static_cast<float>(0.002 * rate_hz);  // a time constant of 2 ms
+            level = 40 - 3 * (level - mean);
+        }
+        signal[signal.size() / 2] = NAN;
+        check_card(decode_composite<float>(signal, {fmt::format("rate={}", rate_hz * 0.999), "type=f32"}), 4);
+    }
+}
+
+TEST_CASE("each line follows its own sync and burst when the signal runs unevenly") {
+    const Scratch scratch;
+    const Signal& steady = hacktv_card("ntsc", 40'500'000);
+    Signal uneven(steady.size() / 4);
+    for (std::size_t i = 0; i < uneven.size(); ++i) {
+        // 0.3 microseconds early and late, 200 times a second.
+        const double place = static_cast<double>(i) + 12 * std::sin(static_cast<double>(i) / 32'000);
+        const auto before = static_cast<std::size_t>(place);
+        uneven[i] =
+            std::lerp(steady[before], steady[before + 1], static_cast<float>(place - std::floor(place)));
+    }
+    check_card(decode_composite(uneven, {"rate=40.5M"}), 2);
+
+    Signal jittered = part_of_signal(pal_card(), 0, 1024 * 625);
+    for (int line = 0; line < 625; ++line)
+        std::copy_n(&pal_card()[1024 * (625 + line) - line * line % 7], 1024, &jittered[1024 * line]);
+    check_card(decode_composite(jittered, {"rate=16M"}), 2);
+}
+
+TEST_CASE("a composite signal may start and end anywhere") {
+    const Scratch scratch;
+    constexpr int frame = 1024 * 625;
+    // Within either field's vertical sync, and just before one.
+    for (const int first : {300, 1024 + 600, frame / 2 + 700, frame - 1500}) {
+        INFO(first);
+        const auto decoded =
+            decode_composite(part_of_signal(pal_card(), first, 2 * frame + first / 2), {"rate=16M"});
+        check_card(decoded, first < 2000 ? 4 : 2);
+        CHECK(card_patch(decoded, 0, 360, 440, 1) > 250);
+    }
+}
+
+TEST_CASE("set-up is an option, and a signal without bursts is monochrome") {
+    const Scratch scratch;
+    const auto plain =
+        decode_composite(part_of_signal(ntsc_card(), 0, 858 * 525), {"rate=13.5M", "setup=off"});
+    CHECK(card_patch(plain, 0, 360, 180, 1) == doctest::Approx(0.075 * 255).epsilon(0.05));
+    const auto grey =
+        decode_composite(with_noise(hacktv_card("pal --nocolour", 12'000'000), 0.02F), {"rate=12M"});
+    CHECK(has(grey.notices, "monochrome, 576i"));
+    CHECK(worst_bar_error(grey, true) < 4);
+}
+
+TEST_CASE("the 240p and 288p of game consoles are progressive") {
+    const Scratch scratch;
+    for (const auto& [card, line, lines] :
+         {std::tuple(&ntsc_card(), 858, 262), std::tuple(&pal_card(), 1024, 312)}) {
+        Signal signal;
+        for (int field = 0; field < 4; ++field)
+            signal.insert(signal.end(), card->begin(), card->begin() + line * lines);
+        const auto decoded = decode_composite(signal, {line == 858 ? "rate=13.5M" : "rate=16M"});
+        check_card(decoded, 4);
+        CHECK_FALSE(decoded.facts.interlaced);
+        CHECK(decoded.facts.height == lines - (line == 858 ? 22 : 24));
+        CHECK(decoded.facts.frames_per_second ==
+              doctest::Approx((line == 858 ? 13.5e6 : 16e6) / line / lines));
+    }
+}
+
+TEST_CASE("while sync is lost the last picture is held, with one warning") {
+    const Scratch scratch;
+    constexpr int frame = 858 * 525;
+    Signal signal = ntsc_card();
+    std::fill(signal.begin() + frame + 100'000, signal.begin() + frame + 110'000, 0.0F);
+    std::ranges::copy(with_noise(Signal(frame), 0.2F), signal.begin() + 3 * frame - 1000);
+    const auto decoded = decode_composite(signal, {"rate=13.5M"});
+    CHECK(decoded.warnings ==
+          Words{"signal.bin loses sync at 0.033 s; holding the last picture wherever it does"});
+    CHECK(decoded.pictures.back().end_s == doctest::Approx(5 * 1.001 / 30));
+    std::vector<int> bands;  // white in a top field, and black in a bottom one, which is what is held
+    for (const TimedPicture& timed : decoded.pictures) {
+        const int rows = timed.picture.y.count;
+        CHECK(decoded.level(bands.size(), 40, rows / 6, 1) > 250);
+        bands.push_back(decoded.level(bands.size(), 300, rows * 11 / 12, 1) > 128 ? 1 : 0);
+    }
+    CHECK(bands == std::vector{1, 0, 0, 1, 0, 0, 1, 0});
+}
+
+TEST_CASE("WAV and cxadc's FLAC give the same stream as raw samples, from files and from pipes") {
+    const Scratch scratch;
+    write_signal<std::int16_t>("pal.s16", part_of_signal(pal_card(), 0, 1024 * 625));
+    must("sox -t s16 -r 16000000 pal.s16 -b 24 pal.wav; sox -t s16 -r 16000 pal.s16 -C 0 pal.flac");
+    const auto stream = [](const std::string& before, const std::string& input) {
+        return must(fmt::format(
+            "{} paneldrive convert {} --input-format composite -q -p lcx026ale -o - | cksum", before, input));
+    };
+    const std::string raw = stream("", "pal.s16 --input-option rate=16M -m pal");
+    CHECK(stream("", "pal.flac") == raw);
+    CHECK(stream("cat pal.flac |", "-") == raw);
+    CHECK(stream("", "pal.wav") == raw);
+    CHECK(stream("cat pal.s16 | sox -V1 -t s16 -r 16000000 - -t wav - |", "-") == raw);
+}
+
+TEST_CASE("a .tbc file takes its levels and its fields' order from its JSON") {
+    const Scratch scratch;
+    // As in ld-decode's files, each field has 263 lines. This one starts with a second field.
+    Signal signal;
+    for (const int line : {263, 525, 788})
+        signal.insert(signal.end(), ntsc_card().begin() + 858 * line,
+                      ntsc_card().begin() + 858 * (line + 263));
+    write_signal<std::uint16_t>("disc.tbc", signal);
+    CHECK(has(error_of([] { DecodedSignal("disc.tbc", "", {}); }), "there is no disc.tbc.json"));
+    const std::string json = R"({"videoParameters": {"fieldWidth": 858, "fieldHeight": 263,
+        "black16bIre": 34523, "white16bIre": 56173, "activeVideoStart": 124, "activeVideoEnd": 839},
+        "fields": [{"isFirstField": false}, {"isFirstField": true}, {"isFirstField": false}]})";
+    write_file("disc.tbc.json", json);
+    const DecodedSignal decoded("disc.tbc", "", {});
+    check_card(decoded, 2);
+    CHECK(card_patch(decoded, 0, 360, 440, 1) > 250);
+
+    // The same with all of the signal in the file for chroma.
+    std::filesystem::rename("disc.tbc", "disc_chroma.tbc");
+    write_signal<std::uint16_t>("disc.tbc", Signal(signal.size()));
+    check_card(DecodedSignal("disc.tbc", "", {}), 2);
+
+    write_file("disc.tbc.json", replace_all(json, "858", "0"));
+    CHECK(has(error_of([] { DecodedSignal("disc.tbc", "", {}); }), "fieldWidth from 760"));
+}
+
+TEST_CASE("an input without a composite signal gets an error that points to the rate and the type") {
+    const Scratch scratch;
+    const auto error_for = [](const Signal& signal, const Words& options) {
+        return error_of([&] { decode_composite(signal, options); });
+    };
+    const Signal pal = part_of_signal(pal_card(), 0, 1024 * 700);
+    for (const std::string& error :
+         {error_for(with_noise(Signal(pal.size()), 0.2F), {"rate=16M"}),
+          error_for(Signal(1000), {"rate=16M"}), error_for(pal, {"rate=13.5M"}),
+          error_for(pal, {"rate=16M", "type=u16"}), error_for(pal, {"rate=16M", "type=u8"}),
+          error_for(hacktv_card("secam", 16'000'000), {"rate=16M"})})
+        check_says(error, {"no video signal", "rate", "type", "SECAM", "RF of a tape"});
+    check_says(error_for(pal, {}), {"raw samples", "rate=13.5M"});
+    check_says(error_for(pal, {"rate=8M"}), {"from 12"});
+    check_says(error_for(pal, {"rat=16M"}), {"did you mean", "rate"});
+}
+
+}  // namespace
+}  // namespace paneldrive::test
