@@ -9,9 +9,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The folders of lib, in the order of the table in the architecture page.
+/// The rooms of lib, such as "core/base", in the order of the table in the architecture page.
 Words documented_rooms() {
-    return split(trim(must(R"(sed -n 's/^| `lib\/\([a-z]*\)` .*/\1/p' $SOURCE/docs/architecture.md)")), '\n');
+    return split(trim(must(R"(sed -n 's/^| `lib\/\([a-z\/]*\)` .*/\1/p' $SOURCE/docs/architecture.md)")), '\n');
 }
 
 /// The project's headers that a file includes, and through those, all that it includes indirectly.
@@ -31,18 +31,29 @@ std::set<std::string> rooms_used_by(const std::string& room) {
         if (entry.path().string().ends_with("pp")) collect_includes(entry.path(), headers);
     }
     std::set<std::string> rooms;
-    for (const std::string& header : headers) rooms.insert(header.substr(0, header.find('/')));
+    for (const std::string& header : headers) rooms.insert(header.substr(0, header.rfind('/')));
     rooms.erase("paneldrive");  // the public headers, which include no others
     return rooms;
 }
 
-TEST_CASE("the architecture page lists every folder of lib, and each includes only earlier ones") {
-    const Words rooms = documented_rooms();
+/// The folders below `top` that hold C++ files, as paths from there.
+std::set<std::string> folders_with_code(const std::string& top) {
     std::set<std::string> folders;
-    for (const auto& entry : fs::directory_iterator(source_path("lib"))) {
-        if (entry.is_directory() && entry.path().filename() != "include")
-            folders.insert(entry.path().filename());
+    for (const auto& entry : fs::recursive_directory_iterator(source_path(top))) {
+        if (entry.path().string().ends_with("pp"))
+            folders.insert(entry.path().parent_path().lexically_relative(source_path(top)));
     }
+    return folders;
+}
+
+std::string wing_of(const std::string& room) {
+    return room.substr(0, room.find('/'));
+}
+
+TEST_CASE("the architecture page lists every room of lib, and each includes only earlier ones") {
+    const Words rooms = documented_rooms();
+    std::set<std::string> folders = folders_with_code("lib");
+    folders.erase("include/paneldrive");
     REQUIRE(folders == std::set(rooms.begin(), rooms.end()));
     std::set<std::string> allowed;
     for (const std::string& room : rooms) {
@@ -52,8 +63,24 @@ TEST_CASE("the architecture page lists every folder of lib, and each includes on
     }
 }
 
-TEST_CASE("the glass sees nothing of how samples are made") {
-    CHECK(rooms_used_by("glass") == std::set<std::string>{"base", "glass", "io", "panel", "record"});
+TEST_CASE("the rooms of a wing stand together, so each wing includes only earlier ones too") {
+    Words wings;
+    for (const std::string& room : documented_rooms()) {
+        if (wings.empty() || wings.back() != wing_of(room)) wings.push_back(wing_of(room));
+    }
+    CHECK(wings == Words{"core", "input", "drive", "judge", "output", "job", "view", "bench", "command"});
+}
+
+TEST_CASE("the judge sees nothing of how samples are made") {
+    std::set<std::string> wings;
+    for (const std::string& room : rooms_used_by("judge")) wings.insert(wing_of(room));
+    CHECK(wings == std::set<std::string>{"core", "judge"});
+}
+
+TEST_CASE("tests mirrors lib") {
+    std::set<std::string> others = folders_with_code("tests");
+    for (const std::string& room : documented_rooms()) others.erase(room);
+    CHECK(others == std::set<std::string>{"cli", "fuzz", "player", "support"});
 }
 
 TEST_CASE("only the decoders and the picture writer see FFmpeg, and one header knows its versions") {
