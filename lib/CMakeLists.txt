@@ -1,5 +1,6 @@
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
+find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 pkg_check_modules(ffmpeg REQUIRED IMPORTED_TARGET libavformat>=59.27 libavcodec libavutil libswscale)
@@ -17,8 +18,8 @@ embed_files("${CMAKE_CURRENT_BINARY_DIR}/rig_files.cpp" builtin_rig_files ${rig_
 add_library(paneldrive_uses INTERFACE)
 target_include_directories(paneldrive_uses INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}" include)
 target_compile_definitions(paneldrive_uses INTERFACE PANELDRIVE_VERSION="${PROJECT_VERSION}")
-target_link_libraries(paneldrive_uses INTERFACE fmt::fmt nlohmann_json::nlohmann_json PkgConfig::ffmpeg PkgConfig::others
-                      PkgConfig::pictures PkgConfig::usb Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(paneldrive_uses INTERFACE Eigen3::Eigen fmt::fmt nlohmann_json::nlohmann_json PkgConfig::ffmpeg
+                      PkgConfig::others PkgConfig::pictures PkgConfig::usb Threads::Threads ${CMAKE_DL_LIBS})
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)

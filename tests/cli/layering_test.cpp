@@ -11,7 +11,8 @@ namespace fs = std::filesystem;
 
 /// The rooms of lib, such as "core/base", in the order of the table in the architecture page.
 Words documented_rooms() {
-    return split(trim(must(R"(sed -n 's/^| `lib\/\([a-z\/]*\)` .*/\1/p' $SOURCE/docs/architecture.md)")), '\n');
+    return split(trim(must(R"(sed -n 's/^| `lib\/\([a-z\/]*\)` .*/\1/p' $SOURCE/docs/architecture.md)")),
+                 '\n');
 }
 
 /// The project's headers that a file includes, and through those, all that it includes indirectly.
