@@ -8,7 +8,6 @@
 #include "command/guided.hpp"
 #include "console.hpp"
 #include "core/base/error.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 #include "options.hpp"
 
@@ -25,7 +24,7 @@ struct BringupArguments : StreamArguments {
 /// Lines from standard input, which may be a terminal. It reads no further than the line's end.
 class TypedLines {
 public:
-    std::optional<std::string> read(const StopToken& stop) {
+    std::optional<std::string> read(const StopCheck& stop) {
         constexpr std::size_t longest_line = 200;
         std::string line;
         while (!stop()) {
@@ -65,8 +64,8 @@ int run_guided_bringup(const BringupArguments& arguments) {
             "--simulate.\n");
     }
     TypedLines lines;
-    run_guided(guided, {print, [&](const StopToken& stop) { return lines.read(stop); }},
-               console_callbacks(arguments.quiet));
+    run_guided(guided, {print, [&](const StopCheck& stop) { return lines.read(stop); }},
+               console_caller(arguments.quiet));
     return 0;
 }
 
@@ -76,14 +75,13 @@ int run_bringup(const BringupArguments& arguments) {
         fail<UsageError>("--save, --simulate and --device are for the cards; add --guided");
     if (arguments.options.output.empty())
         fail<UsageError>("-o DIR is missing; name a folder for the streams, or add --guided");
-    const Callbacks callbacks = console_callbacks(arguments.quiet, "streams");
-    const std::vector<BatchItem> items =
-        make_bringup(read_job(arguments.options, messages_of(callbacks)), callbacks);
+    const Caller caller = console_caller(arguments.quiet, "streams");
+    const std::vector<BatchItem> items = make_bringup(read_job(arguments.options, caller), caller);
     for (const BatchItem& item : items) {
         if (!item.error.empty()) say_error(item.name + ": " + item.error);
     }
-    const int status = report_batch(items, arguments.options.output, callbacks);
-    callbacks.notice("read index.txt in that folder before you play any of these streams");
+    const int status = report_batch(items, arguments.options.output, caller);
+    caller.notice("read index.txt in that folder before you play any of these streams");
     return status;
 }
 

@@ -20,11 +20,10 @@ int run_calibrate(const CalibrateArguments& arguments) {
     const CalibrateOptions& options = arguments.options;
     if (descriptor_named(options.drawing))
         fail<UsageError>("--svg needs the name of a file, such as curves.svg");
-    const Callbacks callbacks = console_callbacks(arguments.quiet);
-    print(calibrate(options, callbacks));
-    callbacks.notice(options.save.empty()
-                         ? "nothing was saved; add --save FILE to keep these curves"
-                         : fmt::format("saved the curves; use them with -p {}", options.save));
+    const Caller caller = console_caller(arguments.quiet);
+    print(calibrate(options, caller));
+    caller.notice(options.save.empty() ? "nothing was saved; add --save FILE to keep these curves"
+                                       : fmt::format("saved the curves; use them with -p {}", options.save));
     return 0;
 }
 

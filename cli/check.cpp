@@ -25,10 +25,10 @@ void print_report(const std::string& text) {
     }
 }
 
-int run_batch_check(const CheckArguments& arguments, const Callbacks& callbacks) {
+int run_batch_check(const CheckArguments& arguments, const Caller& caller) {
     const bool prints_text = !arguments.json && !arguments.quiet;
     const BatchReport batch =
-        check_batch(arguments.streams, arguments.read, callbacks, [&](const StreamReport& stream) {
+        check_batch(arguments.streams, arguments.read, caller, [&](const StreamReport& stream) {
             if (prints_text) print_report(verdict_lines(stream));
             if (!arguments.quiet) return;
             for (const std::string& fault :
@@ -41,9 +41,9 @@ int run_batch_check(const CheckArguments& arguments, const Callbacks& callbacks)
 }
 
 int run_check(const CheckArguments& arguments) {
-    const Callbacks callbacks = console_callbacks(arguments.quiet);
-    if (names_a_batch(arguments.streams, arguments.read)) return run_batch_check(arguments, callbacks);
-    const CheckResult result = check(arguments.streams.front(), arguments.read, callbacks);
+    const Caller caller = console_caller(arguments.quiet);
+    if (names_a_batch(arguments.streams, arguments.read)) return run_batch_check(arguments, caller);
+    const CheckResult result = check_stream(arguments.streams.front(), arguments.read, caller);
     if (arguments.json || !arguments.quiet) print_report(arguments.json ? result.json : result.table);
     for (const std::string& violation : arguments.quiet ? result.violations : Words{}) say_error(violation);
     return result.ok() ? 0 : 1;

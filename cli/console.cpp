@@ -90,21 +90,21 @@ void clear_progress() noexcept {
     write_error("", false);
 }
 
-Callbacks console_callbacks(bool quiet, const std::string& unit) {
+Caller console_caller(bool quiet, const std::string& unit) {
     console().quiet = quiet;
     catch_first_interrupt();
 
-    Callbacks callbacks;
-    callbacks.notice = [quiet](const std::string& text) {
+    Caller caller;
+    caller.notice = [quiet](const std::string& text) {
         if (!quiet) say("", text);
     };
-    callbacks.warning = [](const std::string& text) { say("warning: ", text); };
-    callbacks.should_stop = was_interrupted;
+    caller.warning = [](const std::string& text) { say("warning: ", text); };
+    caller.should_stop = was_interrupted;
     if (!quiet && isatty(STDERR_FILENO) != 0)
-        callbacks.progress = [unit](std::int64_t done, std::int64_t expected) {
+        caller.progress = [unit](std::int64_t done, std::int64_t expected) {
             show_progress(progress_text(done, expected, unit));
         };
-    return callbacks;
+    return caller;
 }
 
 std::string summary_line(const Summary& summary) {
@@ -116,12 +116,12 @@ std::string summary_line(const Summary& summary) {
         format_bytes(static_cast<double>(summary.bytes)), join(outputs));
 }
 
-void report_stream(const Summary& summary, const Callbacks& callbacks) {
-    callbacks.notice(summary_line(summary));
+void report_stream(const Summary& summary, const Caller& caller) {
+    caller.notice(summary_line(summary));
     say_load_steps("to play it:", summary.load);
 }
 
-int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Callbacks& callbacks) {
+int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Caller& caller) {
     std::size_t made = 0;
     double bytes = 0;
     Words failed;
@@ -134,7 +134,7 @@ int report_batch(const std::vector<BatchItem>& items, const std::string& folder,
                                          format_bytes(bytes), folder, seconds_so_far());
     constexpr std::size_t most_named = 10;
     if (made == items.size()) {
-        callbacks.notice(text);
+        caller.notice(text);
     } else {
         say_error(text + (failed.empty()               ? "; stopped early"
                           : failed.size() > most_named ? fmt::format("; {} failed", failed.size())

@@ -17,13 +17,13 @@ void clear_progress() noexcept;
 
 /// Notices and progress, unless `quiet`, and warnings. Progress counts `unit`s and shows on a terminal only.
 /// From this call on, the first Ctrl-C only asks the job to stop.
-Callbacks console_callbacks(bool quiet, const std::string& unit = "fields");
+Caller console_caller(bool quiet, const std::string& unit = "fields");
 
 /// The one line that ends a stream.
 std::string summary_line(const Summary& summary);
 /// Says that line, and then any steps that load the stream.
-void report_stream(const Summary& summary, const Callbacks& callbacks);
+void report_stream(const Summary& summary, const Caller& caller);
 /// Says how a batch went and how to load one of its streams, and returns the exit status.
-int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Callbacks& callbacks);
+int report_batch(const std::vector<BatchItem>& items, const std::string& folder, const Caller& caller);
 
 }  // namespace paneldrive::cli

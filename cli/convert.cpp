@@ -1,7 +1,6 @@
 #include "command/convert.hpp"
 
 #include "console.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 #include "options.hpp"
 
@@ -9,18 +8,18 @@ namespace paneldrive::cli {
 namespace {
 
 int run_convert(const StreamArguments& arguments) {
-    const Callbacks callbacks = console_callbacks(arguments.quiet);
-    const Job job = read_job(arguments.options, messages_of(callbacks));
+    const Caller caller = console_caller(arguments.quiet);
+    const Job job = read_job(arguments.options, caller);
     if (arguments.names.size() == 1 && !is_folder_for_streams(arguments.options)) {
-        report_stream(convert_input(arguments.names[0], job, callbacks), callbacks);
+        report_stream(convert_input(arguments.names[0], job, caller), caller);
         return 0;
     }
     // One at a time, because each uses all the cores.
     std::vector<BatchItem> items = plan_conversions(arguments.names, job);
-    run_batch(items, 1, callbacks, [&](const BatchItem& item) {
-        item.summary ? callbacks.notice(summary_line(*item.summary)) : say_error(item.error);
+    run_batch(items, 1, caller, [&](const BatchItem& item) {
+        item.summary ? caller.notice(summary_line(*item.summary)) : say_error(item.error);
     });
-    return report_batch(items, arguments.options.output, callbacks);
+    return report_batch(items, arguments.options.output, caller);
 }
 
 }  // namespace

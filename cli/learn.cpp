@@ -15,7 +15,7 @@ struct LearnArguments {
 
 int run_learn(const LearnArguments& arguments) {
     const std::string report =
-        learn(arguments.capture, arguments.read, arguments.save, console_callbacks(arguments.quiet));
+        learn(arguments.capture, arguments.read, arguments.save, console_caller(arguments.quiet));
     if (!arguments.quiet) print(report);
     return 0;
 }

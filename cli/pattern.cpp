@@ -5,7 +5,6 @@
 #include "console.hpp"
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
-#include "job/setup/callbacks.hpp"
 #include "options.hpp"
 
 namespace paneldrive::cli {
@@ -15,24 +14,24 @@ int run_pattern(const StreamArguments& arguments) {
     const StreamOptions& options = arguments.options;
     const std::vector<PatternChoice> choices = choose_patterns(arguments.names, options);
     if (choices.size() == 1 && !is_folder_for_streams(options)) {
-        const Callbacks callbacks = console_callbacks(arguments.quiet);
-        const Job job = choices[0].read_job(messages_of(callbacks));
-        report_stream(write_pattern(*choices[0].pattern, job, callbacks), callbacks);
+        const Caller caller = console_caller(arguments.quiet);
+        const Job job = choices[0].read_job(caller);
+        report_stream(write_pattern(*choices[0].pattern, job, caller), caller);
         return 0;
     }
-    const Callbacks callbacks = console_callbacks(arguments.quiet, "streams");
+    const Caller caller = console_caller(arguments.quiet, "streams");
     // Any slip in the options shows here, once, and not for every stream.
     const Job first = choices[0].read_job({});
     std::vector<BatchItem> items = plan_patterns(choices, first);
-    callbacks.notice(fmt::format("making {} streams in {}", items.size(), options.output));
+    caller.notice(fmt::format("making {} streams in {}", items.size(), options.output));
     Words said;
-    run_batch(items, first.threads, callbacks, [&](const BatchItem& item) {
+    run_batch(items, first.threads, caller, [&](const BatchItem& item) {
         constexpr std::size_t most_said = 10;
         if (item.summary || said.size() == most_said || std::ranges::count(said, item.error) > 0) return;
         say_error(said.emplace_back(item.error));
     });
     write_pattern_index(items, first.output);
-    return report_batch(items, options.output, callbacks);
+    return report_batch(items, options.output, caller);
 }
 
 }  // namespace

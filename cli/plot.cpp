@@ -15,9 +15,9 @@ struct PlotArguments {
 };
 
 int run_plot(const PlotArguments& arguments) {
-    const Callbacks callbacks = console_callbacks(arguments.quiet);
-    plot(arguments.stream, arguments.read, arguments.options, callbacks);
-    callbacks.notice("wrote " + arguments.options.output);
+    const Caller caller = console_caller(arguments.quiet);
+    plot(arguments.stream, arguments.read, arguments.options, caller);
+    caller.notice("wrote " + arguments.options.output);
     return 0;
 }
 

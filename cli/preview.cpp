@@ -8,7 +8,6 @@
 #include "core/base/limits.hpp"
 #include "core/base/quantity.hpp"
 #include "input/source/transfer.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/job.hpp"
 #include "options.hpp"
 #include "view/viewer_window.hpp"
@@ -57,7 +56,7 @@ void settle_input_and_dc(PreviewArguments& arguments) {
         fail<UsageError>("INPUT is missing; usage: paneldrive preview {}", preview_usage);
 }
 
-bool is_video(const PreviewArguments& arguments, const Callbacks& callbacks) {
+bool is_video(const PreviewArguments& arguments, const Caller& caller) {
     const ReadOptions& read = arguments.read;
     const bool said_stream =
         !read.format.empty() || !read.description.empty() || !read.map.empty() || read.capture;
@@ -68,7 +67,7 @@ bool is_video(const PreviewArguments& arguments, const Callbacks& callbacks) {
             arguments.video_option);
     }
     if (said_stream || !arguments.video.options.input_format.empty()) return !said_stream;
-    const InputKind kind = guess_input_kind(arguments.input, stop_token_of(callbacks));
+    const InputKind kind = guess_input_kind(arguments.input, caller.should_stop);
     if (arguments.video_option.empty()) return kind == InputKind::video;
     if (kind != InputKind::stream) return true;
     fail<UsageError>(
@@ -91,34 +90,33 @@ StreamOptions conversion_options(const PreviewArguments& arguments) {
     return options;
 }
 
-void report_preview(const PreviewSummary& summary, const PreviewOptions& options,
-                    const Callbacks& callbacks) {
+void report_preview(const PreviewSummary& summary, const PreviewOptions& options, const Caller& caller) {
     const std::string fields = summary.fields == 1 ? fmt::format("field {}", options.first_field)
                                                    : fmt::format("{} fields", summary.fields);
     if (options.window) {
-        callbacks.notice("showed " + fields +
-                         (summary.left_out > 0
-                              ? fmt::format(", but left {} of them out to keep the pace", summary.left_out)
-                              : ""));
+        caller.notice("showed " + fields +
+                      (summary.left_out > 0
+                           ? fmt::format(", but left {} of them out to keep the pace", summary.left_out)
+                           : ""));
         return;
     }
     if (summary.stopped) fail("stopped before the end; {} holds only {}", options.output, fields);
-    callbacks.notice(
+    caller.notice(
         fmt::format("wrote {} at {}x{} to {}", fields, summary.width, summary.height, options.output));
 }
 
 int run_preview(PreviewArguments& arguments) {
     settle_input_and_dc(arguments);
-    const Callbacks callbacks = console_callbacks(arguments.video.quiet);
+    const Caller caller = console_caller(arguments.video.quiet);
     PreviewOptions& options = arguments.options;
     if (options.output.empty() && !options.window)
         fail<UsageError>("-o FILE is missing; usage: paneldrive preview {}", preview_usage);
-    const bool video = is_video(arguments, callbacks);
+    const bool video = is_video(arguments, caller);
     if (const std::string& gamma = arguments.video.options.gamma; !video && !gamma.empty() && !options.gamma)
         options.gamma = parse_gamma(gamma);
-    report_preview(video ? preview_video(arguments.input, conversion_options(arguments), options, callbacks)
-                         : preview(arguments.input, arguments.read, options, callbacks),
-                   options, callbacks);
+    report_preview(video ? preview_video(arguments.input, conversion_options(arguments), options, caller)
+                         : preview(arguments.input, arguments.read, options, caller),
+                   options, caller);
     return 0;
 }
 

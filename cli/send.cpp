@@ -27,13 +27,13 @@ SendOptions send_options_of(const SendArguments& arguments) {
 }
 
 int run_send(const SendArguments& arguments) {
-    const Callbacks callbacks = console_callbacks(arguments.quiet);
+    const Caller caller = console_caller(arguments.quiet);
     const auto show_rate = [](double seconds, double bytes_per_second) {
         show_progress(fmt::format("{:.1f} s played, {} a second", seconds, format_bytes(bytes_per_second)));
     };
     const SendSummary sent =
-        send_stream(send_options_of(arguments), callbacks, callbacks.progress ? show_rate : SendProgress());
-    callbacks.notice(
+        send_stream(send_options_of(arguments), caller, caller.progress ? show_rate : SendProgress());
+    caller.notice(
         fmt::format("{}sent {} fields ({}, {}) to {}, at {} a second{}", sent.stopped ? "stopped; " : "",
                     sent.fields, format_time(sent.seconds), format_bytes(static_cast<double>(sent.bytes)),
                     sent.device, format_bytes(sent.bytes_per_second),

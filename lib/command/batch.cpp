@@ -4,32 +4,23 @@
 #include <atomic>
 #include <filesystem>
 #include <mutex>
-#include <set>
 #include <thread>
 
 #include "core/base/error.hpp"
 #include "job/engine/stream_length.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/output_choice.hpp"
 
 namespace paneldrive {
 
-void run_batch(std::vector<BatchItem>& items, int threads, const Callbacks& callbacks,
+void run_batch(std::vector<BatchItem>& items, int threads, const Caller& caller,
                const std::function<void(const BatchItem&)>& on_done) {
     std::mutex mutex;
-    std::set<std::string> said;
-    const auto once = [&](const MessageHandler& say) {
-        return [&, say](const std::string& text) {
-            const std::lock_guard lock(mutex);
-            if (say && said.insert(text).second) say(text);
-        };
-    };
-    const Callbacks shared{once(callbacks.notice), once(callbacks.warning),
-                           threads == 1 ? callbacks.progress : nullptr, callbacks.should_stop};
+    Caller shared = saying_once(caller);
+    if (threads > 1) shared.progress = nullptr;
     std::atomic<std::size_t> next = 0;
     std::int64_t done = 0;
     const auto work = [&] {
-        for (std::size_t i = next++; i < items.size() && !wants_stop(callbacks); i = next++) {
+        for (std::size_t i = next++; i < items.size() && !caller.should_stop(); i = next++) {
             try {
                 items[i].summary = items[i].make(shared);
             } catch (const std::exception& error) {
@@ -37,7 +28,7 @@ void run_batch(std::vector<BatchItem>& items, int threads, const Callbacks& call
             }
             const std::lock_guard lock(mutex);
             on_done(items[i]);
-            if (threads > 1 && callbacks.progress) callbacks.progress(++done, std::ssize(items));
+            if (threads > 1 && caller.progress) caller.progress(++done, std::ssize(items));
         }
     };
     std::vector<std::jthread> helpers;

@@ -68,14 +68,14 @@ void remove_outdated_candidates(const Job& job, const std::vector<Candidate>& ca
         std::filesystem::remove(path, still_holds_files);
 }
 
-Summary write_candidate(const Candidate& candidate, const std::string& output, const Callbacks& callbacks) {
+Summary write_candidate(const Candidate& candidate, const std::string& output, const Caller& caller) {
     Job job = candidate.job;
     job.output.path = output;
     job.threads = 1;
     job.announces = false;
     const auto draw = [&](const Canvas& canvas, int /*step*/) { return candidate_image(candidate, canvas); };
     Summary summary = write_test_image({candidate_source + candidate.file, draw}, job,
-                                       {callbacks.notice, callbacks.warning, nullptr, callbacks.should_stop});
+                                       {caller.notice, caller.warning, nullptr, caller.should_stop});
     if (!candidate.current)
         summary.load.clear();  // the steps that the batch prints must not play a risky stream
     return summary;
@@ -83,7 +83,7 @@ Summary write_candidate(const Candidate& candidate, const std::string& output, c
 
 }  // namespace
 
-std::vector<BatchItem> make_bringup(const Job& job, const Callbacks& callbacks) {
+std::vector<BatchItem> make_bringup(const Job& job, const Caller& caller) {
     const std::vector<Candidate> candidates = bringup_candidates(job);
     const std::string extension = prepare_folder(job);
     const std::filesystem::path folder = job.output.path;
@@ -96,9 +96,9 @@ std::vector<BatchItem> make_bringup(const Job& job, const Callbacks& callbacks) 
     for (const Candidate& candidate : candidates) {
         const std::string output = folder / (candidate.file + extension);
         items.push_back({candidate.file, output,
-                         [=](const Callbacks& inner) { return write_candidate(candidate, output, inner); }});
+                         [=](const Caller& inner) { return write_candidate(candidate, output, inner); }});
     }
-    run_batch(items, job.threads, callbacks, [](const BatchItem&) {});
+    run_batch(items, job.threads, caller, [](const BatchItem&) {});
 
     std::vector<IndexEntry> entries;
     for (std::size_t i = 0; i < items.size(); ++i) {

@@ -6,6 +6,6 @@
 namespace paneldrive {
 
 /// Writes a short loop for each candidate, index.txt and index.json. Returns the streams in that order.
-std::vector<BatchItem> make_bringup(const Job& job, const Callbacks& callbacks);
+std::vector<BatchItem> make_bringup(const Job& job, const Caller& caller);
 
 }  // namespace paneldrive

@@ -6,7 +6,6 @@
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
 #include "core/record/quantiser.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 #include "output/rig/wiring.hpp"
 
@@ -61,11 +60,10 @@ std::vector<FoundValue> found_curves(const Calibration& calibration, const std::
 
 }  // namespace
 
-std::string calibrate(const CalibrateOptions& options, const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
+std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
     StreamOptions stream = options.stream;
     stream.output = "-";  // a job needs one, but this job is never run
-    const Job job = read_job(stream, messages);
+    const Job job = read_job(stream, caller);
     const Mode& mode = job.mode_or_first();
     if (!options.save.empty()) require_savable(options.save, job.panel);
     if (!options.save.empty() &&
@@ -79,24 +77,23 @@ std::string calibrate(const CalibrateOptions& options, const Callbacks& callback
         &job.panel, &mode, pattern_fields(vt_measure_pacing(mode), job, mode.field_seconds()),
         only_colour_of(job),
         [&](Colour colour, double volts) { return amplitude_from_dac(channels, job.panel, colour, volts); }};
-    InputFile file(options.recording, stop_token_of(callbacks));
+    InputFile file(options.recording, caller.should_stop);
     const std::string name = file.name();
-    std::vector<LightTrace> traces = read_recording(std::move(file), job.panel, options.reading, messages);
+    std::vector<LightTrace> traces = read_recording(std::move(file), job.panel, options.reading, caller);
     const bool several = traces.size() > 1;
     const Calibration calibration = calibrate_from(std::move(traces), played, name);
     if (several)
-        messages.notice(
-            fmt::format("taking the channel '{}'; --channel chooses another", calibration.channel));
+        caller.notice(fmt::format("taking the channel '{}'; --channel chooses another", calibration.channel));
     if (played.only_colour.value_or(Colour::green) != Colour::green) {
-        messages.notice(fmt::format("this curve serves streams that are made with --color {} or rgb",
-                                    colour_spelling.name(calibration.curves.front().colour)));
+        caller.notice(fmt::format("this curve serves streams that are made with --color {} or rgb",
+                                  colour_spelling.name(calibration.curves.front().colour)));
     }
     constexpr double doubtful_noise_greys = 1.8;
     if (std::ranges::max(calibration.curves, {}, &MeasuredCurve::noise_greys).noise_greys >
         doubtful_noise_greys)
-        messages.warning(
+        caller.warning(
             "with this much noise, the darkest greys may be more than 3 of 255 off; record more passes");
-    if (wants_stop(callbacks)) throw Stopped();
+    if (caller.should_stop()) throw Stopped();
     if (drawing != nullptr) drawing->write(calibration_svg(calibration, job.panel));
     if (!options.save.empty()) save_found(options.save, job.panel, found_curves(calibration, name));
     outputs.commit();

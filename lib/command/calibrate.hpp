@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bench/calibrate/recording.hpp"
+#include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -17,6 +18,6 @@ struct CalibrateOptions {
 };
 
 /// Returns the report. It writes nothing unless the recording is good.
-std::string calibrate(const CalibrateOptions& options, const Callbacks& callbacks);
+std::string calibrate(const CalibrateOptions& options, const Caller& caller);
 
 }  // namespace paneldrive

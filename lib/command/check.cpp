@@ -9,7 +9,6 @@
 #include "core/panel/panel_file.hpp"
 #include "job/opening/opened_stream.hpp"
 #include "job/opening/opened_stream_paths.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 #include "judge/glass/length_limit.hpp"
 #include "output/format/formats.hpp"
@@ -18,7 +17,7 @@ namespace paneldrive {
 namespace {
 
 CheckEnd feed_checker(OpenedStream& opened, Checker& checker, LengthLimit& limit,
-                      std::int64_t expected_fields, const Callbacks& callbacks) {
+                      std::int64_t expected_fields, const Caller& caller) {
     const PanelInputs& inputs = opened.setting().inputs;
     const double field_ticks = inputs.mode->field_seconds() * inputs.clock.tick_hz;
     try {
@@ -26,15 +25,15 @@ CheckEnd feed_checker(OpenedStream& opened, Checker& checker, LengthLimit& limit
             const auto fields = static_cast<std::int64_t>(static_cast<double>(block.tick(0)) / field_ticks);
             const bool reached = limit.cut(block);
             if (block.size() > 0) checker.feed(block);
-            if (callbacks.progress) callbacks.progress(fields, expected_fields);
+            if (caller.progress) caller.progress(fields, expected_fields);
             if (reached) return CheckEnd::asked_length;
-            if (wants_stop(callbacks)) return CheckEnd::stopped;
+            if (caller.should_stop()) return CheckEnd::stopped;
         }
     } catch (const Stopped&) {
         return CheckEnd::stopped;
     }
     // Ctrl-C also ends the writer of a pipe, and that looks like the end of the input.
-    return wants_stop(callbacks) ? CheckEnd::stopped : CheckEnd::end_of_input;
+    return caller.should_stop() ? CheckEnd::stopped : CheckEnd::end_of_input;
 }
 
 void require_something_judged(const Report& report, const std::string& name) {
@@ -48,10 +47,10 @@ void require_something_judged(const Report& report, const std::string& name) {
          name, report.notes.empty() ? "" : report.notes.front());
 }
 
-void warn_of_rounding(const Report& report, const Messages& messages) {
+void warn_of_rounding(const Report& report, const Caller& caller) {
     for (const Finding& row : report.findings) {
         if (row.result != Verdict::warning || is_dc(row)) continue;
-        messages.warning(
+        caller.warning(
             fmt::format("rounding to the DAC's codes puts {} ({}) {:.2g} V past its limit; a DAC with finer "
                         "steps lessens that",
                         row.symbol, row.what, -row.margin));
@@ -59,7 +58,7 @@ void warn_of_rounding(const Report& report, const Messages& messages) {
 }
 
 /// The worst of the rows on DC says enough.
-void warn_of_dc(const Report& report, const Description& description, const Messages& messages) {
+void warn_of_dc(const Report& report, const Description& description, const Caller& caller) {
     const Finding* worst = nullptr;
     for (const Finding& finding : report.findings) {
         if (finding.result == Verdict::warning && is_dc(finding) &&
@@ -68,7 +67,7 @@ void warn_of_dc(const Report& report, const Description& description, const Mess
     }
     if (worst == nullptr) return;
     const bool from_rounding = description.dc != "off" && description.dc_promise == DcPromise::none;
-    messages.warning(fmt::format(
+    caller.warning(fmt::format(
         "a dot is left with {:.3f} V of DC, and the limit is {:g} V; do not loop this for long. `paneldrive "
         "preview --dc` shows where it is, and {} makes a stream without it",
         worst->measured_max, worst->max,
@@ -82,21 +81,20 @@ std::string shortfall_text(const Report& report, const ReadOptions& options) {
                                       : format_time(options.duration_s.value_or(0)));
 }
 
-StreamReport check_opened(OpenedStream& opened, const ReadOptions& options, const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
+StreamReport check_opened(OpenedStream& opened, const ReadOptions& options, const Caller& caller) {
     const PanelInputs& inputs = opened.setting().inputs;
     Checker checker(opened.setting());
     LengthLimit limit(inputs, options.fields, options.duration_s);
     const std::int64_t expected_fields = options.fields.value_or(opened.description().fields.value_or(0));
-    Report report = checker.finish(feed_checker(opened, checker, limit, expected_fields, callbacks));
+    Report report = checker.finish(feed_checker(opened, checker, limit, expected_fields, caller));
     require_something_judged(report, opened.name());
     if (report.end == CheckEnd::end_of_input && limit.falls_short()) {
         const std::string shortfall = shortfall_text(report, options);
-        messages.warning(shortfall);
+        caller.warning(shortfall);
         report.notes.push_back("the rest of the requested length: " + shortfall);
     }
-    warn_of_dc(report, opened.description(), messages);
-    warn_of_rounding(report, messages);
+    warn_of_dc(report, opened.description(), caller);
+    warn_of_rounding(report, caller);
     return {{opened.name(), inputs.panel->name, inputs.mode->name,
              inputs.clock.uniform ? inputs.clock.tick_hz : 0, inputs.panel->overrides,
              !inputs.panel->assumed.empty()},
@@ -116,22 +114,19 @@ std::string identity_of(const std::string& path) {
 }
 
 /// Their messages begin with the name of the stream.
-Callbacks naming_callbacks(const std::string& path, Callbacks callbacks) {
-    for (MessageHandler* say : {&callbacks.notice, &callbacks.warning}) {
-        if (*say)
-            *say = [path, plain = *say](const std::string& text) {
-                plain(fmt::format("{}: {}", path, text));
-            };
+Caller naming_caller(const std::string& path, Caller caller) {
+    for (MessageHandler* say : {&caller.notice, &caller.warning}) {
+        *say = [path, plain = *say](const std::string& text) { plain(fmt::format("{}: {}", path, text)); };
     }
-    return callbacks;
+    return caller;
 }
 
 }  // namespace
 
-CheckResult check(const std::string& stream, const ReadOptions& options, const Callbacks& callbacks) {
+CheckResult check_stream(const std::string& stream, const ReadOptions& options, const Caller& caller) {
     require_valid_length(options.fields, options.duration_s);
-    OpenedStream opened(stream, options, callbacks);
-    const auto [heading, report, error] = check_opened(opened, options, callbacks);
+    OpenedStream opened(stream, options, caller);
+    const auto [heading, report, error] = check_opened(opened, options, caller);
     return {describe_violations(report), report_table(heading, report), report_json(heading, report),
             report.end != CheckEnd::stopped, report.findings};
 }
@@ -141,7 +136,7 @@ bool names_a_batch(const Words& paths, const ReadOptions& options) {
            (options.description.empty() && is_batch_folder(stream_named_by(paths.front())));
 }
 
-BatchReport check_batch(const Words& paths, const ReadOptions& options, const Callbacks& callbacks,
+BatchReport check_batch(const Words& paths, const ReadOptions& options, const Caller& caller,
                         const std::function<void(const StreamReport&)>& on_checked) {
     require_batch_options(options);
     BatchReport batch;
@@ -151,7 +146,7 @@ BatchReport check_batch(const Words& paths, const ReadOptions& options, const Ca
         if (!batch.finished || !checked.insert(identity_of(path)).second) return;
         StreamReport& stream = batch.streams.emplace_back(StreamReport{{path}});
         try {
-            const Callbacks naming = naming_callbacks(path, callbacks);
+            const Caller naming = naming_caller(path, caller);
             OpenedStream opened(path, options, naming);
             stream = check_opened(opened, options, naming);
             for (const std::string& file : opened.files()) read_with_another.insert(identity_of(file));
@@ -159,7 +154,7 @@ BatchReport check_batch(const Words& paths, const ReadOptions& options, const Ca
             stream.error = error.what();
         }
         on_checked(stream);
-        batch.finished = !wants_stop(callbacks);
+        batch.finished = !caller.should_stop();
     };
     for (const std::string& path : paths) {
         const std::string named = stream_named_by(path);

@@ -7,7 +7,6 @@
 #include "core/base/error.hpp"
 #include "job/engine/video_sequence.hpp"
 #include "job/engine/write_streams.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/mode_choice.hpp"
 
 namespace paneldrive {
@@ -38,24 +37,21 @@ void refuse_output_among(const Words& inputs, const std::string& output) {
 
 }  // namespace
 
-Summary convert_input(const std::string& input, Job job, const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
+Summary convert_input(const std::string& input, Job job, const Caller& caller) {
     job.input_files.push_back(input);
     SourceOptions source = job.source;
     source.path = input;
-    source.stop = stop_token_of(callbacks);
-    VideoSequence video(std::move(source), messages);
+    VideoSequence video(std::move(source), caller);
     const SourceFacts& facts = video.facts();
     const Mode& mode = job.mode_index ? job.mode_or_first() : choose_mode(job.panel, facts);
-    if (facts.transfer.is_hdr() && job.rendering.gamma)
-        messages.warning("--gamma does not apply to HDR video");
+    if (facts.transfer.is_hdr() && job.rendering.gamma) caller.warning("--gamma does not apply to HDR video");
     const Content content{.name = std::filesystem::path(input).filename().string(),
                           .transfer = facts.transfer,
                           .still = facts.still,
                           .is_video = true,
                           .start_s = facts.still ? 0 : job.playback.start_s,
                           .frames_per_second = facts.interlaced ? 0 : facts.frames_per_second};
-    const StreamDesign design = design_streams(job, mode, content, messages);
+    const StreamDesign design = design_streams(job, mode, content, caller);
 
     const double field_seconds = design.plan().field_seconds();
     Cut cut{field_seconds, design.first_field, job.playback.asked_fields(field_seconds), design.in_pairs};
@@ -63,10 +59,10 @@ Summary convert_input(const std::string& input, Job job, const Callbacks& callba
                        job.mode_index ? "" : fmt::format(" (chosen for {})", describe_source(facts))};
     if (job.playback.live) cut.fields.reset();  // there the length limits the output, not the input
     video.set_cut(cut, design.run_up_fields());
-    Summary summary = write_streams(job, design, run, callbacks);
+    Summary summary = write_streams(job, design, run, caller);
     if (cut.fields && !summary.stopped && summary.fields < *cut.fields) {
-        messages.notice(fmt::format("the video ends after {} of the {} fields; --loop repeats it",
-                                    summary.fields, *cut.fields));
+        caller.notice(fmt::format("the video ends after {} of the {} fields; --loop repeats it",
+                                  summary.fields, *cut.fields));
     }
     return summary;
 }
@@ -83,11 +79,11 @@ std::vector<BatchItem> plan_conversions(const Words& inputs, const Job& job) {
         std::string output = base + extension;
         for (int n = 2; std::ranges::count(items, output, &BatchItem::output) > 0; ++n)
             output = fmt::format("{}-{}{}", base, n, extension);
-        items.push_back({input, output, [input, output, shared](const Callbacks& callbacks) {
+        items.push_back({input, output, [input, output, shared](const Caller& caller) {
                              refuse_output_among(shared->second, output);
                              Job own = shared->first;
                              own.output.path = output;
-                             return convert_input(input, std::move(own), callbacks);
+                             return convert_input(input, std::move(own), caller);
                          }});
     }
     return items;

@@ -2,8 +2,6 @@
 
 #include <cmath>
 #include <filesystem>
-#include <mutex>
-#include <set>
 
 #include "bench/bringup/guide.hpp"
 #include "bench/bringup/outcome.hpp"
@@ -17,7 +15,6 @@
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/output_choice.hpp"
 #include "job/setup/rate_choice.hpp"
 #include "job/setup/read_job.hpp"
@@ -96,13 +93,14 @@ private:
 class TerminalBench : public Bench {
 public:
     TerminalBench(const GuidedOptions& options, const Job& job, const Bookmark& bookmark,
-                  const Dialogue& dialogue, const Callbacks& callbacks)
+                  const Dialogue& dialogue, const Caller& caller)
         : options_(&options),
           bookmark_(&bookmark),
           dialogue_(&dialogue),
           extension_(prepare_folder(job)),
           uses_player_(options.simulate.empty() && job.output.rig && default_format(job.output).for_player),
-          callbacks_{once(callbacks.notice), once(callbacks.warning), nullptr, callbacks.should_stop} {}
+          // Each card would say the same about the rig.
+          caller_(saying_once({caller.notice, caller.warning, nullptr, caller.should_stop})) {}
 
     void ask(int number, const Card& card, const Question& question) override {
         const bool is_risky = !card.job.risk.empty();
@@ -120,7 +118,7 @@ public:
         say(question.text);
         do {
             if (uses_player_) play_for_a_moment(stream.outputs.front());
-        } while (!take_answer(question, stop_token_of(callbacks_)));
+        } while (!take_answer(question, caller_.should_stop));
     }
 
     void say(const std::string& paragraph) override { dialogue_->print(paragraph + "\n"); }
@@ -142,14 +140,6 @@ public:
     }
 
 private:
-    /// Each card would say the same about the rig, and the player has a thread of its own.
-    MessageHandler once(const MessageHandler& handler) {
-        return [this, handler](const std::string& text) {
-            const std::lock_guard lock(mutex_);
-            if (handler && said_.insert(text).second) handler(text);
-        };
-    }
-
     [[nodiscard]] std::string path_in_folder(const std::string& name) const {
         return std::filesystem::path(options_->stream.output) / name;
     }
@@ -160,7 +150,7 @@ private:
         if (!job.risk.empty() && options_->simulate.empty() && !uses_player_)
             job.playback.fields = fields_to_see_once(job);
         return write_test_image({"card " + card.name, [&](const Canvas&, int) { return card.drawing; }}, job,
-                                {callbacks_.notice, callbacks_.warning});
+                                {caller_.notice, caller_.warning});
     }
 
     void say_how_to_load(const Summary& stream, bool is_risky) {
@@ -172,11 +162,11 @@ private:
     }
 
     void ask_while_looping(const std::string& stream, const Question& question) {
-        LoopedCard playing(stream, options_->device, callbacks_);
+        LoopedCard playing(stream, options_->device, caller_);
         say(question.text);
         const auto stop = [&] {
             if (playing.has_ended()) playing.finish();
-            return wants_stop(callbacks_);
+            return caller_.should_stop();
         };
         while (!take_answer(question, stop)) say("The card is still on the panel.");
         playing.finish();
@@ -185,13 +175,13 @@ private:
     /// send_stream() ends a risky stream by itself.
     void play_for_a_moment(const std::string& stream) {
         dialogue_->print("It plays for less than a second. Watch the panel, and press Enter: ");
-        next_answer(stop_token_of(callbacks_));
+        next_answer(caller_.should_stop);
         send_stream({.stream = stream, .loops = std::nullopt, .device = options_->device},
-                    {.warning = callbacks_.warning, .should_stop = callbacks_.should_stop}, {});
+                    {.warning = caller_.warning, .should_stop = caller_.should_stop}, {});
     }
 
     /// Returns false if the user wants to see the card again.
-    bool take_answer(const Question& question, const StopToken& stop) {
+    bool take_answer(const Question& question, const StopCheck& stop) {
         for (;;) {
             dialogue_->print(question.prompt + "> ");
             const Answer answer = next_answer(stop);
@@ -202,7 +192,7 @@ private:
         }
     }
 
-    Answer next_answer(const StopToken& stop) {
+    Answer next_answer(const StopCheck& stop) {
         const std::optional<std::string> line = dialogue_->read_line(stop);
         if (line && !Answer(*line).says_quit()) return Answer(*line);
         if (!line) dialogue_->print("\n");
@@ -219,9 +209,7 @@ private:
     const Dialogue* dialogue_;
     std::string extension_;
     bool uses_player_;
-    std::mutex mutex_;
-    std::set<std::string> said_;
-    Callbacks callbacks_;
+    Caller caller_;
 };
 
 void require_rehearsal(const GuidedOptions& options, const Job& job) {
@@ -235,13 +223,13 @@ void require_rehearsal(const GuidedOptions& options, const Job& job) {
     }
 }
 
-Job read_guided_job(const GuidedOptions& options, const Callbacks& callbacks) {
+Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
     if (options.stream.wide) {
         fail<UsageError>(
             "the cards fill the whole glass, so leave out --wide; without --guided, the wide-bands "
             "streams try 16:9");
     }
-    Job job = read_job(options.stream, messages_of(callbacks));
+    Job job = read_job(options.stream, caller);
     job.output.rate_hz = choose_rate_hz(job, job.mode_or_first());
     job.output.overwrite = true;
     job.announces = false;
@@ -270,13 +258,13 @@ GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark
 
 }  // namespace
 
-void run_guided(GuidedOptions options, const Dialogue& dialogue, const Callbacks& callbacks) {
+void run_guided(GuidedOptions options, const Dialogue& dialogue, const Caller& caller) {
     if (options.stream.output.empty())
         options.stream.output = std::filesystem::path(options.save).replace_extension().string() + "-cards";
-    Job job = read_guided_job(options, callbacks);
+    Job job = read_guided_job(options, caller);
     const Bookmark bookmark(job, options.save);
     const GuideProgress progress = go_on_from_saved(job, options.save, bookmark);
-    TerminalBench bench(options, job, bookmark, dialogue, callbacks);
+    TerminalBench bench(options, job, bookmark, dialogue, caller);
     bench.say(fmt::format("{} the {} in {}. Each answer is saved in {}. Type quit to stop.",
                           progress.answers > 0 ? "Going on with the cards for" : "Cards for", job.panel.name,
                           job.mode_or_first().name, options.save));

@@ -1,7 +1,7 @@
 // `paneldrive bringup --guided`: shows cards on a panel, asks about them, and saves what the answers mean.
 #pragma once
 
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -16,12 +16,12 @@ struct GuidedOptions {
 /// The user's terminal.
 struct Dialogue {
     std::function<void(std::string_view)> print;
-    /// Waits for a line. Returns nothing at the end of the input, or once the token says so.
-    std::function<std::optional<std::string>(const StopToken&)> read_line;
+    /// Waits for a line. Returns nothing at the end of the input, or once asked to stop.
+    std::function<std::optional<std::string>(const StopCheck&)> read_line;
 };
 
 /// Returns once the last card is confirmed. If the user leaves before that, it throws an Error that says how
 /// to go on.
-void run_guided(GuidedOptions options, const Dialogue& dialogue, const Callbacks& callbacks);
+void run_guided(GuidedOptions options, const Dialogue& dialogue, const Caller& caller);
 
 }  // namespace paneldrive

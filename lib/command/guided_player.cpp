@@ -2,14 +2,11 @@
 
 #include <thread>
 
-#include "job/setup/callbacks.hpp"
-
 namespace paneldrive {
 
-LoopedCard::LoopedCard(const std::string& stream, const std::string& device, const Callbacks& callbacks) {
-    const Callbacks until_stopped{.warning = callbacks.warning, .should_stop = [this, callbacks] {
-                                      return stops_ || wants_stop(callbacks);
-                                  }};
+LoopedCard::LoopedCard(const std::string& stream, const std::string& device, const Caller& caller) {
+    const Caller until_stopped{.warning = caller.warning,
+                               .should_stop = [this, caller] { return stops_ || caller.should_stop(); }};
     playing_ = std::async(std::launch::async, [=, this] {
         send_stream({.stream = stream, .loops = std::nullopt, .device = device}, until_stopped,
                     [this](double /*seconds*/, double /*bytes_per_second*/) { has_begun_ = true; });

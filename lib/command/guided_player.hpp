@@ -11,7 +11,7 @@ namespace paneldrive {
 class LoopedCard {
 public:
     /// Returns once the player has begun to take the stream. Throws if it cannot.
-    LoopedCard(const std::string& stream, const std::string& device, const Callbacks& callbacks);
+    LoopedCard(const std::string& stream, const std::string& device, const Caller& caller);
     LoopedCard(const LoopedCard&) = delete;
     LoopedCard& operator=(const LoopedCard&) = delete;
     ~LoopedCard() { stops_ = true; }

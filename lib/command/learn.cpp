@@ -8,7 +8,6 @@
 #include "core/base/error.hpp"
 #include "core/panel/panel_file.hpp"
 #include "job/opening/opened_stream.hpp"
-#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 namespace {
@@ -32,14 +31,14 @@ void require_something_learned(const DriverValues& values, const std::string& na
         name);
 }
 
-void warn_of_doubts(const Panel& panel, const DriverValues& values, const Messages& messages) {
+void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller& caller) {
     std::map<std::string, Words> keys_by_doubt;
     for (const LearnedValue& value : values.learned) {
         if (!value.doubt.empty()) {
             keys_by_doubt[value.doubt].push_back(value.found.key);
         } else if (!value.before.empty() && value.before != value.shown &&
                    !panel.is_assumed(value.found.key)) {
-            messages.warning(
+            caller.warning(
                 fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an "
                             "assumption. Make sure that the probes are on the panel's own pins, and that "
                             "--map inverts none by mistake",
@@ -47,7 +46,7 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Messag
         }
     }
     for (const auto& [doubt, keys] : keys_by_doubt)
-        messages.warning(fmt::format("{}; not recording {} as found", doubt, join(keys, " or ")));
+        caller.warning(fmt::format("{}; not recording {} as found", doubt, join(keys, " or ")));
 }
 
 /// Whether --save would change a value that its file holds as found.
@@ -79,14 +78,14 @@ std::vector<FoundValue> values_to_save(const Panel& panel, const DriverValues& v
 }  // namespace
 
 std::string learn(const std::string& capture_path, const ReadOptions& read, const std::string& save_path,
-                  const Callbacks& callbacks) {
+                  const Caller& caller) {
     if (read.panel.empty()) fail<UsageError>("say which panel the driver is for, with -p PANEL");
-    OpenedStream opened(capture_path, read, callbacks);
+    OpenedStream opened(capture_path, read, caller);
     const Panel& panel = *opened.setting().inputs.panel;
     if (!save_path.empty()) require_savable(save_path, panel);
     const DriverCapture capture = record_driver(opened.setting().inputs, [&](PinBlock& block) {
         const bool more = opened.read(block);
-        if (wants_stop(callbacks)) throw Stopped();
+        if (caller.should_stop()) throw Stopped();
         return more;
     });
     require_fitting_driver(capture, opened.name());
@@ -95,10 +94,9 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
 
     const std::vector<FoundValue> found = values_to_save(panel, values, save_path);
     const Report check = check_logic_pins(capture, with_found(panel, found));
-    const Messages messages = messages_of(callbacks);
-    warn_of_doubts(panel, values, messages);
+    warn_of_doubts(panel, values, caller);
     if (check.count(Verdict::fail) > 0)
-        messages.warning(
+        caller.warning(
             "the driver is outside the panel's limits, so its capture does not pass `check`; the report says "
             "where");
     const std::string report = learn_report(opened.name(), capture, values, check);

@@ -3,7 +3,6 @@
 #include "core/base/error.hpp"
 #include "job/engine/drawing_sequence.hpp"
 #include "job/engine/write_streams.hpp"
-#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 namespace {
@@ -37,22 +36,21 @@ std::optional<Colour> only_colour_of(const Job& job) {
     return job.driven_panels.front().colour.value_or(Colour::green);
 }
 
-Summary write_test_image(const TestImage& image, const Job& job, const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
+Summary write_test_image(const TestImage& image, const Job& job, const Caller& caller) {
     const auto steps = std::ssize(image.pacing.shares);
     const Content content{
         .name = image.name, .still = steps == 1, .largest_volts = job.amplitude_volts.value_or(0)};
-    const StreamDesign design = design_streams(job, job.mode_or_first(), content, messages);
+    const StreamDesign design = design_streams(job, job.mode_or_first(), content, caller);
     const std::int64_t fields = pattern_fields(image.pacing, job, design.plan().field_seconds());
     if (fields / 2 < steps)
-        messages.warning(fmt::format("{} has {} steps and needs {} fields to show them all", image.name,
-                                     steps, 2 * steps));
+        caller.warning(fmt::format("{} has {} steps and needs {} fields to show them all", image.name, steps,
+                                   2 * steps));
     DrawingSequence drawings([&](int step) { return image.draw(design.dots.canvas(), step); },
                              image.pacing.boundaries(fields));
-    return write_streams(job, design, {drawings, fields}, callbacks);
+    return write_streams(job, design, {drawings, fields}, caller);
 }
 
-Summary write_pattern(const Pattern& pattern, Job job, const Callbacks& callbacks) {
+Summary write_pattern(const Pattern& pattern, Job job, const Caller& caller) {
     for (DrivenPanel& driven : job.driven_panels) driven.drive.inversion = pattern.inversion;
     const Panel& panel = job.panel;
     if (!pattern.applies(panel)) {
@@ -68,7 +66,7 @@ Summary write_pattern(const Pattern& pattern, Job job, const Callbacks& callback
         return pattern.draw({&panel, v50_volts, canvas, job.amplitude_volts, !only_colour}, step);
     };
     return write_test_image({std::string(pattern.name), draw, pattern.pacing(panel, job.mode_or_first())},
-                            job, callbacks);
+                            job, caller);
 }
 
 }  // namespace paneldrive

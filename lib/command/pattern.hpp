@@ -1,6 +1,7 @@
 // `paneldrive pattern`: an image that is drawn on the dot grid becomes a stream.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "input/pattern/patterns.hpp"
 #include "job/setup/job.hpp"
 #include "paneldrive/paneldrive.hpp"
@@ -22,8 +23,8 @@ std::int64_t pattern_fields(const Pacing& pacing, const Job& job, double field_s
 std::optional<Colour> only_colour_of(const Job& job);
 
 /// In the job's mode, or the panel's first.
-Summary write_test_image(const TestImage& image, const Job& job, const Callbacks& callbacks);
+Summary write_test_image(const TestImage& image, const Job& job, const Caller& caller);
 
-Summary write_pattern(const Pattern& pattern, Job job, const Callbacks& callbacks);
+Summary write_pattern(const Pattern& pattern, Job job, const Caller& caller);
 
 }  // namespace paneldrive

@@ -8,7 +8,6 @@
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
-#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 
@@ -34,14 +33,13 @@ nlohmann::ordered_json earlier_index(const std::string& path, bool overwrite) {
 }
 
 /// Without progress or the announcement of its size. Notices name the panel, since a batch may have several.
-Summary write_in_batch(const PatternChoice& choice, const std::string& output, const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
-    Job job = choice.read_job(messages);
+Summary write_in_batch(const PatternChoice& choice, const std::string& output, const Caller& caller) {
+    Job job = choice.read_job(caller);
     job.output.path = output;
     job.threads = 1;
     job.announces = false;
-    const auto notice = [&](const std::string& text) { messages.notice(job.panel.name + ": " + text); };
-    return write_pattern(*choice.pattern, job, {notice, callbacks.warning, nullptr, callbacks.should_stop});
+    const auto notice = [&](const std::string& text) { caller.notice(job.panel.name + ": " + text); };
+    return write_pattern(*choice.pattern, job, {notice, caller.warning, nullptr, caller.should_stop});
 }
 
 nlohmann::ordered_json index_entry(const std::string& file, const std::string& name, const Summary& made) {
@@ -59,9 +57,8 @@ std::vector<BatchItem> plan_patterns(const std::vector<PatternChoice>& choices, 
     std::vector<BatchItem> items;
     for (const PatternChoice& choice : choices) {
         const std::string output = folder / (choice.stem + extension);
-        items.push_back({std::string(choice.pattern->name), output, [=](const Callbacks& callbacks) {
-                             return write_in_batch(choice, output, callbacks);
-                         }});
+        items.push_back({std::string(choice.pattern->name), output,
+                         [=](const Caller& caller) { return write_in_batch(choice, output, caller); }});
     }
     return items;
 }

@@ -8,7 +8,6 @@
 #include "core/io/output_file.hpp"
 #include "job/opening/line_range.hpp"
 #include "job/opening/opened_stream.hpp"
-#include "job/setup/callbacks.hpp"
 #include "view/timing_diagram.hpp"
 
 namespace paneldrive {
@@ -76,11 +75,11 @@ void add_field_strips(Diagram& diagram, Tick edge_0) {
 }  // namespace
 
 void plot(const std::string& stream, const ReadOptions& read, const PlotOptions& options,
-          const Callbacks& callbacks) {
+          const Caller& caller) {
     if (destination_of(options.output) == Destination::file && !to_lower(options.output).ends_with(".svg")) {
         fail<UsageError>("a plot is an SVG; end the name '{}' with .svg", options.output);
     }
-    OpenedStream opened(stream, read, callbacks);
+    OpenedStream opened(stream, read, caller);
     const PanelInputs& inputs = opened.setting().inputs;
     const LineRange range = parse_lines(options.lines, inputs);
     OutputSet outputs(options.overwrite, opened.files());
@@ -96,7 +95,7 @@ void plot(const std::string& stream, const ReadOptions& read, const PlotOptions&
     Tick now = 0;
     // The judges run some lines behind, so reading goes on past the last line.
     for (PinBlock block; now <= landmarks.edge_0.value_or(now) + lines(std::max(range.last, 0) + 12) &&
-                         !wants_stop(callbacks) && opened.read(block);) {
+                         !caller.should_stop() && opened.read(block);) {
         checker.feed(block);
         now = block.tick(block.size() - 1);
         diagram.blocks.push_back(block);
@@ -108,7 +107,7 @@ void plot(const std::string& stream, const ReadOptions& read, const PlotOptions&
         std::erase_if(landmarks.vck_edges, [&](const auto& edge) { return edge.first < stale; });
         std::erase_if(landmarks.scans, [&](Tick tick) { return tick < stale; });
     }
-    if (wants_stop(callbacks)) throw Stopped();
+    if (caller.should_stop()) throw Stopped();
     const std::int64_t fields = checker.finish(CheckEnd::asked_length).fields;
     if (!landmarks.edge_0)
         fail("{} has the start of only {} fields, so it has no field {}; fields count from 0", opened.name(),
@@ -129,7 +128,7 @@ void plot(const std::string& stream, const ReadOptions& read, const PlotOptions&
         fail("{} does not hold those lines of field {}; choose others", opened.name(), options.field);
     if (to < origin + lines(range.last - range.first + 0.5) ||
         (!range.field_start && from > origin + lines(0.5))) {
-        messages_of(callbacks).warning(
+        caller.warning(
             fmt::format("{} holds only a part of those lines, so the plot shows less", opened.name()));
     }
     const std::string caption = range.field_start ? "The start of the field"

@@ -1,6 +1,7 @@
 // `paneldrive plot`: a timing diagram of some lines of a stream.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -14,6 +15,6 @@ struct PlotOptions {
 
 /// Writes an SVG timing diagram.
 void plot(const std::string& stream, const ReadOptions& read, const PlotOptions& options,
-          const Callbacks& callbacks);
+          const Caller& caller);
 
 }  // namespace paneldrive

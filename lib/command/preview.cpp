@@ -8,7 +8,6 @@
 #include "core/base/quantity.hpp"
 #include "input/source/transfer.hpp"
 #include "job/opening/opened_stream.hpp"
-#include "job/setup/callbacks.hpp"
 #include "judge/glass/dc_meter.hpp"
 #include "view/picture_writer.hpp"
 #include "view/viewer_window.hpp"
@@ -25,8 +24,7 @@ public:
 };
 
 /// Full brightness is the worst dot's DC, or the panel's limit if every dot is within that.
-const Image& paint_dc(const DcMeter& meter, const Panel& panel, GlassPainter& painter,
-                      const Messages& messages) {
+const Image& paint_dc(const DcMeter& meter, const Panel& panel, GlassPainter& painter, const Caller& caller) {
     if (meter.pairs() == 0)
         fail("DC is a mean over pairs of fields, and there is no whole pair; give more fields");
     std::vector<float> light = meter.means_volts();
@@ -34,7 +32,7 @@ const Image& paint_dc(const DcMeter& meter, const Panel& panel, GlassPainter& pa
     const float worst_volts = std::ranges::max(light);
     const float full_volts = std::max({worst_volts, static_cast<float>(panel.dc_limit_volts), 1e-3F});
     for (float& value : light) value /= full_volts;
-    messages.notice(
+    caller.notice(
         fmt::format("the worst dot has {:.3f} V of DC, and the limit is {:g} V; black is 0 V, and full "
                     "brightness is {:.3f} V",
                     worst_volts, panel.dc_limit_volts, full_volts));
@@ -53,7 +51,7 @@ std::optional<std::int64_t> fields_to_show(const PreviewOptions& options) {
     return shows_movie(options) || options.dc ? options.fields : 1;
 }
 
-void require_fitting_output(const PreviewOptions& options, const Messages& messages) {
+void require_fitting_output(const PreviewOptions& options, const Caller& caller) {
     if (options.window != options.output.empty())
         fail<UsageError>("give either -o FILE, to write a picture or a movie, or --window");
     if (options.window) return;
@@ -65,7 +63,7 @@ void require_fitting_output(const PreviewOptions& options, const Messages& messa
     if (options.movie && named == PictureKind::picture)
         fail<UsageError>("{} is the name of a picture; for --movie end it with .mp4 or .mkv", options.output);
     if (options.fields > fields_to_show(options))
-        messages.warning(
+        caller.warning(
             "a picture shows one field, so --fields has no effect; for a movie end the name with .mp4 or "
             ".mkv");
 }
@@ -83,14 +81,14 @@ void require_picture_pins(const OpenedStream& opened) {
 /// One preview, from its options to its closed output.
 class Preview {
 public:
-    Preview(const PreviewOptions& options, const Callbacks& callbacks)
-        : options_(options), callbacks_(callbacks), user_stop_(stop_token_of(callbacks)) {
-        require_fitting_output(options, messages_of(callbacks));
-        callbacks_.should_stop = [this] { return user_stop_() || window_.is_closed(); };
+    Preview(const PreviewOptions& options, const Caller& caller)
+        : options_(options), caller_(caller), user_stop_(caller.should_stop) {
+        require_fitting_output(options, caller);
+        caller_.should_stop = [this] { return user_stop_() || window_.is_closed(); };
     }
 
     /// With these, closing the window also stops the input.
-    [[nodiscard]] const Callbacks& callbacks() const { return callbacks_; }
+    [[nodiscard]] const Caller& caller() const { return caller_; }
 
     PreviewSummary show(OpenedStream& opened) {
         require_picture_pins(opened);
@@ -126,7 +124,7 @@ private:
         DcMeter meter(field_seconds);
         PicturePace pace(field_seconds);
         watcher.on_each = [&](std::int64_t field) {
-            if (callbacks_.progress) callbacks_.progress(field + 1, description.fields.value_or(0));
+            if (caller_.progress) caller_.progress(field + 1, description.fields.value_or(0));
             if (field < options_.first_field || summary_.fields == wanted_) return;
             if (options_.dc) {
                 meter.add_field(glass.dots());
@@ -140,7 +138,7 @@ private:
         feed(opened, glass);
         if (options_.window && summary_.stopped) return;
         explain_missing_fields(opened.name(), watcher.count);
-        if (options_.dc) writer.write(paint_dc(meter, *inputs.panel, painter, messages_of(callbacks_)));
+        if (options_.dc) writer.write(paint_dc(meter, *inputs.panel, painter, caller_));
         writer.finish();
         outputs.commit();
     }
@@ -151,14 +149,14 @@ private:
         if (summary_.fields - summary_.left_out <= most_read_without_a_window)
             fail("{} failed; if there is no display to open a window on, give -o a file name",
                  window_.viewer());
-        messages_of(callbacks_).warning(window_.viewer() + " ended with an error, so the preview ends");
+        caller_.warning(window_.viewer() + " ended with an error, so the preview ends");
     }
 
     void feed(OpenedStream& opened, Glass& glass) {
         try {
-            for (PinBlock block; summary_.fields < wanted_ && !wants_stop(callbacks_) && opened.read(block);)
+            for (PinBlock block; summary_.fields < wanted_ && !caller_.should_stop() && opened.read(block);)
                 glass.feed(block);
-            summary_.stopped = summary_.fields < wanted_ && wants_stop(callbacks_);
+            summary_.stopped = summary_.fields < wanted_ && caller_.should_stop();
         } catch (const Stopped&) {
             summary_.stopped = true;
         }
@@ -174,16 +172,15 @@ private:
         if (summary_.fields == 0)
             fail("{} has fields 0 to {} only; give a lower --field", name, fields_read - 1);
         if (options_.fields && summary_.fields < wanted_ && !summary_.stopped) {
-            messages_of(callbacks_)
-                .warning(fmt::format("{} ends early, so the preview has {} fields, not {}", name,
-                                     summary_.fields, wanted_));
+            caller_.warning(fmt::format("{} ends early, so the preview has {} fields, not {}", name,
+                                        summary_.fields, wanted_));
         }
     }
 
     PreviewOptions options_;
     std::int64_t wanted_ = fields_to_show(options_).value_or(INT64_MAX);
-    Callbacks callbacks_;
-    StopToken user_stop_;
+    Caller caller_;
+    StopCheck user_stop_;
     ViewerWindow window_;
     PreviewSummary summary_;
 };
@@ -191,22 +188,21 @@ private:
 }  // namespace
 
 PreviewSummary preview(const std::string& stream, const ReadOptions& read, const PreviewOptions& options,
-                       const Callbacks& callbacks) {
-    Preview run(options, callbacks);
-    OpenedStream opened(stream, read, run.callbacks());
+                       const Caller& caller) {
+    Preview run(options, caller);
+    OpenedStream opened(stream, read, run.caller());
     return run.show(opened);
 }
 
 PreviewSummary preview_video(const std::string& input, const StreamOptions& conversion,
-                             const PreviewOptions& options, const Callbacks& callbacks) {
-    Preview run(options, callbacks);
+                             const PreviewOptions& options, const Caller& caller) {
+    Preview run(options, caller);
     std::optional<std::int64_t> wanted_fields = fields_to_show(options);
     if (wanted_fields) *wanted_fields += options.first_field;
-    RunningConversion running(input, conversion, wanted_fields, run.callbacks());
+    RunningConversion running(input, conversion, wanted_fields, run.caller());
     OpenedStream opened(input, running.sources(), {conversion.panel, conversion.rig, conversion.vt});
     const Description& made = opened.description();
-    messages_of(callbacks).notice(
-        fmt::format("{} {} at {}", made.panel.name, made.mode, format_rate(made.sample_rate_hz)));
+    caller.notice(fmt::format("{} {} at {}", made.panel.name, made.mode, format_rate(made.sample_rate_hz)));
     return run.show(opened);
 }
 

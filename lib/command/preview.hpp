@@ -1,6 +1,7 @@
 // `paneldrive preview`: what the glass shows, as a picture, as a movie or in a window.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 #include "view/glass_painter.hpp"
 
@@ -25,15 +26,15 @@ struct PreviewSummary {
     int height = 0;
     std::int64_t fields = 0;
     std::int64_t left_out = 0;  ///< of those fields, to keep a window's pace
-    bool stopped = false;       ///< Callbacks::should_stop cut the movie short, or the user closed the window
+    bool stopped = false;       ///< Caller::should_stop cut the movie short, or the user closed the window
 };
 
 /// Shows a stream or a capture.
 PreviewSummary preview(const std::string& stream, const ReadOptions& read, const PreviewOptions& options,
-                       const Callbacks& callbacks);
+                       const Caller& caller);
 
 /// Shows the stream that convert() would make, and does not write it.
 PreviewSummary preview_video(const std::string& input, const StreamOptions& conversion,
-                             const PreviewOptions& options, const Callbacks& callbacks);
+                             const PreviewOptions& options, const Caller& caller);
 
 }  // namespace paneldrive

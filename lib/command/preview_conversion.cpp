@@ -4,16 +4,15 @@
 
 #include "command/convert.hpp"
 #include "core/base/error.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 
 namespace paneldrive {
 
 RunningConversion::RunningConversion(const std::string& input, StreamOptions options,
-                                     std::optional<std::int64_t> wanted_fields, Callbacks callbacks) {
+                                     std::optional<std::int64_t> wanted_fields, Caller caller) {
     options.sink = {[this](const RecordLayout& layout) { queues_.push_back({layout}); },
                     [this](const RecordBlock& block) { return write(block); }};
-    Job job = read_job(options, messages_of(callbacks));
+    Job job = read_job(options, caller);
     if (job.driven_panels.size() > 1)
         fail<UsageError>("a preview shows one panel; give --color red, green or blue");
     job.announces = false;
@@ -21,11 +20,11 @@ RunningConversion::RunningConversion(const std::string& input, StreamOptions opt
     if (Playback& playback = job.playback;
         wanted_fields && !playback.duration_s && playback.passes == 1 && playback.start_s == 0)
         playback.fields = made_even(*wanted_fields);
-    callbacks.progress = nullptr;
-    callbacks.should_stop = [this, stop = stop_token_of(callbacks)] { return abandoned_ || stop(); };
-    thread_ = std::jthread([this, input, job = std::move(job), callbacks = std::move(callbacks)] {
+    caller.progress = nullptr;
+    caller.should_stop = [this, stop = caller.should_stop] { return abandoned_ || stop(); };
+    thread_ = std::jthread([this, input, job = std::move(job), caller = std::move(caller)] {
         try {
-            convert_input(input, job, callbacks);
+            convert_input(input, job, caller);
         } catch (...) {
             error_ = std::current_exception();
         }

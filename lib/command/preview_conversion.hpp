@@ -16,7 +16,7 @@ class RunningConversion {
 public:
     /// `wanted_fields` is how many will be read, if that is known; a picture then lasts that long.
     RunningConversion(const std::string& input, StreamOptions options,
-                      std::optional<std::int64_t> wanted_fields, Callbacks callbacks);
+                      std::optional<std::int64_t> wanted_fields, Caller caller);
     RunningConversion(const RunningConversion&) = delete;
     RunningConversion& operator=(const RunningConversion&) = delete;
     ~RunningConversion();

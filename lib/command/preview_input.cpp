@@ -54,7 +54,7 @@ bool starts_as_video(std::string_view head) {
 }
 
 /// What a pipe holds as soon as it holds anything. tee() copies that, and leaves it there.
-std::string peek_into_pipe(int descriptor, const StopToken& stop) {
+std::string peek_into_pipe(int descriptor, const StopCheck& stop) {
     for (pollfd input{descriptor, POLLIN, 0}; poll(&input, 1, stop_asking_period.count()) <= 0;) {
         if (stop()) throw Stopped();
     }
@@ -68,7 +68,7 @@ std::string peek_into_pipe(int descriptor, const StopToken& stop) {
 }
 
 /// Nothing for a named pipe, which would lose its writer or its end if it were opened twice.
-std::string peek_at_start(const std::string& path, const StopToken& stop) {
+std::string peek_at_start(const std::string& path, const StopCheck& stop) {
     const std::optional<int> descriptor = path == "-" ? STDIN_FILENO : descriptor_named(path);
     struct stat status {};
     if ((descriptor ? fstat(*descriptor, &status) : stat(path.c_str(), &status)) != 0) return "";
@@ -83,7 +83,7 @@ std::string peek_at_start(const std::string& path, const StopToken& stop) {
 
 }  // namespace
 
-InputKind guess_input_kind(const std::string& path, const StopToken& stop) {
+InputKind guess_input_kind(const std::string& path, const StopCheck& stop) {
     std::error_code error;
     if (path != "-" &&
         (path.ends_with(".json") || std::filesystem::is_directory(path, error) ||

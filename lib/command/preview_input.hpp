@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 
 namespace paneldrive {
 
@@ -15,6 +15,6 @@ enum class InputKind {
 
 /// From its description, its extension or its first bytes. It uses up nothing of a pipe, but waits for its
 /// first bytes.
-InputKind guess_input_kind(const std::string& path, const StopToken& stop);
+InputKind guess_input_kind(const std::string& path, const StopCheck& stop);
 
 }  // namespace paneldrive

@@ -3,7 +3,6 @@
 #include <filesystem>
 
 #include "core/base/error.hpp"
-#include "job/setup/callbacks.hpp"
 #include "output/dots/dots_packets.hpp"
 #include "output/dots/dots_player.hpp"
 #include "output/dots/dots_straps.hpp"
@@ -24,7 +23,7 @@ constexpr std::chrono::milliseconds risky_deadline{850};
 
 /// What a wait for the input does. Both change once the board is playing.
 struct InputWait {
-    StopToken stop;
+    StopCheck stop;
     std::function<void()> on_stall = [] {};
 };
 
@@ -80,13 +79,13 @@ StreamFacts facts_of(const DotsInput& input) {
 }
 
 void require_right_board(const PlayerLink& link, const DotsInput& input, const Description& description,
-                         const Messages& messages) {
+                         const Caller& caller) {
     if (!link.report()) {
-        messages.warning(
+        caller.warning(
             "the board does not answer, so a wrong panel and damaged rows go unnoticed; load this release's "
             "bitstream, and check the wires of TXE# and WR#");
     } else if (link.report()->strapped_panel.empty()) {
-        messages.warning(
+        caller.warning(
             fmt::format("the board has no strap that names its panel, so make sure that it is the {}",
                         excerpt(description.panel.name)));
     } else {
@@ -99,9 +98,9 @@ void require_right_board(const PlayerLink& link, const DotsInput& input, const D
 /// the pair before stand in for it.
 class PairSender {
 public:
-    PairSender(const SendOptions& options, const StreamFacts& facts, const Callbacks& callbacks,
-               PlayerLink& link, PaceWatch& pace)
-        : options_(&options), facts_(&facts), callbacks_(&callbacks), link_(&link), pace_(&pace) {}
+    PairSender(const SendOptions& options, const StreamFacts& facts, const Caller& caller, PlayerLink& link,
+               PaceWatch& pace)
+        : options_(&options), facts_(&facts), caller_(&caller), link_(&link), pace_(&pace) {}
 
     SendSummary send(DotsInput& input, InputWait& wait) {
         wait = {[this] { return must_stop(); }, [this] { on_stalled_input(); }};
@@ -200,7 +199,7 @@ private:
     }
 
     bool wants_to_end() {
-        stopped_ = stopped_ || wants_stop(*callbacks_);
+        stopped_ = stopped_ || caller_->should_stop();
         const bool has_risked_enough =
             is_risky() && fields_ > 0 && sent_seconds() + facts_->pair_seconds > risky_seconds;
         return stopped_ || has_risked_enough || link_->queue().is_past_deadline() || damaged_rows() > 0;
@@ -258,11 +257,11 @@ private:
             "give the player a USB port without a hub");
     }
 
-    void warn(const std::string& text) const { messages_of(*callbacks_).warning(text); }
+    void warn(const std::string& text) const { caller_->warning(text); }
 
     const SendOptions* options_;
     const StreamFacts* facts_;
-    const Callbacks* callbacks_;
+    const Caller* caller_;
     PlayerLink* link_;
     PaceWatch* pace_;
     /// Goes with the first rows, so that no timing plays while a pipe has yet to start.
@@ -278,33 +277,31 @@ private:
 
 }  // namespace
 
-SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks,
-                        const SendProgress& progress) {
-    InputWait wait{stop_token_of(callbacks)};
+SendSummary send_stream(const SendOptions& options, const Caller& caller, const SendProgress& progress) {
+    InputWait wait{caller.should_stop};
     DotsInput input = open_to_send(options, wait);
     const StreamFacts facts = facts_of(input);
     const Description& description = facts.description;
     require_stream_for_player(input, description);
 
-    const Messages messages = messages_of(callbacks);
-    warn_of_usb_rate(facts.bytes_per_second, messages);
+    warn_of_usb_rate(facts.bytes_per_second, caller);
     if (options.loops != 1 && !description.still && description.dc_promise != DcPromise::loop) {
-        messages.warning(
+        caller.warning(
             fmt::format("{} is not balanced for a loop, so --loop may leave DC on the panel; make it again "
                         "with --dc loop",
                         input.name()));
     }
 
-    PaceWatch pace(facts.bytes_per_second, messages.warning, progress);
+    PaceWatch pace(facts.bytes_per_second, caller.warning, progress);
     PlayerLink link(options.device, facts.queue_bytes(), pace);
-    require_right_board(link, input, description, messages);
+    require_right_board(link, input, description, caller);
     if (!facts.risk.empty()) {
-        messages.warning(fmt::format("{} is RISKY ({}), so it plays for less than a second; {}", input.name(),
-                                     without_controls(facts.risk),
-                                     link.report() ? "the panel is then switched off"
-                                                   : "the pins then rest, so switch the panel off"));
+        caller.warning(fmt::format("{} is RISKY ({}), so it plays for less than a second; {}", input.name(),
+                                   without_controls(facts.risk),
+                                   link.report() ? "the panel is then switched off"
+                                                 : "the pins then rest, so switch the panel off"));
     }
-    return PairSender(options, facts, callbacks, link, pace).send(input, wait);
+    return PairSender(options, facts, caller, link, pace).send(input, wait);
 }
 
 }  // namespace paneldrive

@@ -1,6 +1,7 @@
 // Plays a dots stream on the FPGA player, over USB.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -25,7 +26,7 @@ struct SendSummary {
 using SendProgress = std::function<void(double seconds, double bytes_per_second)>;
 
 /// Returns when the board has taken the last byte. A RISKY stream ends within a second, whatever `loops`
-/// says. `progress` may be empty; that of `callbacks` is not called.
-SendSummary send_stream(const SendOptions& options, const Callbacks& callbacks, const SendProgress& progress);
+/// says. `progress` may be empty; that of `caller` is not called.
+SendSummary send_stream(const SendOptions& options, const Caller& caller, const SendProgress& progress);
 
 }  // namespace paneldrive

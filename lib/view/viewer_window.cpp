@@ -118,7 +118,7 @@ bool ViewerWindow::is_closed() const {
            (waitid(P_PID, process, &ended, WEXITED | WNOHANG | WNOWAIT) != 0 || ended.si_pid != 0);
 }
 
-bool ViewerWindow::finish(const StopToken& stop) {
+bool ViewerWindow::finish(const StopCheck& stop) {
     close(std::exchange(pipe_, -1));
     while (!is_closed() && !stop()) std::this_thread::sleep_for(stop_asking_period);
     if (stop()) return true;  // Ctrl-C reaches the viewer too, and is no failure of it

@@ -7,7 +7,7 @@
 #include <chrono>
 #include <optional>
 
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 #include "core/base/words.hpp"
 
 namespace paneldrive {
@@ -31,7 +31,7 @@ public:
     [[nodiscard]] bool is_closed() const;
     /// Call it once the movie's writer is closed. Waits for the viewer or for `stop`. False if the viewer
     /// failed.
-    [[nodiscard]] bool finish(const StopToken& stop);
+    [[nodiscard]] bool finish(const StopCheck& stop);
     /// The program that was started.
     [[nodiscard]] const std::string& viewer() const { return viewer_; }
 

@@ -217,7 +217,7 @@ TraceBuilders read_light_channels(InputFile file, const Panel& panel, const Reco
 }  // namespace
 
 std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const RecordingOptions& options,
-                                       const Messages& messages) {
+                                       const Caller& caller) {
     constexpr double least_rate_hz = 200;
     constexpr double rate_tolerance = 0.05;
     const std::string name = file.name();
@@ -234,7 +234,7 @@ std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const
             name, rate_hz, least_rate_hz);
     }
     if (traces.front().end_s() > longest_recording_s)
-        messages.notice(fmt::format("using the first {} s of {}", longest_recording_s, name));
+        caller.notice(fmt::format("using the first {} s of {}", longest_recording_s, name));
     return traces;
 }
 

@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/io/input_file.hpp"
 #include "core/panel/panel.hpp"
 
@@ -37,6 +37,6 @@ struct RecordingOptions {
 
 /// The first 200 s of at least one channel. The readers of captures want to know the `panel`.
 std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const RecordingOptions& options,
-                                       const Messages& messages);
+                                       const Caller& caller);
 
 }  // namespace paneldrive

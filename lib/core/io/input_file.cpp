@@ -15,7 +15,7 @@
 
 namespace paneldrive {
 
-InputFile::InputFile(const std::string& path, StopToken stop)
+InputFile::InputFile(const std::string& path, StopCheck stop)
     : name_(path == "-" ? "standard input" : path), stop_(std::move(stop)) {
     if ((path == "-" || path == "/dev/stdin") && isatty(STDIN_FILENO) != 0) {
         fail<UsageError>("standard input is a terminal; pipe the data in, or give a file name");

@@ -9,7 +9,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 
 namespace paneldrive {
 
@@ -19,7 +19,7 @@ class GzipDecoder;
 class InputFile {
 public:
     /// Reading a pipe throws Stopped once `stop` says so.
-    explicit InputFile(const std::string& path, StopToken stop = never_stop);
+    explicit InputFile(const std::string& path, StopCheck stop = never_stop);
     InputFile(std::string name, std::string contents);
     InputFile(InputFile&& other) noexcept;
     InputFile(const InputFile&) = delete;
@@ -57,7 +57,7 @@ private:
     std::size_t read_unpacked(std::span<std::byte> buffer);
 
     std::string name_;
-    StopToken stop_;
+    StopCheck stop_;
     std::function<void()> on_stall_;
     int descriptor_ = -1;
     std::optional<std::int64_t> size_bytes_;

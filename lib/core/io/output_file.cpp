@@ -59,12 +59,12 @@ int open_pipe_if_read(const std::string& path) {
     return descriptor;
 }
 
-void wait_for_pipe_reader(const StopToken& stop) {
+void wait_for_pipe_reader(const StopCheck& stop) {
     if (stop()) fail("stopped while a named pipe had no reader");
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
 }
 
-OutputFile::OutputFile(std::string path, const StopToken& stop) : name_(std::move(path)) {
+OutputFile::OutputFile(std::string path, const StopCheck& stop) : name_(std::move(path)) {
     if (destination_of(name_) == Destination::file) {
         open_unnamed();
         return;

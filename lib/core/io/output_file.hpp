@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 #include "core/io/destination.hpp"
 
 namespace paneldrive {
@@ -27,13 +27,13 @@ int open_output(const std::filesystem::path& path, int flags);
 /// Opens a named pipe for writes that do not wait. Returns -1 while it has no reader.
 int open_pipe_if_read(const std::string& path);
 /// Throws if `stop` says so; else waits a moment, since nothing signals that a reader has come.
-void wait_for_pipe_reader(const StopToken& stop);
+void wait_for_pipe_reader(const StopCheck& stop);
 
 /// A file that has no name until its OutputSet is committed, or a pipe that is written as it comes.
 class OutputFile {
 public:
     /// Waits for the reader of a named pipe, and throws if `stop` says so first.
-    explicit OutputFile(std::string path, const StopToken& stop = never_stop);
+    explicit OutputFile(std::string path, const StopCheck& stop = never_stop);
     OutputFile(const OutputFile&) = delete;
     OutputFile& operator=(const OutputFile&) = delete;
     ~OutputFile();
@@ -72,7 +72,7 @@ private:
 class OutputSet {
 public:
     /// No output may be one of `inputs`.
-    explicit OutputSet(bool overwrite, std::vector<std::string> inputs = {}, StopToken stop = never_stop);
+    explicit OutputSet(bool overwrite, std::vector<std::string> inputs = {}, StopCheck stop = never_stop);
     OutputSet(const OutputSet&) = delete;
     OutputSet& operator=(const OutputSet&) = delete;
     ~OutputSet();
@@ -99,7 +99,7 @@ private:
 
     bool overwrite_;
     std::vector<std::string> inputs_;
-    StopToken stop_;
+    StopCheck stop_;
     std::deque<OutputFile> files_;
     std::vector<OutputFile*> wanted_;
     std::vector<std::string> outdated_;

@@ -27,7 +27,7 @@ bool is_among_inputs(const std::vector<std::string>& inputs, const struct stat& 
 
 }  // namespace
 
-OutputSet::OutputSet(bool overwrite, std::vector<std::string> inputs, StopToken stop)
+OutputSet::OutputSet(bool overwrite, std::vector<std::string> inputs, StopCheck stop)
     : overwrite_(overwrite), inputs_(std::move(inputs)), stop_(std::move(stop)) {}
 
 OutputSet::~OutputSet() {

@@ -90,7 +90,7 @@ VtFit fit_column(const std::vector<VtRow>& rows, std::size_t column, const std::
 
 }  // namespace
 
-VtCurves read_vt_table(InputFile file, const Panel& panel, const Messages& messages) {
+VtCurves read_vt_table(InputFile file, const Panel& panel, const Caller& caller) {
     const std::string name = file.name();
     std::vector<VtRow> rows = read_vt_rows(std::move(file));
     for (const VtRow& row : rows) {
@@ -112,15 +112,14 @@ VtCurves read_vt_table(InputFile file, const Panel& panel, const Messages& messa
     };
     VtCurves curves{curve(0), curve(1), curve(2)};
     if (moved > 1e-6) {
-        messages.notice(fmt::format("{} does not fall steadily; smoothed it, by at most {:.2g} % of white",
-                                    name, moved * 100));
+        caller.notice(fmt::format("{} does not fall steadily; smoothed it, by at most {:.2g} % of white",
+                                  name, moved * 100));
     }
     const auto& used = curves[1].points();
     if (used.front().amplitude_volts > panel.white_volts + 0.05 ||
         used.back().amplitude_volts < panel.black_volts - 0.05) {
-        messages.notice(
-            fmt::format("{} covers {:g} to {:g} V only, so those are the picture's white and black", name,
-                        used.front().amplitude_volts, used.back().amplitude_volts));
+        caller.notice(fmt::format("{} covers {:g} to {:g} V only, so those are the picture's white and black",
+                                  name, used.front().amplitude_volts, used.back().amplitude_volts));
     }
     return curves;
 }

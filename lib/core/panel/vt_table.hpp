@@ -1,7 +1,7 @@
 // Makes V-T curves of a table that the user measured.
 #pragma once
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/io/input_file.hpp"
 #include "core/panel/vt_curve.hpp"
 
@@ -9,6 +9,6 @@ namespace paneldrive {
 
 /// Curves from a measured table: a column of amplitudes, then one of transmittance or three for R, G
 /// and B, in any unit. Only the part between the panel's white and black amplitudes is used.
-VtCurves read_vt_table(InputFile file, const Panel& panel, const Messages& messages);
+VtCurves read_vt_table(InputFile file, const Panel& panel, const Caller& caller);
 
 }  // namespace paneldrive

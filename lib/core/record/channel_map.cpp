@@ -140,7 +140,7 @@ std::vector<Wire> ChannelMap::match(const Words& names, Words& choices) const {
 }
 
 std::vector<Wire> ChannelMap::connect(const Words& names, const std::string& file_name,
-                                      const Messages& messages) const {
+                                      const Caller& caller) const {
     constexpr std::size_t most_listed = 40;
     Words listed(std::min(names.size(), most_listed));
     std::ranges::transform(std::span(names).first(listed.size()), listed.begin(), excerpt);
@@ -159,9 +159,8 @@ std::vector<Wire> ChannelMap::connect(const Words& names, const std::string& fil
     Words choices;
     std::vector<Wire> wires = match(names, choices);
     if (!choices.empty()) {
-        messages.notice(
-            fmt::format("{} has several channels of the same name; taking {}. --map chooses others",
-                        file_name, join(choices)));
+        caller.notice(fmt::format("{} has several channels of the same name; taking {}. --map chooses others",
+                                  file_name, join(choices)));
     }
     if (std::ranges::all_of(wires, [](const Wire& wire) { return wire.pins().empty(); })) {
         fail(

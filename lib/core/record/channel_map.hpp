@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/panel/panel.hpp"
 
 namespace paneldrive {
@@ -47,7 +47,7 @@ public:
     /// the top of the hierarchy is taken, and then the one beside the most other pins. Throws if a mapped
     /// channel is not there or no pin is.
     [[nodiscard]] std::vector<Wire> connect(const Words& names, const std::string& file_name,
-                                            const Messages& messages) const;
+                                            const Caller& caller) const;
     /// How many of the names connect() would take.
     [[nodiscard]] std::ptrdiff_t count_pins(const Words& names) const;
     /// Whether `--map` names this bus or one of its bits.

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/io/input_file.hpp"
 #include "core/record/channel_map.hpp"
 #include "core/record/layout.hpp"
@@ -78,7 +78,7 @@ struct ReaderSource {
     const Layout* layout = nullptr;
     std::optional<std::int64_t> rate_hz;
     bool described = false;
-    Messages messages;
+    Caller caller;
 };
 
 using ReaderPtr = std::unique_ptr<PinReader>;

@@ -22,10 +22,10 @@ double usual_duration_s(const AVStream& stream) {
 
 }  // namespace
 
-Decoder::Decoder(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages)
+Decoder::Decoder(SourceOptions options, std::unique_ptr<InputFile> input, Caller caller)
     : options_(std::move(options)),
-      messages_(std::move(messages)),
-      demuxer_(options_, std::move(input), messages_),
+      caller_(std::move(caller)),
+      demuxer_(options_, std::move(input), caller_),
       timeline_(demuxer_.longest_step_s(), usual_duration_s(demuxer_.stream())) {
     open_codec();
     opening_trouble_ = take_ffmpeg_complaint();
@@ -67,8 +67,8 @@ const AVCodec& Decoder::choose_codec() const {
         if (const AVCodec* codec =
                 avcodec_find_decoder_by_name(id == AV_CODEC_ID_VP8 ? "libvpx" : "libvpx-vp9"))
             return *codec;
-        messages_.warning(fmt::format("{} has alpha, which needs an FFmpeg with libvpx; showing it opaque",
-                                      demuxer_.name()));
+        caller_.warning(fmt::format("{} has alpha, which needs an FFmpeg with libvpx; showing it opaque",
+                                    demuxer_.name()));
     }
     const AVCodec* codec = avcodec_find_decoder(id);
     if (codec == nullptr) {
@@ -111,9 +111,9 @@ void Decoder::keep_frame(av::Owned<AVFrame> frame) {
     last_slot_ = slot;
     packets_since_frame_ = 0;
     note_damage(frame.get(), slot.start_s);
-    if (timeline_.spliced() && !options_.stop() && !std::exchange(splice_reported_, true)) {
-        messages_.warning(fmt::format("the timestamps of {} jump at {:.2f} s; playing on without a gap",
-                                      demuxer_.name(), slot.start_s));
+    if (timeline_.spliced() && !caller_.should_stop() && !std::exchange(splice_reported_, true)) {
+        caller_.warning(fmt::format("the timestamps of {} jump at {:.2f} s; playing on without a gap",
+                                    demuxer_.name(), slot.start_s));
     }
     // HEVC has no interlaced frames: it codes each field as a picture of its own.
     const bool is_field =
@@ -149,7 +149,7 @@ void Decoder::finish_video() {
     const std::optional<DeclaredLength> declared = timeline_.spliced() ? std::nullopt : demuxer_.length();
     if (declared && declared->is_of_video) hold_last_frame(*declared);
     ended_ = !open_next_video();
-    if (ended_ && declared && !options_.stop()) warn_if_shorter(*declared);
+    if (ended_ && declared && !caller_.should_stop()) warn_if_shorter(*declared);
 }
 
 void Decoder::warn_if_shorter(const DeclaredLength& declared) {
@@ -160,7 +160,7 @@ void Decoder::warn_if_shorter(const DeclaredLength& declared) {
     const std::string lengths = fmt::format("declares {:.2f} s of video, but only {:.2f} s can be decoded",
                                             declared.seconds(), decoded_s);
     if (!damage_.empty() && !damage_reported_) return warn_of_damage("it " + lengths);
-    messages_.warning(
+    caller_.warning(
         fmt::format("{} {}; if it was cut short, copy or download it again", demuxer_.name(), lengths));
 }
 
@@ -180,18 +180,17 @@ void Decoder::hold_last_frame(const DeclaredLength& declared) {
 
 bool Decoder::open_next_video() {
     const double time_s = last_slot_ ? last_slot_->start_s + last_slot_->duration_s : 0;
-    while (!options_.stop()) {
+    while (!caller_.should_stop()) {
         try {
             if (!demuxer_.move_on()) break;
             open_codec();
             take_ffmpeg_complaint();
-            messages_.notice(
-                fmt::format("another video ({}) takes over in {} at {:.2f} s; playing on with it",
-                            avcodec_get_name(codec_->codec_id), demuxer_.name(), time_s));
+            caller_.notice(fmt::format("another video ({}) takes over in {} at {:.2f} s; playing on with it",
+                                       avcodec_get_name(codec_->codec_id), demuxer_.name(), time_s));
             return true;
         } catch (const Error& error) {
-            if (!options_.stop())
-                messages_.warning(fmt::format("leaving out a part at {:.2f} s: {}", time_s, error.what()));
+            if (!caller_.should_stop())
+                caller_.warning(fmt::format("leaving out a part at {:.2f} s: {}", time_s, error.what()));
         }
     }
     return false;
@@ -203,14 +202,13 @@ void Decoder::note_damage(const AVFrame* frame, double time_s) {
     if (trouble.empty() && frame != nullptr && frame->decode_error_flags != 0)
         trouble = "part of a picture is missing";
     trouble_.clear();
-    if (!trouble.empty() && damage_.empty() && time_s >= quiet_until_s_ && !options_.stop())
+    if (!trouble.empty() && damage_.empty() && time_s >= quiet_until_s_ && !caller_.should_stop())
         damage_ = fmt::format("near {:.2f} s ({})", time_s, trouble);
 }
 
 void Decoder::warn_of_damage(const std::string& consequence) {
     if (damage_.empty() || std::exchange(damage_reported_, true)) return;
-    messages_.warning(
-        fmt::format("{} is damaged or cut short {}; {}", demuxer_.name(), damage_, consequence));
+    caller_.warning(fmt::format("{} is damaged or cut short {}; {}", demuxer_.name(), damage_, consequence));
 }
 
 std::optional<TimedFrame> Decoder::next() {

@@ -1,7 +1,7 @@
 // FFmpeg's decoders as a FrameReader.
 #pragma once
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/decode/demuxer.hpp"
 #include "input/source/timeline.hpp"
 
@@ -11,7 +11,7 @@ namespace paneldrive {
 class Decoder : public FrameReader {
 public:
     /// `input` is null for a device and for a numbered sequence.
-    Decoder(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages);
+    Decoder(SourceOptions options, std::unique_ptr<InputFile> input, Caller caller);
 
     [[nodiscard]] const VideoTrack& track() const override { return demuxer_.track(); }
     std::optional<TimedFrame> next() override;
@@ -33,7 +33,7 @@ private:
     void warn_of_damage(const std::string& consequence = "keeping the pictures that can be decoded");
 
     SourceOptions options_;
-    Messages messages_;
+    Caller caller_;
     Demuxer demuxer_;
     av::Owned<AVCodecContext> codec_;
     Timeline timeline_;

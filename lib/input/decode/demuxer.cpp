@@ -18,7 +18,7 @@ bool changes_parameters(const AVPacket& packet) {
 
 av::Owned<AVPacket> Demuxer::read_packet() {
     auto packet = av::own(av_packet_alloc());
-    while (!video_ended_ && !options_.stop() && !(is_jpeg_still_ && packets_ > 0)) {
+    while (!video_ended_ && !caller_.should_stop() && !(is_jpeg_still_ && packets_ > 0)) {
         av_packet_unref(packet.get());
         const int result = offline([&] { return av_read_frame(context_.get(), packet.get()); });
         if (result == AVERROR(EAGAIN)) {
@@ -181,7 +181,7 @@ void Demuxer::describe_track() {
     track_.seconds = expected_seconds();
     if (input_) declared_bytes_ = declared_bytes(container(), *input_);
     if (has_full_index() && input_ && std::ranges::count(boxes_in(*input_, {}), "moov", &IsoBox::type) > 1) {
-        messages_.warning(fmt::format(
+        caller_.warning(fmt::format(
             "{} holds several MP4 files in a row, and only the first is read; join them with ffmpeg instead",
             name()));
     }

@@ -21,7 +21,7 @@ bool is_capture_device(const std::string& format);
 class Demuxer {
 public:
     /// `input` is null for a device and for a numbered sequence.
-    Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages);
+    Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Caller caller);
     Demuxer(const Demuxer&) = delete;
     Demuxer& operator=(const Demuxer&) = delete;
     ~Demuxer() = default;
@@ -92,13 +92,13 @@ private:
     void prepare_parts(AVDictionary*& settings);
     void open();
     void probe_streams();
-    void choose_stream(std::optional<int> number, const Messages& messages);
+    void choose_stream(std::optional<int> number, const Caller& caller);
     void describe_track();
     av::Owned<AVPacket> read_packet();
     void pass_over(av::Owned<AVPacket> packet);
 
     SourceOptions options_;
-    Messages messages_;
+    Caller caller_;
     VideoTrack track_;  ///< of the first video
     std::unique_ptr<InputFile> input_;
     std::string head_;                     ///< the first bytes of the input

@@ -70,9 +70,9 @@ bool is_capture_device(const std::string& format) {
     return kind != nullptr && AV_IS_INPUT_DEVICE(kind->category);
 }
 
-Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Messages messages)
+Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Caller caller)
     : options_(std::move(options)),
-      messages_(std::move(messages)),
+      caller_(std::move(caller)),
       track_{.name = input ? input->name() : options_.path},
       input_(std::move(input)),
       format_(options_.format.empty() ? nullptr : find_input_format(options_.format)) {
@@ -80,7 +80,7 @@ Demuxer::Demuxer(SourceOptions options, std::unique_ptr<InputFile> input, Messag
     take_ffmpeg_complaint();
     open();
     probe_streams();
-    choose_stream(options_.video_track, messages_);
+    choose_stream(options_.video_track, caller_);
     describe_track();
     if (input_) input_->stop_keeping();
 }
@@ -111,7 +111,7 @@ std::string Demuxer::prepare_input(AVDictionary*& settings) {
     if (!input_) {
         av_dict_set(&settings, "start_number_range", "100000", AV_DICT_DONT_OVERWRITE);
         if (av_dict_get(settings, "start_number", nullptr, 0) != nullptr) return url;
-        if (const auto first = first_file_number(options_.path, messages_))
+        if (const auto first = first_file_number(options_.path, caller_))
             av_dict_set_int(&settings, "start_number", *first, 0);
         return url;
     }
@@ -163,7 +163,7 @@ void Demuxer::open() {
     if (context == nullptr) throw std::bad_alloc();
     context->pb = parts_ ? parts_->io() : nullptr;
     context->interrupt_callback = {
-        [](void* self) { return static_cast<Demuxer*>(self)->options_.stop() ? 1 : 0; }, this};
+        [](void* self) { return static_cast<Demuxer*>(self)->caller_.should_stop() ? 1 : 0; }, this};
     const int opened =
         offline([&] { return avformat_open_input(&context, url.c_str(), format_, &settings.entries); });
     context_.reset(context);
@@ -204,9 +204,9 @@ void Demuxer::probe_streams() {
     header_tags_.resize(context->nb_streams);  // some containers reveal their streams only now
 }
 
-void Demuxer::choose_stream(std::optional<int> number, const Messages& messages) {
+void Demuxer::choose_stream(std::optional<int> number, const Caller& caller) {
     if (number) successor_.reset();
-    stream_ = choose_track(*context_, {number, program_, successor_.has_value()}, name(), messages);
+    stream_ = choose_track(*context_, {number, program_, successor_.has_value()}, name(), caller);
     if (stream_ == nullptr) refuse("it has no streams");
     program_ = program_of(*context_, *stream_);
     if (parts_) parts_->follow(stream_->id);
@@ -218,7 +218,7 @@ void Demuxer::choose_stream(std::optional<int> number, const Messages& messages)
 
 void Demuxer::refuse(const std::string& reason) const {
     const std::string complaint = take_ffmpeg_complaint();
-    if (options_.stop()) throw Stopped();
+    if (caller_.should_stop()) throw Stopped();
     if (track_.is_pipe && head_.empty()) fail("{} is empty; did the program before the pipe fail?", name());
     if (track_.is_pipe && head_.ends_with("ftyp") && (stream_ == nullptr || packets_ <= 1)) {
         fail(

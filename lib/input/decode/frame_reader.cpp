@@ -46,7 +46,7 @@ private:
 };
 
 /// A name is always a local file, whatever it looks like. Null for a device, and for a numbered sequence.
-std::unique_ptr<InputFile> open_video_bytes(const SourceOptions& options) {
+std::unique_ptr<InputFile> open_video_bytes(const SourceOptions& options, const StopCheck& stop) {
     const std::string& path = options.path;
     if (is_capture_device(options.format)) return nullptr;
     std::error_code error;
@@ -59,22 +59,22 @@ std::unique_ptr<InputFile> open_video_bytes(const SourceOptions& options) {
     }
     if (path != "-" && std::filesystem::is_directory(path, error))
         fail("{} is a folder; name a video, or a numbered sequence such as {}/%04d.png", path, path);
-    auto input = std::make_unique<InputFile>(path, options.stop);
+    auto input = std::make_unique<InputFile>(path, stop);
     if (input->size_bytes() == 0) fail("{} is empty; copy or download it again", path);
     return input;
 }
 
 }  // namespace
 
-std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Messages& messages) {
-    std::unique_ptr<InputFile> input = open_video_bytes(options);
+std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Caller& caller) {
+    std::unique_ptr<InputFile> input = open_video_bytes(options, caller.should_stop);
     if (input && options.format.empty() && options.video_track.value_or(1) == 1) {
         if (is_heif_picture(*input))
             return std::make_unique<ImageFrames>(*input, open_heif_picture(*input, options.threads));
         if (is_animated_webp(*input))
-            return std::make_unique<ImageFrames>(*input, open_animated_webp(*input, messages));
+            return std::make_unique<ImageFrames>(*input, open_animated_webp(*input, caller));
     }
-    return weave_fields(std::make_unique<Decoder>(options, std::move(input), messages));
+    return weave_fields(std::make_unique<Decoder>(options, std::move(input), caller));
 }
 
 }  // namespace paneldrive

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/decode/container_geometry.hpp"
 #include "input/decode/ffmpeg.hpp"
 #include "input/source/source_options.hpp"
@@ -48,6 +48,6 @@ public:
 };
 
 /// Chooses the decoder by the input's first bytes, unless the options name a format.
-std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Messages& messages);
+std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Caller& caller);
 
 }  // namespace paneldrive

@@ -40,12 +40,12 @@ std::set<int> file_numbers(const std::string& pattern) {
 
 }  // namespace
 
-std::optional<int> first_file_number(const std::string& pattern, const Messages& messages) {
+std::optional<int> first_file_number(const std::string& pattern, const Caller& caller) {
     const std::set<int> numbers = file_numbers(pattern);
     if (numbers.empty()) return std::nullopt;
     const auto before_gap = std::ranges::adjacent_find(numbers, [](int a, int b) { return b - a > 1; });
     if (before_gap != numbers.end()) {
-        messages.warning(fmt::format(
+        caller.warning(fmt::format(
             "{} is missing, so the sequence ends after {} of its {} files; number them without a gap",
             numbered_path(pattern, *before_gap + 1), std::distance(numbers.begin(), before_gap) + 1,
             numbers.size()));

@@ -62,7 +62,7 @@ std::optional<int> program_of(const AVFormatContext& container, const AVStream& 
 }
 
 AVStream* choose_track(const AVFormatContext& container, const TrackWish& wish, const std::string& name,
-                       const Messages& messages) {
+                       const Caller& caller) {
     const std::span streams(container.streams, container.nb_streams);
     if (streams.empty()) return nullptr;
     std::vector<AVStream*> videos;
@@ -83,7 +83,7 @@ AVStream* choose_track(const AVFormatContext& container, const TrackWish& wish, 
     // A track without a size is one that a transport stream only announces.
     if (std::ranges::count_if(videos, [](const AVStream* stream) { return stream->codecpar->width > 0; }) >
         1) {
-        messages.notice(
+        caller.notice(
             fmt::format("{} has {} video tracks; showing track {} ({}x{}); --video-track chooses another",
                         name, videos.size(), std::ranges::find(videos, best) - videos.begin() + 1,
                         best->codecpar->width, best->codecpar->height));

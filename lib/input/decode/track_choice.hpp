@@ -6,7 +6,7 @@
 #include <set>
 #include <utility>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/decode/ffmpeg.hpp"
 
 namespace paneldrive {
@@ -21,7 +21,7 @@ struct TrackWish {
 /// Null if the container has no tracks at all. Throws if it has no video, or not the one that is asked for.
 /// `name` is the input's.
 AVStream* choose_track(const AVFormatContext& container, const TrackWish& wish, const std::string& name,
-                       const Messages& messages);
+                       const Caller& caller);
 
 /// A cover picture is none.
 bool is_video_track(const AVStream* stream);

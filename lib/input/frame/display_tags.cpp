@@ -34,10 +34,6 @@ void read_orientation(const TimedFrame& timed, const Geometry& geometry, Display
 
 }  // namespace
 
-void DisplayTagReader::say_once(const MessageHandler& say, const std::string& text) {
-    if (said_.insert(text).second) say(track_->name + " " + text);
-}
-
 DisplayTags DisplayTagReader::read(const TimedFrame& timed) {
     DisplayTags tags;
     read_orientation(timed, track_->geometry, tags);
@@ -57,7 +53,7 @@ bool DisplayTagReader::uses_alpha(const TimedFrame& timed) {
     if (channel == FourthChannel::premultiplied_alpha || channel == FourthChannel::padding) return false;
     if (channel != FourthChannel::alpha_or_padding || alpha_seen_ || !has_rgb_and_alpha(*timed.frame))
         return true;
-    say_once(messages_.notice, "has an alpha channel that is zero everywhere; taking it for padding");
+    notice("has an alpha channel that is zero everywhere; taking it for padding");
     return false;
 }
 
@@ -66,8 +62,7 @@ void DisplayTagReader::warn_if_invisible(const AVFrame& frame, const DisplayTags
     const std::optional<int> alpha = uniform_code(frame, alpha_component);
     const auto is_dark = [&](int colour) { return uniform_code(frame, colour) == 0; };
     if (alpha ? *alpha == 0 && tags.uses_alpha : is_dark(0) && is_dark(1) && is_dark(2))
-        say_once(messages_.warning,
-                 "is all black or transparent, and is shown over black; give it a background");
+        warn("is all black or transparent, and is shown over black; give it a background");
 }
 
 void DisplayTagReader::read_shape(const AVFrame& frame, DisplayTags& tags) {
@@ -81,8 +76,7 @@ void DisplayTagReader::read_shape(const AVFrame& frame, DisplayTags& tags) {
     if (av_cmp_q(sample, first) == 0 && frame.sample_aspect_ratio.num > 0) sample = frame.sample_aspect_ratio;
     const double ratio = sample.num > 0 && sample.den > 0 ? av_q2d(sample) : 1;
     const bool believable = ratio > 0.02 && ratio < 50;
-    if (!believable)
-        say_once(messages_.warning, "has an impossible sample aspect; taking its pixels as square");
+    if (!believable) warn("has an impossible sample aspect; taking its pixels as square");
     tags.square_pixels = ratio == 1 || !believable;
     tags.aspect = (believable ? ratio : 1) * (frame.width - tags.crop.left - tags.crop.right) /
                   (frame.height - tags.crop.top - tags.crop.bottom);
@@ -93,7 +87,7 @@ void DisplayTagReader::read_shape(const AVFrame& frame, DisplayTags& tags) {
         frame.format == AV_PIX_FMT_YUV422P && frame.width == 720 &&
         (frame.height == 608 || frame.height == 512) && !tags.square_pixels) {
         tags.crop.top = 32;
-        say_once(messages_.notice, "is D-10 video; leaving out the 32 blanking lines above its picture");
+        notice("is D-10 video; leaving out the 32 blanking lines above its picture");
     }
 }
 

@@ -1,9 +1,7 @@
 // Settles how the frames of an input are meant to be shown.
 #pragma once
 
-#include <set>
-
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/decode/frame_reader.hpp"
 #include "input/frame/colour_tags.hpp"
 
@@ -29,8 +27,8 @@ struct DisplayTags {
 /// Reads the tags of one input's frames, and says each finding once.
 class DisplayTagReader {
 public:
-    DisplayTagReader(const VideoTrack& track, Messages messages)
-        : track_(&track), messages_(std::move(messages)) {}
+    DisplayTagReader(const VideoTrack& track, Caller caller)
+        : track_(&track), caller_(saying_once(std::move(caller))) {}
     /// Must see every frame before read() does, the earlier the better: one frame with alpha proves it for
     /// all.
     void look_for_alpha(const TimedFrame& timed);
@@ -45,11 +43,12 @@ private:
     void read_matrix(const AVFrame& frame, DisplayTags& tags);
     StatedColour stated_colour(const TimedFrame& timed);
     std::optional<StatedColour> profile_of(const AVFrame& frame);
-    void say_once(const MessageHandler& say, const std::string& text);
+    /// Each begins the sentence with the input's name.
+    void notice(const std::string& text) const { caller_.notice(track_->name + " " + text); }
+    void warn(const std::string& text) const { caller_.warning(track_->name + " " + text); }
 
     const VideoTrack* track_;
-    Messages messages_;
-    std::set<std::string> said_;
+    Caller caller_;
     bool alpha_seen_ = false;  ///< a channel that might be padding has held more than zeros
     std::optional<AVRational> first_aspect_;
     std::string profile_bytes_;            ///< the last ICC profile

@@ -50,8 +50,7 @@ std::optional<StatedColour> DisplayTagReader::profile_of(const AVFrame& frame) {
         profile_bytes_ = bytes;
         profile_ = read_icc_profile(bytes);
     }
-    if (!profile_)
-        say_once(messages_.warning, "has an ICC profile that is damaged or not for RGB or grey; ignoring it");
+    if (!profile_) warn("has an ICC profile that is damaged or not for RGB or grey; ignoring it");
     return profile_;
 }
 
@@ -69,11 +68,11 @@ StatedColour DisplayTagReader::stated_colour(const TimedFrame& timed) {
 
     if (curve == AVCOL_TRC_RESERVED0 || curve == AVCOL_TRC_RESERVED || curve >= AVCOL_TRC_NB ||
         (colour.transfer && !is_usable(*colour.transfer))) {
-        say_once(messages_.warning, "is tagged with a transfer curve that does not exist; ignoring it");
+        warn("is tagged with a transfer curve that does not exist; ignoring it");
         if (colour.transfer && !is_usable(*colour.transfer)) colour.transfer.reset();
     }
     if (colour.primaries && !surround_white(*colour.primaries)) {
-        say_once(messages_.warning, "is tagged with impossible primaries; ignoring them");
+        warn("is tagged with impossible primaries; ignoring them");
         colour.primaries.reset();
     }
     if (colour.primaries && is_near_bt709(*colour.primaries)) colour.primaries = bt709_primaries;
@@ -87,10 +86,8 @@ void DisplayTagReader::read_matrix(const AVFrame& frame, DisplayTags& tags) {
                                                       : std::pair(AVCOL_SPC_SMPTE170M, "BT.601");
     auto coding = tagged_coding(frame.colorspace, tags.primaries, tags.transfer);
     if (!coding && frame.colorspace != AVCOL_SPC_UNSPECIFIED) {
-        say_once(messages_.warning,
-                 fmt::format(
-                     "is tagged with a colour matrix that its pixels cannot have; ignoring it and using {}",
-                     name));
+        warn(fmt::format(
+            "is tagged with a colour matrix that its pixels cannot have; ignoring it and using {}", name));
     }
     if (!coding) coding = tagged_coding(usual, tags.primaries, tags.transfer);
     tags.coding = coding.value_or(ColourCoding{});
@@ -116,8 +113,8 @@ void DisplayTagReader::read_colour(const TimedFrame& timed, DisplayTags& tags) {
     tags.transfer = stated.transfer.value_or(usual);
     const bool hdr = tags.transfer.is_hdr();
     if (hdr) {
-        say_once(messages_.notice, fmt::format("is HDR ({}); tone-mapping it to the panel's range",
-                                               tags.transfer.kind == Transfer::Kind::pq ? "PQ" : "HLG"));
+        notice(fmt::format("is HDR ({}); tone-mapping it to the panel's range",
+                           tags.transfer.kind == Transfer::Kind::pq ? "PQ" : "HLG"));
     }
     tags.primaries = stated.primaries.value_or(hdr ? bt2020_primaries : bt709_primaries);
     tags.wide_gamut = !is_television_gamut(tags.primaries);

@@ -12,11 +12,11 @@ namespace {
 
 class VideoSource : public Source {
 public:
-    VideoSource(std::unique_ptr<FrameReader> reader, const SourceOptions& options, const Messages& messages)
+    VideoSource(std::unique_ptr<FrameReader> reader, const SourceOptions& options, const Caller& caller)
         : options_(options),
           reader_(std::move(reader)),
           at_once_(options.live && reader_->track().paces_itself),
-          tag_reader_(reader_->track(), messages),
+          tag_reader_(reader_->track(), caller),
           bwdif_(at_once_ ? Bwdif::Neighbours::earlier_only : Bwdif::Neighbours::both_sides) {
         constexpr std::int64_t pixels_to_hold = 20'000'000;
         constexpr double longest_still_frame_s = 0.05;  // a video of one longer frame keeps its length
@@ -146,13 +146,13 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Messages& messages) {
-    return source_of_frames(open_frame_reader(options, messages), options, messages);
+std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Caller& caller) {
+    return source_of_frames(open_frame_reader(options, caller), options, caller);
 }
 
 std::unique_ptr<Source> source_of_frames(std::unique_ptr<FrameReader> reader, const SourceOptions& options,
-                                         const Messages& messages) {
-    return std::make_unique<VideoSource>(std::move(reader), options, messages);
+                                         const Caller& caller) {
+    return std::make_unique<VideoSource>(std::move(reader), options, caller);
 }
 
 }  // namespace paneldrive

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/source/source.hpp"
 #include "input/source/source_options.hpp"
 
@@ -12,9 +12,9 @@ namespace paneldrive {
 class FrameReader;
 
 /// Decodes the first few frames. Throws if there is no picture.
-std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Messages& messages);
+std::unique_ptr<Source> open_video_source(const SourceOptions& options, const Caller& caller);
 /// The same for the frames of any reader.
 std::unique_ptr<Source> source_of_frames(std::unique_ptr<FrameReader> reader, const SourceOptions& options,
-                                         const Messages& messages);
+                                         const Caller& caller);
 
 }  // namespace paneldrive

@@ -123,7 +123,7 @@ bool is_length_unknown(const SF_INFO& info, RawType type) {
 }
 
 /// Empty if the file has no header that libsndfile knows.
-std::optional<SampleInput> sound_samples(InputFile file, const Messages& messages) {
+std::optional<SampleInput> sound_samples(InputFile file, const Caller& caller) {
     const std::optional<std::int64_t> size_bytes = file.size_bytes();
     const bool is_marked = has_sound_header(file);
     SampleInput input{.name = file.name(), .is_stored = file.is_stored()};
@@ -149,10 +149,10 @@ std::optional<SampleInput> sound_samples(InputFile file, const Messages& message
         encoding == SF_FORMAT_PCM_S8 || encoding == SF_FORMAT_PCM_U8 || encoding == SF_FORMAT_PCM_16;
     input.type = fits_16_bits ? RawType::s16 : RawType::f32;
     if (size_bytes && info.frames < sf_count_t{1} << 48) input.count = info.frames;
-    input.read = [sound, messages, type = input.type, name = input.name](std::span<std::byte> buffer) {
+    input.read = [sound, caller, type = input.type, name = input.name](std::span<std::byte> buffer) {
         const std::size_t got = sound->read_samples(type, buffer);
         if (got < buffer.size() && sound->is_damaged())
-            messages.warning(fmt::format("{} is damaged or cut short, so it ends early", name));
+            caller.warning(fmt::format("{} is damaged or cut short, so it ends early", name));
         return got;
     };
     return input;
@@ -179,15 +179,15 @@ SampleInput raw_samples(InputFile file, RawType type, int channels) {
 }
 
 SampleInput open_samples(const SourceOptions& source, const SignalOptions& options, int channels,
-                         const Messages& messages) {
-    InputFile file(source.path, source.stop);
+                         const Caller& caller) {
+    InputFile file(source.path, caller.should_stop);
     const std::string name = file.name();
     if (file.peek(1).empty()) fail("{} is empty, so it holds no video signal", name);
     std::optional<SampleInput> input;
     if (options.rate_hz && !has_sound_header(file)) {
         input = raw_samples(std::move(file), options.type.value_or(type_by_extension(source.path)), channels);
     } else {
-        input = sound_samples(std::move(file), messages);
+        input = sound_samples(std::move(file), caller);
     }
     if (!input) {
         fail<UsageError>(
@@ -209,8 +209,7 @@ SampleInput open_samples(const SourceOptions& source, const SignalOptions& optio
              channels > 1 ? "s" : "", name, input->channels);
     }
     if (input->channels > channels)
-        messages.notice(
-            fmt::format("{} has {} channels; using the first {}", name, input->channels, channels));
+        caller.notice(fmt::format("{} has {} channels; using the first {}", name, input->channels, channels));
     return *input;
 }
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <span>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/io/input_file.hpp"
 #include "input/sampled/signal_options.hpp"
 
@@ -28,6 +28,6 @@ SampleInput raw_samples(InputFile file, RawType type, int channels);
 
 /// Throws unless the input has the `channels` and a usable rate.
 SampleInput open_samples(const SourceOptions& source, const SignalOptions& options, int channels,
-                         const Messages& messages);
+                         const Caller& caller);
 
 }  // namespace paneldrive

@@ -36,11 +36,8 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
 class SignalReader : public FrameReader {
 public:
     SignalReader(SampleInput input, std::unique_ptr<SignalDecoder> decoder, const SourceOptions& source,
-                 Messages messages)
-        : samples_(std::move(input)),
-          decoder_(std::move(decoder)),
-          stop_(source.stop),
-          messages_(std::move(messages)) {
+                 Caller caller)
+        : samples_(std::move(input)), decoder_(std::move(decoder)), caller_(std::move(caller)) {
         const SampleInput& facts = samples_.input();
         constexpr double longest_search_s = 10;
         search_up_to(longest_search_s * facts.rate_hz);
@@ -50,7 +47,7 @@ public:
                  has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
                  raw_type_spelling.name(facts.type), rate, decoder_->advice());
         }
-        messages_.notice(fmt::format("{} is {}, sampled at {}", facts.name, found_->description, rate));
+        caller_.notice(fmt::format("{} is {}, sampled at {}", facts.name, found_->description, rate));
         due_ = found_->start;
         frame_samples_ = found_->samples;
         track_.name = facts.name;
@@ -89,7 +86,7 @@ private:
     /// Ends once a frame is found, or none can start before `sample`.
     void search_up_to(double sample) {
         while (!found_ && static_cast<double>(samples_.begin()) < sample) {
-            if (stop_()) throw Stopped();
+            if (caller_.should_stop()) throw Stopped();
             has_ended_ = !samples_.reaches(static_cast<double>(samples_.begin() + 1));
             if (has_ended_) return;
             found_ = decoder_->step(samples_);
@@ -98,14 +95,13 @@ private:
 
     void warn_of_lost_sync() {
         if (std::exchange(has_warned_, true)) return;
-        messages_.warning(fmt::format("{} loses sync at {:.3f} s; holding the last picture wherever it does",
-                                      track_.name, time_s_));
+        caller_.warning(fmt::format("{} loses sync at {:.3f} s; holding the last picture wherever it does",
+                                    track_.name, time_s_));
     }
 
     SampleWindow samples_;
     std::unique_ptr<SignalDecoder> decoder_;
-    StopToken stop_;
-    Messages messages_;
+    Caller caller_;
     VideoTrack track_;
     std::optional<SignalFrame> found_;  ///< decoded, but not yet handed out
     av::Owned<AVFrame> last_;
@@ -120,23 +116,22 @@ private:
 }  // namespace
 
 std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const SignalOptions& options,
-                                           const Messages& messages) {
+                                           const Caller& caller) {
     SampleInput input;
     std::unique_ptr<SignalDecoder> decoder;
     if (options.kind == SignalKind::tbc) {
         TbcDescription description = read_tbc_json(options.json_path);
-        input = open_tbc_samples(source, description, messages);
+        input = open_tbc_samples(source, description, caller);
         decoder = make_tbc_decoder(std::move(description));
     } else if (options.kind == SignalKind::vga) {
-        input = open_samples(source, options, vga_channels, messages);
+        input = open_samples(source, options, vga_channels, caller);
         decoder = make_vga_decoder(input.rate_hz, options.white);
     } else {
-        input = open_samples(source, options, 1, messages);
+        input = open_samples(source, options, 1, caller);
         decoder = make_composite_decoder(input.rate_hz, options.has_setup);
     }
     return source_of_frames(
-        std::make_unique<SignalReader>(std::move(input), std::move(decoder), source, messages), source,
-        messages);
+        std::make_unique<SignalReader>(std::move(input), std::move(decoder), source, caller), source, caller);
 }
 
 }  // namespace paneldrive

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/sampled/signal_options.hpp"
 #include "input/source/source.hpp"
 
@@ -11,6 +11,6 @@ namespace paneldrive {
 
 /// Decodes the first few frames. Throws if there is no video signal.
 std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const SignalOptions& options,
-                                           const Messages& messages);
+                                           const Caller& caller);
 
 }  // namespace paneldrive

@@ -137,15 +137,15 @@ TbcDescription read_tbc_json(const std::string& path) {
 }
 
 SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
-                             const Messages& messages) {
-    SampleInput luma = raw_samples(InputFile(source.path, source.stop), RawType::u16, 1);
+                             const Caller& caller) {
+    SampleInput luma = raw_samples(InputFile(source.path, caller.should_stop), RawType::u16, 1);
     luma.rate_hz = description.line_samples / description.raster->line_s;
     const std::string chroma_path =
         std::filesystem::path(source.path).replace_extension().string() + "_chroma.tbc";
     if (std::error_code error; !std::filesystem::exists(chroma_path, error)) return luma;
-    messages.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
+    caller.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
     return with_chroma_added(std::move(luma),
-                             raw_samples(InputFile(chroma_path, source.stop), RawType::u16, 1));
+                             raw_samples(InputFile(chroma_path, caller.should_stop), RawType::u16, 1));
 }
 
 std::unique_ptr<SignalDecoder> make_tbc_decoder(TbcDescription description) {

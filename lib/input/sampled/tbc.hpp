@@ -20,7 +20,7 @@ TbcDescription read_tbc_json(const std::string& path);
 
 /// If the chroma is in a file of its own, NAME_chroma.tbc, it is added in.
 SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
-                             const Messages& messages);
+                             const Caller& caller);
 
 std::unique_ptr<SignalDecoder> make_tbc_decoder(TbcDescription description);
 

@@ -4,7 +4,6 @@
 #include <optional>
 #include <string>
 
-#include "core/base/stop_token.hpp"
 #include "core/base/words.hpp"
 
 namespace paneldrive {
@@ -27,7 +26,6 @@ struct SourceOptions {
     bool live = false;   ///< a device or a pipe hands each picture on at once, without looking ahead
     int panel_dots = 0;  ///< with `panel_rows`, the size that a vector drawing is rendered for
     int panel_rows = 0;
-    StopToken stop = never_stop;
 };
 
 }  // namespace paneldrive

@@ -13,8 +13,8 @@ namespace {
 
 class WebpAnimation {
 public:
-    WebpAnimation(InputFile& input, Messages messages)
-        : name_(input.name()), messages_(std::move(messages)), bytes_(whole_picture_file(input)) {
+    WebpAnimation(InputFile& input, Caller caller)
+        : name_(input.name()), caller_(std::move(caller)), bytes_(whole_picture_file(input)) {
         const WebPData data{reinterpret_cast<const std::uint8_t*>(bytes_.data()), bytes_.size()};
         if (WebPGetInfo(data.bytes, data.size, &width_, &height_) == 0) refuse();
         require_picture_size(name_, width_, height_);
@@ -44,7 +44,7 @@ public:
         int end_ms = 0;
         if (WebPAnimDecoderGetNext(decoder_.get(), &canvas, &end_ms) == 0) {
             if (decoded_ == 0) refuse();
-            messages_.warning(
+            caller_.warning(
                 fmt::format("{} is damaged near {:.2f} s; keeping the pictures that can be decoded", name_,
                             std::accumulate(durations_s_.data(), &durations_s_[decoded_], 0.0)));
             decoded_ = durations_s_.size();
@@ -73,7 +73,7 @@ private:
     }
 
     std::string name_;
-    Messages messages_;
+    Caller caller_;
     std::string bytes_;
     std::unique_ptr<WebPAnimDecoder, void (*)(WebPAnimDecoder*)> decoder_{nullptr, WebPAnimDecoderDelete};
     int width_ = 0;
@@ -90,8 +90,8 @@ bool is_animated_webp(InputFile& input) {
            (big_endian(input.look_at(flags_offset, 1)) & ANIMATION_FLAG) != 0;
 }
 
-ImageReader open_animated_webp(InputFile& input, const Messages& messages) {
-    const auto animation = std::make_shared<WebpAnimation>(input, messages);
+ImageReader open_animated_webp(InputFile& input, const Caller& caller) {
+    const auto animation = std::make_shared<WebpAnimation>(input, caller);
     return {[animation] { return animation->next(); }, animation->seconds(), animation->chunk("ICCP")};
 }
 

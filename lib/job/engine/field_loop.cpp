@@ -4,16 +4,15 @@
 
 #include "job/engine/pacer.hpp"
 #include "job/engine/stream_length.hpp"
-#include "job/setup/callbacks.hpp"
 
 namespace paneldrive {
 
-FieldLoop::FieldLoop(const StreamDesign& design, StreamOutputs& outputs, const Callbacks& callbacks,
+FieldLoop::FieldLoop(const StreamDesign& design, StreamOutputs& outputs, const Caller& caller,
                      std::int64_t expected_fields)
-    : design_(&design), outputs_(&outputs), callbacks_(&callbacks), expected_fields_(expected_fields) {}
+    : design_(&design), outputs_(&outputs), caller_(&caller), expected_fields_(expected_fields) {}
 
 bool FieldLoop::poll_stop() {
-    stopped_ = stopped_ || wants_stop(*callbacks_);
+    stopped_ = stopped_ || caller_->should_stop();
     return stopped_;
 }
 
@@ -24,7 +23,7 @@ bool FieldLoop::must_end_now() {
 
 void FieldLoop::count_fields(std::int64_t count) {
     fields_ += count;
-    if (callbacks_->progress) callbacks_->progress(fields_, expected_fields_);
+    if (caller_->progress) caller_->progress(fields_, expected_fields_);
 }
 
 void FieldLoop::write_latest() {

@@ -1,6 +1,7 @@
 // Writes a sequence of fields to the outputs: once, in a loop, or at the panel's own pace.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "job/engine/field_sequence.hpp"
 #include "job/engine/stream_outputs.hpp"
 #include "paneldrive/paneldrive.hpp"
@@ -11,7 +12,7 @@ namespace paneldrive {
 class FieldLoop {
 public:
     /// `expected_fields` is for the progress callback. The other arguments must outlive this.
-    FieldLoop(const StreamDesign& design, StreamOutputs& outputs, const Callbacks& callbacks,
+    FieldLoop(const StreamDesign& design, StreamOutputs& outputs, const Caller& caller,
               std::int64_t expected_fields);
 
     /// `passes` is empty for no end, and `pass_fields` where the length of a pass is not known.
@@ -36,7 +37,7 @@ private:
 
     const StreamDesign* design_;
     StreamOutputs* outputs_;
-    const Callbacks* callbacks_;
+    const Caller* caller_;
     std::int64_t expected_fields_;
     FieldDots latest_;
     std::int64_t fields_ = 0;

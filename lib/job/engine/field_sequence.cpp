@@ -16,7 +16,7 @@ std::int64_t due_field(const DotEvent& event) {
 }
 
 /// Empty if the user stops the run first.
-std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopToken& stopped) {
+std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopCheck& stopped) {
     std::optional<DotEvent> event;
     while (!event && !stopped()) event = pipeline.take(stop_asking_period);
     return event;
@@ -24,7 +24,7 @@ std::optional<DotEvent> await_event(DotPipeline& pipeline, const StopToken& stop
 
 class ExactFields : public FieldSequence {
 public:
-    ExactFields(DotPipeline& pipeline, StopToken stopped)
+    ExactFields(DotPipeline& pipeline, StopCheck stopped)
         : pipeline_(&pipeline), stopped_(std::move(stopped)) {}
 
     FieldEvent next() override {
@@ -46,7 +46,7 @@ public:
 
 private:
     DotPipeline* pipeline_;
-    StopToken stopped_;
+    StopCheck stopped_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
     std::int64_t field_ = 0;
@@ -54,8 +54,8 @@ private:
 
 class LiveFields : public FieldSequence {
 public:
-    LiveFields(DotPipeline& pipeline, StopToken stopped, Messages messages)
-        : pipeline_(&pipeline), stopped_(std::move(stopped)), messages_(std::move(messages)) {}
+    LiveFields(DotPipeline& pipeline, StopCheck stopped, Caller caller)
+        : pipeline_(&pipeline), stopped_(std::move(stopped)), caller_(std::move(caller)) {}
 
     FieldEvent next() override {
         if (!shown_) {
@@ -66,7 +66,7 @@ public:
             if (!input_failed_) take_pictures();
         } catch (const Error& error) {
             input_failed_ = true;
-            messages_.warning(fmt::format("{}; holding the last picture", error.what()));
+            caller_.warning(fmt::format("{}; holding the last picture", error.what()));
         }
         ++field_;
         starts_pair_ = !starts_pair_;
@@ -111,8 +111,8 @@ private:
     }
 
     DotPipeline* pipeline_;
-    StopToken stopped_;
-    Messages messages_;
+    StopCheck stopped_;
+    Caller caller_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
     FieldDots second_of_pair_;
@@ -123,12 +123,12 @@ private:
 
 }  // namespace
 
-std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped) {
+std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopCheck stopped) {
     return std::make_unique<ExactFields>(pipeline, std::move(stopped));
 }
 
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages) {
-    return std::make_unique<LiveFields>(pipeline, std::move(stopped), std::move(messages));
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopCheck stopped, Caller caller) {
+    return std::make_unique<LiveFields>(pipeline, std::move(stopped), std::move(caller));
 }
 
 }  // namespace paneldrive

@@ -1,8 +1,7 @@
 // Chooses the dots that each field shows. Pacing, looping and writing come after this.
 #pragma once
 
-#include "core/base/messages.hpp"
-#include "core/base/stop_token.hpp"
+#include "core/base/caller.hpp"
 #include "job/engine/dot_pipeline.hpp"
 
 namespace paneldrive {
@@ -24,11 +23,11 @@ public:
 };
 
 /// Every picture at the field that it is due at, however long that takes to wait for.
-std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopToken stopped);
+std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopCheck stopped);
 
 /// Waits for the first picture only. After that it holds the latest one while the input stalls, and when it
 /// has ended or failed, so it never gives EndOfPass. From a live source it takes the newest pictures, and
 /// from any other each picture in its time.
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopToken stopped, Messages messages);
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopCheck stopped, Caller caller);
 
 }  // namespace paneldrive

@@ -10,7 +10,7 @@
 namespace paneldrive {
 
 StreamOutputs::StreamOutputs(const Job& job, const StreamDesign& design, std::int64_t expected_samples,
-                             const StopToken& stop)
+                             const StopCheck& stop)
     : job_(&job),
       design_(&design),
       files_(job.output.overwrite, job.input_files, stop),
@@ -73,12 +73,11 @@ double StreamOutputs::bytes_per_sample() const {
     return bytes;
 }
 
-void StreamOutputs::warn_of_data_rate(const Messages& messages) const {
+void StreamOutputs::warn_of_data_rate(const Caller& caller) const {
     const auto player =
         std::ranges::find_if(outputs_, [](const Output& output) { return output.design->for_player; });
     if (player == outputs_.end()) return;
-    warn_of_usb_rate(player->bytes_per_sample() * static_cast<double>(player->design->plan.rate_hz),
-                     messages);
+    warn_of_usb_rate(player->bytes_per_sample() * static_cast<double>(player->design->plan.rate_hz), caller);
 }
 
 std::size_t StreamOutputs::encoded_pair_bytes() const {

@@ -12,7 +12,7 @@ public:
     /// Refuses a length that the disk or an instrument cannot hold. `expected_samples` is 0 if unknown. `job`
     /// and `design` must outlive this. `stop` ends a wait for the reader of a named pipe.
     StreamOutputs(const Job& job, const StreamDesign& design, std::int64_t expected_samples,
-                  const StopToken& stop);
+                  const StopCheck& stop);
 
     void write_field(const DotField& dots, std::size_t parity);
     /// Repeats the last sample, which is in blanking with every clock at rest.
@@ -28,7 +28,7 @@ public:
     /// Of all outputs together, as written; an estimate for some formats.
     [[nodiscard]] double bytes_per_sample() const;
     /// Warns if a stream for the FPGA player is too fast for its USB.
-    void warn_of_data_rate(const Messages& messages) const;
+    void warn_of_data_rate(const Caller& caller) const;
     /// What a pair of fields takes in cache().
     [[nodiscard]] std::size_t encoded_pair_bytes() const;
     [[nodiscard]] std::int64_t sink_bytes() const { return sink_bytes_; }

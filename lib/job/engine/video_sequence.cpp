@@ -17,9 +17,11 @@ std::int64_t fields_in_cut(const Cut& cut, double seconds) {
                     cut.fields.value_or(limits::fields));
 }
 
-VideoSequence::VideoSequence(SourceOptions options, const Messages& messages) : options_(std::move(options)) {
-    options_.stop = [this, stopped = options_.stop] { return abandoned_ || stopped(); };
-    pass_.source = open_source(options_, messages);
+VideoSequence::VideoSequence(SourceOptions options, Caller caller)
+    : options_(std::move(options)),
+      should_stop_([this, asked = caller.should_stop] { return abandoned_ || asked(); }) {
+    caller.should_stop = should_stop_;
+    pass_.source = open_source(options_, caller);
     facts_ = pass_.source->facts();
 }
 
@@ -33,7 +35,8 @@ void VideoSequence::set_cut(const Cut& cut, std::int64_t run_up_fields) {
 PictureEvent VideoSequence::next() {
     if (!pass_.source) {
         if (facts_.is_pipe) fail("this input is too long to loop from a pipe; save it as a file first");
-        pass_.source = open_source(options_, {});  // the first pass has given the messages
+        // The first pass has given the messages.
+        pass_.source = open_source(options_, {.should_stop = should_stop_});
     }
     PictureEvent event = next_of_pass();
     if (std::holds_alternative<EndOfPass>(event)) {

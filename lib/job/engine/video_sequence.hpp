@@ -5,7 +5,7 @@
 #include <chrono>
 #include <memory>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "input/source/source.hpp"
 #include "input/source/source_options.hpp"
 #include "job/engine/arrival_watch.hpp"
@@ -28,7 +28,7 @@ std::int64_t fields_in_cut(const Cut& cut, double seconds);
 class VideoSequence : public PictureSequence {
 public:
     /// Opens the input. Throws if it has no picture.
-    VideoSequence(SourceOptions options, const Messages& messages);
+    VideoSequence(SourceOptions options, Caller caller);
 
     [[nodiscard]] const SourceFacts& facts() const { return facts_; }
     /// Before the first next(). The field's length depends on the mode, which may depend on facts().
@@ -59,6 +59,7 @@ private:
 
     std::atomic<bool> abandoned_ = false;
     SourceOptions options_;
+    StopCheck should_stop_;
     Pass pass_;
     SourceFacts facts_;
     std::optional<TimedPicture> still_;

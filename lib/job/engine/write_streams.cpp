@@ -7,7 +7,6 @@
 #include "job/engine/balanced_fields.hpp"
 #include "job/engine/field_loop.hpp"
 #include "job/engine/stream_length.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/load_design.hpp"
 #include "output/format/sink_writer.hpp"
 
@@ -29,9 +28,9 @@ std::string announcement(const Job& job, const Description& description, const R
 }
 
 /// A named pipe waits for its reader, so the user needs the steps before the run.
-void say_how_to_read_pipes(const Job& job, const StreamDesign& design, const Messages& messages) {
+void say_how_to_read_pipes(const Job& job, const StreamDesign& design, const Caller& caller) {
     for (const std::string& line : split(load_steps_to_print(job, design, 0), '\n')) {
-        if (!line.empty()) messages.notice(line);
+        if (!line.empty()) caller.notice(line);
     }
 }
 
@@ -42,22 +41,22 @@ int worker_count(const Job& job) {
 }
 
 void warn_if_unsafe_to_loop(const Panel& panel, double volt_fields, std::int64_t fields,
-                            const Messages& messages) {
+                            const Caller& caller) {
     const double mean_volts = fields > 0 ? volt_fields / static_cast<double>(fields) : 0;
     if (mean_volts <= panel.dc_limit_volts) return;
-    messages.warning(
+    caller.warning(
         fmt::format("if this piece plays alone in a loop, it leaves {:.3f} V of DC on a dot, and the limit "
                     "is {:g} V; it is safe between the pieces around it, and --dc loop makes it safe to loop",
                     mean_volts, panel.dc_limit_volts));
 }
 
-void run_stages(const Job& job, const StreamDesign& design, const RunInput& input, const Messages& messages,
+void run_stages(const Job& job, const StreamDesign& design, const RunInput& input, const Caller& caller,
                 DotPool& pool, FieldLoop& loop) {
     const Playback& playback = job.playback;
     DotPipeline pipeline(design.dots, input.pictures, pool, playback.passes, worker_count(job));
-    const StopToken stopped = [&] { return loop.poll_stop(); };
+    const StopCheck stopped = [&] { return loop.poll_stop(); };
     const std::unique_ptr<FieldSequence> chosen =
-        playback.live ? live_fields(pipeline, stopped, messages) : exact_fields(pipeline, stopped);
+        playback.live ? live_fields(pipeline, stopped, caller) : exact_fields(pipeline, stopped);
     const auto write = [&](FieldSequence& fields) {
         if (playback.live) {
             loop.write_live(fields, playback.asked_fields(design.plan().field_seconds()));
@@ -68,30 +67,29 @@ void run_stages(const Job& job, const StreamDesign& design, const RunInput& inpu
     if (!design.balance) return write(*chosen);
     BalancedFields balanced(*chosen, design.dots, *design.balance, pool);
     write(balanced);
-    warn_if_unsafe_to_loop(job.panel, balanced.worst_volt_fields(), loop.fields(), messages);
+    warn_if_unsafe_to_loop(job.panel, balanced.worst_volt_fields(), loop.fields(), caller);
 }
 
 }  // namespace
 
 Summary write_streams(const Job& job, const StreamDesign& design, const RunInput& input,
-                      const Callbacks& callbacks) {
-    const Messages messages = messages_of(callbacks);
+                      const Caller& caller) {
     const Description& description = design.outputs.front().description;
     const StreamLength expected = expected_length(job.playback, design, input.pass_fields);
     const bool to_named_pipes = std::ranges::any_of(design.outputs, &OutputDesign::is_named_pipe);
-    if (to_named_pipes) say_how_to_read_pipes(job, design, messages);
-    StreamOutputs outputs(job, design, expected.samples, stop_token_of(callbacks));
+    if (to_named_pipes) say_how_to_read_pipes(job, design, caller);
+    StreamOutputs outputs(job, design, expected.samples, caller.should_stop);
     if (job.announces)
-        messages.notice(announcement(job, description, input, expected, outputs.bytes_per_sample()));
-    outputs.warn_of_data_rate(messages);
+        caller.notice(announcement(job, description, input, expected, outputs.bytes_per_sample()));
+    outputs.warn_of_data_rate(caller);
 
     Summary summary{.panel = description.panel.name,
                     .mode = description.mode,
                     .sample_rate_hz = description.sample_rate_hz};
     DotPool pool(design.dots.grid);
-    FieldLoop loop(design, outputs, callbacks, expected.fields);
+    FieldLoop loop(design, outputs, caller, expected.fields);
     try {
-        run_stages(job, design, input, messages, pool, loop);
+        run_stages(job, design, input, caller, pool, loop);
     } catch (const SinkStopped& stop) {
         summary.fields = loop.fields();
         summary.samples = stop.records;

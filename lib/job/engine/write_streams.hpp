@@ -1,6 +1,7 @@
 // Joins the stages of a run: pictures, dots, a sequence of fields, records, outputs.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "job/engine/picture_sequence.hpp"
 #include "job/setup/stream_design.hpp"
 #include "paneldrive/paneldrive.hpp"
@@ -16,6 +17,6 @@ struct RunInput {
 
 /// Says what it will write, writes it, and gives the files their names.
 Summary write_streams(const Job& job, const StreamDesign& design, const RunInput& input,
-                      const Callbacks& callbacks);
+                      const Caller& caller);
 
 }  // namespace paneldrive

@@ -10,7 +10,6 @@
 #include "core/record/record_reader.hpp"
 #include "drive/timing/solver.hpp"
 #include "job/opening/opened_stream_paths.hpp"
-#include "job/setup/callbacks.hpp"
 #include "job/setup/read_job.hpp"
 #include "judge/capture/capture_guard.hpp"
 #include "judge/capture/file_kind.hpp"
@@ -42,7 +41,7 @@ bool file_exists(const std::string& path) {
 }
 
 StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
-                     const StopToken& stop) {
+                     const StopCheck& stop) {
     path = stream_named_by(path);
     if (description_path.empty() && is_batch_folder(path)) refuse_folder(path);
     StreamPart part{path};
@@ -146,11 +145,10 @@ std::string name_in_messages(const std::string& path) {
 
 }  // namespace
 
-OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks)
+OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, const Caller& caller)
     : name_(name_in_messages(path)) {
     constexpr double probe_volts = 0.1;  // about one step of an 8-bit oscilloscope over these swings
-    const Messages messages = messages_of(callbacks);
-    const StopToken stop = stop_token_of(callbacks);
+    const StopCheck& stop = caller.should_stop;
     std::deque<StreamPart> parts;
     parts.push_back(open_part(path, options.format, options.description, stop));
     description_ = settle_description(parts.front(), name_, options);
@@ -161,7 +159,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
         if (file_exists(other)) {
             parts.push_back(open_part(other, "", "", stop));
         } else {
-            messages.warning(fmt::format(
+            caller.warning(fmt::format(
                 "{} belongs to the same rig, but is missing; continuing without its pins", other));
         }
     }
@@ -184,7 +182,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
                                  : description_.sample_rate_hz;
         if (part.guessed_raw) refuse_unless_raw(*part.file, layout);
         readers.push_back(part.format->open_reader({part.path, part.file ? &*part.file : nullptr, &panel,
-                                                    &channels, &layout, rate_hz, described, messages}));
+                                                    &channels, &layout, rate_hz, described, caller}));
         if (!measured) add_rig_effects(panel, layout, alignment, setting_.errors);
         files_.insert(files_.end(), {part.path, part.format->description_path(part.path)});
     }
@@ -192,7 +190,7 @@ OpenedStream::OpenedStream(const std::string& path, const ReadOptions& options, 
     if (PinClock& clock = setting_.inputs.clock; options.capture && clock.resolution_ticks == 0)
         clock.resolution_ticks = 1;
     if (reads_plain_files) reader_ = read_ahead(std::move(reader_));
-    if (measured) reader_ = guard_capture(std::move(reader_), panel, name_, messages.warning);
+    if (measured) reader_ = guard_capture(std::move(reader_), panel, name_, caller.warning);
 }
 
 OpenedStream::OpenedStream(const std::string& path, const std::vector<RecordSource>& sources,

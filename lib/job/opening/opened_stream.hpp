@@ -1,6 +1,7 @@
 // Opens a stream or a capture for `check`, `preview` and `plot`.
 #pragma once
 
+#include "core/base/caller.hpp"
 #include "core/record/aligned_reader.hpp"
 #include "core/record/description.hpp"
 #include "judge/glass/checker.hpp"
@@ -18,7 +19,7 @@ struct RecordSource {
 /// A stream or a capture, ready to be played into the glass. It stays where it is made.
 class OpenedStream {
 public:
-    OpenedStream(const std::string& path, const ReadOptions& options, const Callbacks& callbacks);
+    OpenedStream(const std::string& path, const ReadOptions& options, const Caller& caller);
     /// A stream that is being made from the video at `path`, with the help of `other_files`.
     OpenedStream(const std::string& path, const std::vector<RecordSource>& sources, Words other_files);
     OpenedStream(const OpenedStream&) = delete;

@@ -60,7 +60,7 @@ PlaneRounding rounding_of(const std::vector<VideoDac>& dacs, const Panel& panel)
 }  // namespace
 
 DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInstrument>& wired,
-                   const DotSettings& dots, std::int64_t first_field, const Messages& messages) {
+                   const DotSettings& dots, std::int64_t first_field, const Caller& caller) {
     if (job.dc == DcMode::off) return {};
     const Panel& panel = job.panel;
     const std::vector<VideoDac> dacs = video_dacs(panel, wired);
@@ -88,7 +88,7 @@ DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInst
                     first_pair > 0 ? DcPromise::ten_seconds : DcPromise::loop};
     if (error_volts > panel.dc_limit_volts) {
         design.promise = DcPromise::none;
-        messages.warning(
+        caller.warning(
             fmt::format("rounding to this rig's codes can leave {:.3f} V of DC on a dot, and the limit is "
                         "{:g} V; give all video channels the same gain, and leave out their offset_volts so "
                         "that one code gives exactly VVC",

@@ -16,6 +16,6 @@ struct DcDesign {
 /// `wired` are all of the rig's instruments, so that each gets the same dots when it is written alone.
 /// `first_field` is where the stream begins in its video.
 DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInstrument>& wired,
-                   const DotSettings& dots, std::int64_t first_field, const Messages& messages);
+                   const DotSettings& dots, std::int64_t first_field, const Caller& caller);
 
 }  // namespace paneldrive

@@ -5,10 +5,9 @@
 
 namespace paneldrive {
 
-std::unique_ptr<Source> open_source(const SourceOptions& options, const Messages& messages) {
-    if (const auto signal = read_signal_options(options))
-        return open_signal_source(options, *signal, messages);
-    return open_video_source(options, messages);
+std::unique_ptr<Source> open_source(const SourceOptions& options, const Caller& caller) {
+    if (const auto signal = read_signal_options(options)) return open_signal_source(options, *signal, caller);
+    return open_video_source(options, caller);
 }
 
 }  // namespace paneldrive

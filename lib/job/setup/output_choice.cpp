@@ -28,12 +28,12 @@ const Format& format_for(const OutputChoice& output, const Instrument& instrumen
 }
 
 void warn_if_extension_overrides(const OutputChoice& output, const Format& format,
-                                 const Instrument& instrument, const Messages& messages) {
+                                 const Instrument& instrument, const Caller& caller) {
     const bool states_a_format = !find_format(instrument.format).is_plain || !instrument.load.empty();
     if (output.format != nullptr || !states_a_format || format.name == instrument.format ||
         instrument.load.contains(std::string(format.name)))
         return;
-    messages.warning(
+    caller.warning(
         fmt::format("{} is written as {} because of its extension, but the instrument '{}' takes {}; "
                     "change the extension, or say with -f which format you want",
                     output.path, format.name, instrument.name, instrument.format));

@@ -12,7 +12,7 @@ const Format& format_for(const OutputChoice& output, const Instrument& instrumen
 
 /// Warns if the path's extension has chosen `format`, and the instrument is known to take another.
 void warn_if_extension_overrides(const OutputChoice& output, const Format& format,
-                                 const Instrument& instrument, const Messages& messages);
+                                 const Instrument& instrument, const Caller& caller);
 
 /// The format that a stream in a folder gets: the one that was named, else the rig's, else raw.
 const Format& default_format(const OutputChoice& output);

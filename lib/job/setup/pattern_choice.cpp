@@ -94,7 +94,7 @@ std::vector<PatternChoice> choose_patterns(const Words& names, const StreamOptio
                 own.mode = mode;
                 if (pattern != grey && std::ranges::count(patterns, grey) > 0) own.amplitude_volts.reset();
                 choices.push_back({pattern, fmt::format("{}-{}-{}", pattern->name, panel.name, mode),
-                                   [own](const Messages& messages) { return read_job(own, messages); }});
+                                   [own](const Caller& caller) { return read_job(own, caller); }});
             }
         }
     }

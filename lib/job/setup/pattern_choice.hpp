@@ -12,7 +12,7 @@ struct PatternChoice {
 
     std::string stem;  ///< of its file in a batch: PATTERN-PANEL-MODE
     /// Throws if the options do not suit this panel. They may still suit the others of the batch.
-    std::function<Job(const Messages&)> read_job;
+    std::function<Job(const Caller&)> read_job;
 };
 
 /// At least one. Throws UsageError for a name that is unknown, or that suits none of the panels.

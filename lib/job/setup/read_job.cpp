@@ -85,24 +85,23 @@ OutputChoice read_output(const StreamOptions& options, const Panel& panel) {
     return output;
 }
 
-VtCurves read_curves(const StreamOptions& options, const Panel& panel, const Messages& messages) {
+VtCurves read_curves(const StreamOptions& options, const Panel& panel, const Caller& caller) {
     VtCurves curves = panel_curves(panel, options.temperature_c);
     if (const auto& ratings = panel.ratings; ratings && (options.temperature_c < ratings->operating_c.min ||
                                                          options.temperature_c > ratings->operating_c.max)) {
-        messages.warning(fmt::format(
+        caller.warning(fmt::format(
             "--temperature {:g} is past the {}'s rating of {:g} to {:g} C; do not run the panel there",
             options.temperature_c, panel.name, ratings->operating_c.min, ratings->operating_c.max));
     }
-    if (!options.vt.empty()) curves = read_vt_table(InputFile(options.vt), panel, messages);
+    if (!options.vt.empty()) curves = read_vt_table(InputFile(options.vt), panel, caller);
     const double nearest_c = std::clamp(options.temperature_c, panel.optics.front().temperature_c,
                                         panel.optics.back().temperature_c);
     if (!options.vt.empty() || panel.has_measured_vt()) {
         if (options.temperature_c != 25)
-            messages.warning(
-                "--temperature does not change a measured V-T table; measure at that temperature");
+            caller.warning("--temperature does not change a measured V-T table; measure at that temperature");
     } else if (nearest_c != options.temperature_c) {
-        messages.notice(fmt::format("the datasheet has V-T curves {} only; using the one at {} C",
-                                    panel.optics.size() > 1 ? "from 25 to 60 C" : "at 25 C", nearest_c));
+        caller.notice(fmt::format("the datasheet has V-T curves {} only; using the one at {} C",
+                                  panel.optics.size() > 1 ? "from 25 to 60 C" : "at 25 C", nearest_c));
     }
     return curves;
 }
@@ -149,7 +148,7 @@ SourceOptions read_source_options(const StreamOptions& options, const Panel& pan
 
 }  // namespace
 
-Job read_job(const StreamOptions& options, const Messages& messages) {
+Job read_job(const StreamOptions& options, const Caller& caller) {
     if (options.panel.empty())
         fail<UsageError>("name the panel with -p: {}, or a panel file", join(builtin_panel_names()));
     require_one_destination(options);
@@ -168,13 +167,13 @@ Job read_job(const StreamOptions& options, const Messages& messages) {
                                 : std::optional<std::size_t>(&panel.mode(options.mode) - panel.modes.data());
     OutputChoice output = read_output(options, panel);
     const Rendering rendering = read_rendering(options, panel);
-    VtCurves curves = read_curves(options, panel, messages);
+    VtCurves curves = read_curves(options, panel, caller);
     if (options.fields && *options.fields % 2 != 0) {
-        messages.notice(fmt::format("writing {} fields, not {}: an odd number would leave DC on the glass",
-                                    *options.fields + 1, *options.fields));
+        caller.notice(fmt::format("writing {} fields, not {}: an odd number would leave DC on the glass",
+                                  *options.fields + 1, *options.fields));
     }
     if (playback.live && (playback.fields || playback.duration_s) && playback.passes > 1) {
-        messages.warning(
+        caller.warning(
             fmt::format("with --live, {0} is the length of the whole stream, not of each of the {1} passes; "
                         "make it {1} times as long if you want them all",
                         playback.fields ? "--fields" : "--duration", *playback.passes));

@@ -1,14 +1,14 @@
 // Turns the words of StreamOptions into a Job. No later stage sees an option's text.
 #pragma once
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "job/setup/job.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
 
 /// Opens no video and no output. Throws UsageError for options that are wrong or contradict each other.
-Job read_job(const StreamOptions& options, const Messages& messages);
+Job read_job(const StreamOptions& options, const Caller& caller);
 
 /// Whether the output names a folder to put streams into, rather than the one stream.
 bool is_folder_for_streams(const StreamOptions& options);

@@ -18,14 +18,14 @@ namespace paneldrive {
 namespace {
 
 /// Without a rig, one instrument that takes the plain layout.
-std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, const Messages& messages) {
+std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, const Caller& caller) {
     if (!job.output.rig) {
         WiredInstrument plain{{}, plain_layout(job.panel, job.output.type, load.pins)};
         for (const AnalogChannel& channel : plain.layout.analog)
             plain.step_volts.push_back(is_float(channel.type) ? 0 : channel.volts_per_code);
         return {plain};
     }
-    return wire_rig(*job.output.rig, job.panel, load, messages);
+    return wire_rig(*job.output.rig, job.panel, load, caller);
 }
 
 /// All of them for an empty name.
@@ -96,7 +96,7 @@ void name_companions(std::span<OutputDesign> outputs) {
 }
 
 /// A plan for each driven panel.
-std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& messages) {
+std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Caller& caller) {
     const std::int64_t rate_hz = choose_rate_hz(job, mode);
     const auto allowed_hz = job.output.rig ? job.output.rig->rates_hz() : std::vector<std::int64_t>();
     std::vector<Plan> plans;
@@ -106,7 +106,7 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& 
             fail<UsageError>("with --wide, the three panels need the same --scan-v");
     }
     if (const Plan& plan = plans.front(); plan.lines_held < plan.lines_dropped) {
-        messages.notice(
+        caller.notice(
             fmt::format("a field has time to hold VCK on {} of the {} dropped lines. The others are left out "
                         "without a pause, and the picture is the same. --set 'modes.{}.field_lines=[{}]' "
                         "makes time for all, at a lower field rate{}",
@@ -116,7 +116,7 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Messages& 
                             : ""));
     }
     if (job.panel.video_delay_ns != 0 && plans.front().line.video_delay == 0) {
-        messages.warning(
+        caller.warning(
             fmt::format("a video delay of {:g} ns rounds to zero samples, because a sample lasts {:.3g} ns; "
                         "raise --rate to use it",
                         job.panel.video_delay_ns, 1e9 / static_cast<double>(rate_hz)));
@@ -140,7 +140,7 @@ bool lasts_whole_pairs(double frames_per_second, double field_seconds) {
 
 /// `parts` tell it from the job's other streams.
 OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wired, bool one_of_several,
-                          const Words& parts, const Messages& messages) {
+                          const Words& parts, const Caller& caller) {
     const Format& format = format_for(choice, wired.instrument, one_of_several);
     const std::string path = choice.sink ? join(parts, ".") : path_of_part(choice.path, format, parts);
     const Destination destination = choice.sink ? Destination::pipe : destination_of(path);
@@ -150,7 +150,7 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
         fail<UsageError>(
             "the player cannot play the padding of length_step or restart_ns; leave those keys out of the "
             "rig");
-    if (choice.rig && !choice.sink) warn_if_extension_overrides(choice, format, wired.instrument, messages);
+    if (choice.rig && !choice.sink) warn_if_extension_overrides(choice, format, wired.instrument, caller);
     std::error_code error;
     return {.path = path,
             .destination = destination,
@@ -162,12 +162,11 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
 
 }  // namespace
 
-StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content,
-                            const Messages& messages) {
-    const std::vector<Plan> plans = solve_plans(job, mode, messages);
+StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content, const Caller& caller) {
+    const std::vector<Plan> plans = solve_plans(job, mode, caller);
     const std::int64_t rate_hz = plans.front().rate_hz;
     const auto all_wired = wire_outputs(
-        job, {job.output.pins, rate_hz, std::max(job.panel.black_volts, content.largest_volts)}, messages);
+        job, {job.output.pins, rate_hz, std::max(job.panel.black_volts, content.largest_volts)}, caller);
     const auto wired = choose_instrument(all_wired, job.output.instrument);
     if (wired.size() * plans.size() > 1 && !job.output.sink &&
         destination_of(job.output.path) != Destination::file) {
@@ -184,7 +183,7 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     design.in_pairs = lasts_whole_pairs(content.frames_per_second, plans.front().field_seconds());
     design.first_field = std::llround(content.start_s / plans.front().field_seconds());
     if (design.in_pairs) design.first_field = made_even(design.first_field);
-    const DcDesign dc = design_dc(job, mode, all_wired, design.dots, design.first_field, messages);
+    const DcDesign dc = design_dc(job, mode, all_wired, design.dots, design.first_field, caller);
     if (!content.still) design.balance = dc.balance;
     for (std::size_t index = 0; index < plans.size(); ++index) {
         const DrivenPanel& driven = job.driven_panels[index];
@@ -193,8 +192,8 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
             if (plans.size() > 1)
                 parts.push_back(colour_spelling.name(driven.colour.value_or(Colour::green)));
             if (wired.size() > 1) parts.push_back(each.instrument.name);
-            OutputDesign& output = design.outputs.emplace_back(
-                place_output(job.output, each, wired.size() > 1, parts, messages));
+            OutputDesign& output =
+                design.outputs.emplace_back(place_output(job.output, each, wired.size() > 1, parts, caller));
             output.plan = plans[index];
             output.first_plane = index;
             output.description = describe(job, mode, driven, content);

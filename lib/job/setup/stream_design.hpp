@@ -49,7 +49,6 @@ struct Content {
     double frames_per_second = 0;  ///< of a progressive video
 };
 
-StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content,
-                            const Messages& messages);
+StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content, const Caller& caller);
 
 }  // namespace paneldrive

@@ -100,7 +100,7 @@ Words names_without_header(CsvTable& table, const ReaderSource& source) {
         (signals == names.size() || signals == names.size() - analog)) {
         names.resize(signals);
         if (timed) names.insert(names.begin(), "time");
-        source.messages.notice(
+        source.caller.notice(
             fmt::format("{} has no header; taking its columns as {}", table.name(), join(names)));
         return names;
     }

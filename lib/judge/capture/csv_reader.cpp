@@ -17,12 +17,12 @@ namespace {
 class CsvReader : public EventReader {
 public:
     explicit CsvReader(const ReaderSource& source)
-        : table_(std::move(*source.file)), warning_(source.messages.warning) {
+        : table_(std::move(*source.file)), warning_(source.caller.warning) {
         const std::vector<CsvColumn> columns = find_columns(table_, source);
         most_cells_ = std::max(columns.size(), table_.width());
         const std::vector<CsvChannel> channels = channels_of_columns(columns, *source.channels);
         const std::vector<Wire> wires =
-            source.channels->connect(names_of(channels), table_.name(), source.messages);
+            source.channels->connect(names_of(channels), table_.name(), source.caller);
         std::vector<bool> carries_pin(columns.size());
         for (std::size_t i = 0; i < wires.size(); ++i) {
             if (wires[i].pins().empty()) continue;

@@ -80,14 +80,14 @@ void EventReader::keep_times(const ReaderSource& source, const Times& times) {
     }
     if (times.tick_hz == 0) {
         const auto ticks = static_cast<double>(ticks_per_clock(periods, gaps, *times.rate_hz));
-        source.messages.warning(
+        source.caller.warning(
             fmt::format("the capture states no unit of time; taking {} of its ticks as one sample at {}",
                         ticks, format_rate(std::llround(*times.rate_hz))));
         clock = {*times.rate_hz * ticks, ticks, false};
         return;
     }
     if (const auto ticks = ticks_per_count(periods, gaps, times.tick_hz, times.unit_ticks, *times.rate_hz)) {
-        source.messages.warning(fmt::format(
+        source.caller.warning(fmt::format(
             "the capture's times do not fit the panel in the unit that it states; taking them as a count of "
             "samples at {}",
             format_rate(std::llround(*times.rate_hz))));

@@ -152,8 +152,7 @@ public:
             fail("{} does not say its sample rate; give it with --rate", source.path);
         clock.resolution_ticks = source.described ? 0 : 1;
         unit_bytes_ = metadata.unit_bytes;
-        const std::vector<Wire> wires =
-            source.channels->connect(metadata.names, source.path, source.messages);
+        const std::vector<Wire> wires = source.channels->connect(metadata.names, source.path, source.caller);
         for (std::size_t i = 0; i < wires.size(); ++i) {
             const SrChannel& channel = metadata.channels[i];
             if (channel.analog && !wires[i].pins().empty()) {

@@ -28,10 +28,10 @@ std::optional<bool> vcd_level(std::string_view digits, std::size_t place) {
 class VcdReader : public EventReader {
 public:
     explicit VcdReader(const ReaderSource& source)
-        : tokens_(std::move(*source.file)), panel_(source.panel), warning_(source.messages.warning) {
+        : tokens_(std::move(*source.file)), panel_(source.panel), warning_(source.caller.warning) {
         const VcdHeader header = read_vcd_header(tokens_, *source.channels);
         const std::vector<Wire> wires =
-            source.channels->connect(names_of(header.channels), text().name(), source.messages);
+            source.channels->connect(names_of(header.channels), text().name(), source.caller);
         for (std::size_t i = 0; i < wires.size(); ++i) {
             const VcdChannel& channel = header.channels[i];
             if (wires[i].pins().empty() || (wires[i].analog && !channel.real)) continue;

@@ -134,10 +134,10 @@ std::string resting_timing_packet(DotsTiming timing) {
     return packet;
 }
 
-void warn_of_usb_rate(double bytes_per_second, const Messages& messages) {
+void warn_of_usb_rate(double bytes_per_second, const Caller& caller) {
     constexpr double reliable_bytes_per_second = 30e6;  // users report about 35 MB a second at best
     if (bytes_per_second <= reliable_bytes_per_second) return;
-    messages.warning(
+    caller.warning(
         fmt::format("this stream needs {} a second, and the player's USB can be relied on for only {}, so "
                     "expect black in place of the picture; choose a mode with fewer dots",
                     format_bytes(bytes_per_second), format_bytes(reliable_bytes_per_second)));

@@ -1,7 +1,7 @@
 // What the FPGA player in samples/player can play. Its Verilog has the same numbers.
 #pragma once
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "core/record/description.hpp"
 #include "output/dots/dots_timing_builder.hpp"
 
@@ -19,6 +19,6 @@ void require_playable_timing(const Description& description, const DotsTiming& t
 std::string resting_timing_packet(DotsTiming timing);
 
 /// Warns of a stream that is faster than the player's USB chip.
-void warn_of_usb_rate(double bytes_per_second, const Messages& messages);
+void warn_of_usb_rate(double bytes_per_second, const Caller& caller);
 
 }  // namespace paneldrive

@@ -11,7 +11,7 @@ namespace paneldrive {
 class PipeGroup {
 public:
     /// `stop` ends a wait for a reader.
-    explicit PipeGroup(StopToken stop) : stop_(std::move(stop)) {}
+    explicit PipeGroup(StopCheck stop) : stop_(std::move(stop)) {}
     PipeGroup(const PipeGroup&) = delete;
     PipeGroup& operator=(const PipeGroup&) = delete;
     ~PipeGroup();
@@ -37,7 +37,7 @@ private:
     void send_what_fits(Pipe& pipe);
     void wait_for_room() const;
 
-    StopToken stop_;
+    StopCheck stop_;
     std::deque<Pipe> pipes_;
     std::int64_t written_bytes_ = 0;
 };

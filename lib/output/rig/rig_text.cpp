@@ -60,10 +60,10 @@ std::string rig_text(const Rig& rig, const Panel& panel, std::optional<std::int6
                                    rig.title.empty() ? "" : " (" + rig.title + ")", panel.name);
     if (!rig.tried_on_hardware) text += "This rig has not been tried on hardware.\n";
     std::string warnings;
-    const Messages messages{
+    const Caller caller{
         .warning = [&](const std::string& warning) { warnings += "\nWarning: " + warning + ".\n"; }};
     for (const WiredInstrument& wired :
-         wire_rig(rig, panel, {{}, rate_hz.value_or(0), panel.black_volts}, messages)) {
+         wire_rig(rig, panel, {{}, rate_hz.value_or(0), panel.black_volts}, caller)) {
         text += fmt::format("\nOutputs of the instrument '{}':\n{}", wired.instrument.name,
                             align_columns(output_rows(wired, panel, rate_hz), "  "));
     }

@@ -145,7 +145,7 @@ private:
 }  // namespace
 
 std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
-                                      const Messages& messages) {
+                                      const Caller& caller) {
     Wirer wirer(panel, load);
     std::vector<Instrument> instruments = rig.instruments;
     for (Instrument& instrument : instruments) wirer.claim_named(instrument);
@@ -161,15 +161,15 @@ std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const 
             fmt::format("the rig {} has no output for {}", rig.name, join(wirer.undriven()));
         if (!load.pins.empty() || result.empty())
             fail("{}; choose other --pins, or add an instrument to a copy of the rig", text);
-        messages.warning(text + "; " + advice_for_undriven(panel, wirer.undriven()));
+        caller.warning(text + "; " + advice_for_undriven(panel, wirer.undriven()));
     }
     Words left_out = panel.signal_pins();
     for (const std::string& pin : select_pins(panel, load.pins)) std::erase(left_out, pin);
     if (!left_out.empty())
-        messages.warning(
+        caller.warning(
             fmt::format("--pins leaves out {}; {}", join(left_out), advice_for_undriven(panel, left_out)));
     if (const std::string pins = wirer.silent_far_from_vvc(); !pins.empty()) {
-        messages.warning(
+        caller.warning(
             fmt::format("when nothing plays, the rig leaves {}, far from VVC, which puts DC on the glass; "
                         "power the panel only while the stream plays",
                         pins));

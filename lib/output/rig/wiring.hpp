@@ -1,7 +1,7 @@
 // Assigns the panel's pins to a rig's outputs, which gives each instrument its record layout.
 #pragma once
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 #include "output/rig/rig.hpp"
 
 namespace paneldrive {
@@ -24,7 +24,7 @@ struct RigLoad {
 /// that get none are left out. Throws if a level is out of an output's reach. Warns of pins that nothing
 /// drives, and of pins that get DC while nothing plays.
 std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const RigLoad& load,
-                                      const Messages& messages);
+                                      const Caller& caller);
 
 /// What a channel's amplifier adds: pin volts = gain * DAC volts + this.
 double amplifier_offset_volts(const Instrument& instrument, const RigChannel& channel, const Panel& panel);

@@ -6,7 +6,7 @@
 #include <functional>
 #include <optional>
 
-#include "core/base/messages.hpp"
+#include "core/base/caller.hpp"
 
 namespace paneldrive {
 

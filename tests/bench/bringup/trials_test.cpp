@@ -30,7 +30,7 @@ public:
 
     Dialogue dialogue() {
         return {[this](std::string_view text) { transcript += text; },
-                [this](const StopToken&) -> std::optional<std::string> {
+                [this](const StopCheck&) -> std::optional<std::string> {
                     if (++answers_ > 30) return std::nullopt;
                     const std::string line = answer();
                     transcript += line + "\n";

@@ -30,7 +30,7 @@ private:
 
 /// Ends a wait for input that would never end: a reader asks it some twenty times a second while it waits,
 /// and a few times for each picture.
-StopToken giving_up() {
+StopCheck giving_up() {
     return [asked = std::make_shared<std::atomic<int>>()] { return ++*asked > 150; };
 }
 
@@ -43,13 +43,10 @@ TEST_CASE("a live pipe hands on every picture that it has, without waiting for t
         INFO(input);
         const StalledPipe pipe(read_file(input));
         bool gave_up = false;
-        const StopToken stop = [&gave_up, token = giving_up()] { return gave_up = token(); };
-        const auto source = open_video_source({.path = StalledPipe::path,
-                                               .deinterlace = Deinterlace::bwdif,
-                                               .threads = 4,
-                                               .live = true,
-                                               .stop = stop},
-                                              {});
+        const StopCheck stop = [&gave_up, timed_out = giving_up()] { return gave_up = timed_out(); };
+        const auto source = open_video_source(
+            {.path = StalledPipe::path, .deinterlace = Deinterlace::bwdif, .threads = 4, .live = true},
+            {.should_stop = stop});
         CHECK(source->facts().paces_itself);
         CHECK(source->facts().frames_per_second == doctest::Approx(25));
         for (int i = 0; i < (input == "fields.y4m" ? 12 : 6); ++i) CHECK(source->next());
