@@ -23,16 +23,6 @@
 namespace paneldrive {
 namespace {
 
-bool is_present(const std::string& path) {
-    std::error_code error;
-    return std::filesystem::exists(path, error);
-}
-
-bool is_same_file(const std::string& one, const std::string& other) {
-    std::error_code error;
-    return std::filesystem::equivalent(one, other, error);
-}
-
 /// A rig's steps play a risky stream only once, if they can, so it must last long enough to be seen. Nothing
 /// for a rig that can only loop.
 std::optional<std::int64_t> fields_to_see_once(const Job& job) {
@@ -68,7 +58,7 @@ public:
     }
 
     [[nodiscard]] std::optional<GuideProgress> read(const Panel& saved) const {
-        if (!is_present(path_)) return std::nullopt;
+        if (!file_exists(path_)) return std::nullopt;
         const std::string text = read_text(InputFile(path_));
         const auto progress = parse_progress_line(text.substr(0, text.find('\n')));
         return progress && text == text_for(*progress, saved) ? progress : std::nullopt;
@@ -196,7 +186,7 @@ private:
         const std::optional<std::string> line = dialogue_->read_line(stop);
         if (line && !Answer(*line).says_quit()) return Answer(*line);
         if (!line) dialogue_->print("\n");
-        if (!is_present(options_->save))
+        if (!file_exists(options_->save))
             fail("stopped before the first answer; run the same command to go on");
         fail(
             "stopped before the last card; the answers so far are in {}, and the same command goes on from "
@@ -244,13 +234,13 @@ Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
 GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark& bookmark) {
     std::optional<GuideProgress> progress;
     try {
-        if (is_present(save)) progress = bookmark.read(read_saved_panel(save));
+        if (file_exists(save)) progress = bookmark.read(read_saved_panel(save));
     } catch (const Error&) {
         progress.reset();  // the file may be empty; require_savable() reports a real fault
     }
     if (progress) job.panel = read_saved_panel(save);
     require_savable(save, job.panel);
-    if (progress || !is_present(save)) return progress.value_or(GuideProgress{});
+    if (progress || !file_exists(save)) return progress.value_or(GuideProgress{});
     save_found(save, job.panel, {});
     job.panel = parse_panel(read_saved_panel(save).file, job.panel.overrides);
     return {};

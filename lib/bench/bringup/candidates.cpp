@@ -75,13 +75,14 @@ std::vector<Topic> bringup_topics(const Job& job) {
     topics.push_back({"row-lead", "scan.row_lead", numbers_up_to(4), std::to_string(panel.row_lead),
                       "the border on the very first and the very last row"});
     // If the register scans the dummy dots before the picture, the lead is longer by their groups.
-    const int most_group_lead = std::clamp(4 + panel.dummy_dots / 2 / panel.dots_per_group(), 5, 16);
+    const int most_group_lead =
+        std::clamp(4 + panel.dummy_dots / 2 / panel.dots_per_group(), 5, longest_lead);
     topics.push_back({"group-lead", "scan.group_lead", numbers_up_to(most_group_lead),
                       std::to_string(panel.group_lead), "the border on the very left and the very right"});
     if (panel.colour) {
         topics.push_back({"shifted-rows", "geometry.shifted_rows", Words{"odd", "even"},
                           panel.odd_rows_right ? "odd" : "even", "straight vertical lines, not zigzags"});
-        topics.push_back({"dot-order", "geometry.dot_order", Words{"BRG", "GRB"}, dot_order_word(panel),
+        topics.push_back({"dot-order", "geometry.dot_order", Words{"BRG", "GRB"}, panel.dot_order,
                           "vertical lines with no green and purple fringes"});
     }
     topics.push_back(video_delay_topic(panel, plan_of(job)));

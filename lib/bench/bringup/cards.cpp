@@ -163,7 +163,7 @@ Card confirming_card(const Job& job) {
 
     for (int colour = 0; job.panel.colour && colour < 3; ++colour) {
         draw_colour_pair(sheet, {size.column / 2 + (colour - 1) * 8, size.row * 49 / 100}, size.row / 15,
-                         dot_order_word(job.panel));
+                         job.panel.dot_order);
         sheet.write(std::string_view("RGB").substr(colour, 1),
                     {size.column / 2 + (colour - 1) * size.column / 8, size.row * 5 / 8}, sheet.cell(3),
                     colour_inks.at(colour));

@@ -26,7 +26,7 @@ std::string outcome_table(const Job& job) {
     add("scan.video_delay_ns", fmt::format("{}", panel.video_delay_ns));
     if (panel.colour) {
         add("geometry.shifted_rows", panel.odd_rows_right ? "odd" : "even");
-        add("geometry.dot_order", dot_order_word(panel));
+        add("geometry.dot_order", panel.dot_order);
     }
     if (panel.psig) add("psig.polarity", panel.psig->opposite ? "opposite" : "same");
     return align_columns(rows, "  ");

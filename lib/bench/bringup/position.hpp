@@ -45,7 +45,4 @@ Offset offset_of(int start, int end, Overscan overscan);
 /// such leads the one nearer to `likely_lead` is taken.
 std::optional<std::vector<KeyValue>> later_video(const Job& job, std::int64_t samples, int likely_lead);
 
-/// The longest lead that a panel file may hold.
-constexpr int longest_lead = 16;
-
 }  // namespace paneldrive

@@ -47,21 +47,6 @@ std::vector<Polarity> polarities_of(const Job& job) {
              "opens the gates only while the row changes, and leaves DC on the dots"}};
 }
 
-std::string level_word(bool high) {
-    return high ? "high" : "low";
-}
-
-std::string edge_word(bool rising) {
-    return rising ? "rising" : "falling";
-}
-
-std::string dot_order_word(const Panel& panel) {
-    std::string letters = "RGB";
-    for (const Colour colour : all_colours)
-        letters.at(panel.place_in_group.at(index_of(colour))) = std::string_view("RGB")[index_of(colour)];
-    return letters;
-}
-
 std::vector<std::int64_t> strobe_delays_samples(const LinePlan& line) {
     // A strobe, like a held group, starts half its length before its edge.
     const std::int64_t strobe = strobe_samples(line);

@@ -27,11 +27,6 @@ struct Polarity {
 /// Those of the job's mode and scan directions, the least risky first.
 std::vector<Polarity> polarities_of(const Job& job);
 
-std::string level_word(bool high);
-std::string edge_word(bool rising);
-/// Such as "BRG".
-std::string dot_order_word(const Panel& panel);
-
 /// Video delays, in rising order, whose strobes together cover the time for which a group is held.
 std::vector<std::int64_t> strobe_delays_samples(const LinePlan& line);
 

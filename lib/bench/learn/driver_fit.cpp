@@ -115,7 +115,7 @@ private:
                 ? pin.starts_high == mode_->mode_pins.at(index_of(role) - index_of(Role::mode1))
                 : pin.starts_high ||
                       mode_->start_rules.at(index_of(role == Role::rgt ? Direction::left : Direction::up));
-        return allowed ? "" : fmt::format("is {}, but must not be", pin.starts_high ? "high" : "low");
+        return allowed ? "" : fmt::format("is {}, but must not be", level_word(pin.starts_high));
     }
 
     [[nodiscard]] std::string pin_objection(Role role) const {
@@ -129,8 +129,7 @@ private:
         if (pin.edges.empty() && (drops_lines_only || wide_only)) {
             const bool active =
                 pin.starts_high == (role == enable ? panel_->enable_pulse_high : panel_->field_pulse_high);
-            return active ? fmt::format("stays {}, the level of its pulse", pin.starts_high ? "high" : "low")
-                          : "";
+            return active ? fmt::format("stays {}, the level of its pulse", level_word(pin.starts_high)) : "";
         }
         if (drops_lines_only) {
             if (periods.empty() || median_of(periods) > 1.5 * line_ns()) return "";

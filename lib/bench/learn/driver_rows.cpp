@@ -10,9 +10,6 @@
 namespace paneldrive {
 namespace {
 
-/// The largest row lead that a panel file can hold. The true one is unknown here.
-constexpr int most_row_lead = 16;
-
 /// One line is dropped in `first`, and then one in `second` of the rest. 0 drops none.
 struct DropRates {
     int first = 0;
@@ -152,13 +149,13 @@ private:
             if (!run.first_edge || run.dropped.size() < 2) continue;
             const int last_edge = *run.first_edge + static_cast<int>(run.dropped.size()) - 1;
             const bool early = *run.first_edge < band;
-            if (early && last_edge > rows + most_row_lead) continue;
+            if (early && last_edge > rows + longest_lead) continue;
             return {{early ? Bands::skipped : Bands::scanned,
                      fmt::format("lines are dropped from VCK edge {} to {}, and the upper band has {} rows",
                                  *run.first_edge, last_edge, band)}};
         }
-        const auto top = lit_share(most_row_lead + 1, band);
-        const auto bottom = lit_share(rows + most_row_lead + 1, rows + band);
+        const auto top = lit_share(longest_lead + 1, band);
+        const auto bottom = lit_share(rows + longest_lead + 1, rows + band);
         if (!top || !bottom || std::max(*top, *bottom) < 0.1 || std::min(*top, *bottom) > 0.02)
             return std::nullopt;
         return {{*top > *bottom ? Bands::skipped : Bands::scanned,
@@ -179,7 +176,7 @@ private:
         const bool off_level = enable->pulses_high();
         for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high())) {
             const std::size_t edge_2 = vck_->edge_from(pulse.end);
-            for (int lead = 0; lead <= most_row_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
+            for (int lead = 0; lead <= longest_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
                 const TickSpan row = row_span(edge_2 - 2 + band + lead);
                 if (row.ticks() < 0.97 * line_ticks_ ||
                     enable->is_high_at(row.start + std::llround(line_ticks_ / 2)) == off_level)

@@ -11,14 +11,6 @@
 namespace paneldrive {
 namespace {
 
-std::string level_word(bool high) {
-    return high ? "high" : "low";
-}
-
-std::string edge_word(bool rising) {
-    return rising ? "rising" : "falling";
-}
-
 std::string evidence_time(double ns) {
     return format_time(std::round(ns) / 1e9 + 0.0);  // adding 0 turns -0 into 0
 }

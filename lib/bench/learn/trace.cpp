@@ -59,12 +59,6 @@ InRange in_range(const std::vector<double>& values, double least, double most) {
     return found;
 }
 
-double median_of(std::vector<double> values) {
-    const auto middle = values.begin() + std::ssize(values) / 2;
-    std::ranges::nth_element(values, middle);
-    return *middle;
-}
-
 InRange near_median(const std::vector<double>& values, double tolerance) {
     const double median = median_of(values);
     return in_range(values, median - tolerance, median + tolerance);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/base/statistics.hpp"
 #include "judge/glass/shift_register.hpp"
 
 namespace paneldrive {
@@ -43,8 +44,6 @@ struct InRange {
 };
 
 InRange in_range(const std::vector<double>& values, double least, double most);
-/// `values` must not be empty.
-double median_of(std::vector<double> values);
 /// Those within `tolerance` of the median. Their mean is finer than one sample. `values` must not be empty.
 InRange near_median(const std::vector<double>& values, double tolerance);
 

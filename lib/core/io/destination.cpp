@@ -71,4 +71,14 @@ Destination destination_of(const std::string& path) {
     return Destination::pipe;
 }
 
+bool file_exists(const fs::path& path) {
+    std::error_code error;
+    return fs::exists(path, error);
+}
+
+bool is_same_file(const fs::path& one, const fs::path& other) {
+    std::error_code error;
+    return fs::equivalent(one, other, error);
+}
+
 }  // namespace paneldrive

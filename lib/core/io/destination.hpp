@@ -25,4 +25,8 @@ std::filesystem::path follow_links(std::filesystem::path path);
 /// "." for a bare name.
 std::filesystem::path folder_of(const std::filesystem::path& path);
 
+/// These two are false where the system cannot tell.
+bool file_exists(const std::filesystem::path& path);
+bool is_same_file(const std::filesystem::path& one, const std::filesystem::path& other);
+
 }  // namespace paneldrive

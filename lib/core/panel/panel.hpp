@@ -30,6 +30,8 @@ enum class Role { hst, hck1, hck2, vst, vck, rgt, enable, precharge, field, dwn,
 constexpr std::size_t role_count = 13;
 constexpr std::size_t most_analog_pins = 13;
 constexpr double most_video_delay_ns = 5000;
+/// The longest group lead or row lead that a panel file may hold.
+constexpr int longest_lead = 16;
 /// Panel::dc_limit_volts limits the mean of a dot over this long.
 constexpr double dc_window_s = 10;
 
@@ -86,6 +88,14 @@ struct StartRule {
     bool first_edge_rising = true;
     std::string key;  ///< the table of the panel file that says so
 };
+
+/// The panel file's words for a level and an edge.
+inline std::string level_word(bool high) {
+    return high ? "high" : "low";
+}
+inline std::string edge_word(bool rising) {
+    return rising ? "rising" : "falling";
+}
 
 enum class Direction { right, left, down, up };
 constexpr Spelling<Direction, 4> direction_spelling{"direction", {"right", "left", "down", "up"}};
@@ -199,7 +209,7 @@ struct Assumption {
 struct FoundValue {
     std::string key;    ///< the whole key, such as "scan.right.first_edge"
     std::string value;  ///< as --set takes it
-    std::string how;    ///< one sentence of evidence; "" to save a value that stays assumed
+    std::string how;    ///< one sentence of evidence
 };
 
 /// One number, word or list of the panel file.
@@ -222,6 +232,7 @@ struct Panel {
     double logic_high_volts = 0;
 
     bool colour = false;
+    std::string dot_order;            ///< such as "BRG"; "" on a monochrome panel
     std::vector<int> place_in_group;  ///< of each video pin's dot, from the left
     double row_shift_dots = 0;        ///< between even and odd rows
     bool odd_rows_right = true;

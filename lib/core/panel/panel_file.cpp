@@ -64,9 +64,9 @@ void read_geometry(const Setting& geometry, Panel& panel) {
     if (panel.dots_per_group() != 3)
         arrangement.refuse("a delta panel has three video pins: red, green and blue");
     const Words orders{"BRG", "GRB", "RGB", "RBG", "GBR", "BGR"};
-    const std::string& order = orders[geometry.at("dot_order").choice(orders)];
+    panel.dot_order = orders[geometry.at("dot_order").choice(orders)];
     for (const char letter : {'R', 'G', 'B'})
-        panel.place_in_group.push_back(static_cast<int>(order.find(letter)));
+        panel.place_in_group.push_back(static_cast<int>(panel.dot_order.find(letter)));
     panel.row_shift_dots = geometry.at("row_shift_dots").number(0, 3);
     panel.odd_rows_right = geometry.at("shifted_rows").choice({"even", "odd"}) == 1;
 }
@@ -75,8 +75,8 @@ void read_scan(const Setting& scan, Panel& panel) {
     panel.hck_hz = scan.at("hck_hz").number(1e4, 1e8);
     panel.hck_tolerance = scan.at("hck_tolerance_fraction").number(0, 0.5);
     panel.raster_tolerance = scan.at("raster_tolerance_fraction").number(0.005, 0.2);
-    panel.group_lead = scan.at("group_lead").count(0, 16);
-    panel.row_lead = scan.at("row_lead").count(0, 16);
+    panel.group_lead = scan.at("group_lead").count(0, longest_lead);
+    panel.row_lead = scan.at("row_lead").count(0, longest_lead);
     panel.video_delay_ns = scan.at("video_delay_ns").number(-most_video_delay_ns, most_video_delay_ns);
     if (panel.has(Role::enable)) {
         panel.enable_pulse_high = reads_high(scan.at("enable_pulse"));

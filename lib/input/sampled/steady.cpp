@@ -4,14 +4,6 @@
 
 namespace paneldrive {
 
-void StraightFit::add(double point_x, double point_y, double weight) {
-    count += weight;
-    x += weight * point_x;
-    y += weight * point_y;
-    xx += weight * point_x * point_x;
-    xy += weight * point_x * point_y;
-}
-
 std::vector<double> steadied(const std::vector<std::optional<double>>& points, int reach) {
     const int count = static_cast<int>(points.size());
     const auto add = [&](StraightFit& fit, int i, double weight) {

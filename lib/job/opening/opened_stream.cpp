@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "core/io/destination.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
 #include "core/record/read_ahead.hpp"
@@ -26,11 +27,6 @@ struct StreamPart {
     std::optional<Description> description;
     bool guessed_raw = false;
 };
-
-bool file_exists(const std::string& path) {
-    std::error_code error;
-    return std::filesystem::exists(path, error);
-}
 
 [[noreturn]] void refuse_folder(const std::string& path) {
     const Words streams = streams_in_folder(path);

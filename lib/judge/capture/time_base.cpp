@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
+#include "core/base/statistics.hpp"
 
 namespace paneldrive {
 namespace {
@@ -90,15 +91,13 @@ void PinPeriods::add(std::int64_t tick, LogicWord logic) {
 std::optional<PinPeriods::Period> PinPeriods::best(double tick_hz) const {
     std::optional<Period> nearest;
     for (std::size_t index = 0; index < role_count; ++index) {
-        std::vector<std::int64_t> ticks = periods_.at(index);
-        if (ticks.empty()) continue;
-        const auto median = ticks.begin() + std::ssize(ticks) / 2;
-        std::ranges::nth_element(ticks, median);
+        if (periods_.at(index).empty()) continue;
+        const auto median_ticks = static_cast<double>(median_of(periods_.at(index)));
         const auto role = static_cast<Role>(index);
         for (const Mode& mode : panel_->modes) {
             const auto expected = expected_period_seconds(*panel_, mode, role);
             if (!expected) continue;
-            const Period period{role, static_cast<double>(*median) / tick_hz, *expected};
+            const Period period{role, median_ticks / tick_hz, *expected};
             if (!nearest || period.error() < nearest->error()) nearest = period;
         }
     }

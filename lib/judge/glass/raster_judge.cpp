@@ -46,7 +46,7 @@ void RasterJudge::judge_static_pins(Tick now, LogicWord word, LogicWord changed)
                                                index_of(role == rgt ? Direction::left : Direction::up));
         static_pins_->require((changed & bit_of(role)) == 0, now, [&] { return pin + " changes"; });
         static_pins_->require(allowed, now, [&] {
-            return fmt::format("{} is {} in {}", pin, high ? "high" : "low", inputs_.mode->name);
+            return fmt::format("{} is {} in {}", pin, level_word(high), inputs_.mode->name);
         });
     }
 }
