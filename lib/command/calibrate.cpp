@@ -7,41 +7,19 @@
 #include "core/io/output_file.hpp"
 #include "core/record/quantiser.hpp"
 #include "job/setup/read_job.hpp"
-#include "output/rig/wiring.hpp"
+#include "job/setup/stream_design.hpp"
 
 namespace paneldrive {
 namespace {
 
-/// The channels of the job's DACs that carry video.
-std::vector<AnalogChannel> video_channels_of(const Job& job) {
-    std::vector<AnalogChannel> channels;
-    if (!job.output.rig) channels = plain_layout(job.panel, job.output.type, {}).analog;
-    if (job.output.rig) {
-        for (const WiredInstrument& wired :
-             wire_rig(*job.output.rig, job.panel, {.picture_volts = job.panel.black_volts}, {}))
-            channels.insert(channels.end(), wired.layout.analog.begin(), wired.layout.analog.end());
-    }
-    std::erase_if(channels, [&](const AnalogChannel& each) {
-        return std::ranges::count(job.panel.video_pins, each.pin) == 0;
-    });
-    if (channels.empty())
-        fail<UsageError>("this rig drives no video pin; give the rig of the DAC, or leave out --rig");
-    return channels;
-}
-
-/// The mean over both polarities, and over the pins of the colour, of the codes that a stream holds.
-double amplitude_from_dac(const std::vector<AnalogChannel>& channels, const Panel& panel, Colour colour,
-                          double asked_volts) {
+/// The mean over both polarities, and over the DACs, of the codes that a stream holds.
+double amplitude_from(const std::vector<VideoDac>& dacs, const Panel& panel, double asked_volts) {
     double sum = 0;
-    int count = 0;
-    for (const AnalogChannel& channel : channels) {
-        if (panel.colour && channel.pin != panel.video_pins.at(index_of(colour))) continue;
-        for (const double sign : {1, -1}) {
-            sum += std::abs(quantised_volts(channel, panel, sign * asked_volts));
-            ++count;
-        }
+    for (const VideoDac& dac : dacs) {
+        for (const double sign : {1, -1})
+            sum += std::abs(quantised_volts(dac.channel, panel, sign * asked_volts));
     }
-    return count > 0 ? sum / count : asked_volts;
+    return dacs.empty() ? asked_volts : sum / static_cast<double>(2 * dacs.size());
 }
 
 std::vector<FoundValue> found_curves(const Calibration& calibration, const std::string& recording) {
@@ -72,11 +50,14 @@ std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
     OutputSet outputs(options.stream.overwrite, {options.recording, options.save, stream.panel, stream.rig});
     OutputFile* drawing = options.drawing.empty() ? nullptr : &outputs.add(options.drawing);
 
-    const std::vector<AnalogChannel> channels = video_channels_of(job);
+    const auto wired = wire_outputs(job, {.picture_volts = job.panel.black_volts}, {});
+    if (video_dacs(job.panel, wired).empty())
+        fail<UsageError>("this rig drives no video pin; give the rig of the DAC, or leave out --rig");
     const PlayedSweep played{
         &job.panel, &mode, pattern_fields(vt_measure_pacing(mode), job, mode.field_seconds()),
-        only_colour_of(job),
-        [&](Colour colour, double volts) { return amplitude_from_dac(channels, job.panel, colour, volts); }};
+        only_colour_of(job), [&](Colour colour, double volts) {
+            return amplitude_from(video_dacs(job.panel, wired, index_of(colour)), job.panel, volts);
+        }};
     InputFile file(options.recording, caller.should_stop);
     const std::string name = file.name();
     std::vector<LightTrace> traces = read_recording(std::move(file), job.panel, options.reading, caller);

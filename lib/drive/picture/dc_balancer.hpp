@@ -10,6 +10,7 @@ namespace paneldrive {
 struct AmplitudeSteps {
     double step_volts = 0;
     double most_volts = 0;  ///< a whole number of steps
+    bool operator==(const AmplitudeSteps&) const = default;
 };
 
 /// All that decides how a run is balanced.

@@ -10,30 +10,13 @@
 namespace paneldrive {
 namespace {
 
-/// The DAC of one video pin.
-struct VideoDac {
-    std::size_t pin = 0;
-    AmplitudeSteps steps;
-    bool symmetric = false;  ///< VVC is a code, and black rounds alike on both sides of it
-};
-
-std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired) {
-    constexpr double float_error_volts = 1e-5;
-    std::vector<VideoDac> dacs;
-    for (const WiredInstrument& each : wired) {
-        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
-            const AnalogChannel& channel = each.layout.analog[i];
-            const auto pin = panel.analog_index(channel.pin);
-            if (!pin || *pin >= panel.video_pins.size()) continue;
-            const double above = quantised_volts(channel, panel, panel.black_volts);
-            const double below = quantised_volts(channel, panel, -panel.black_volts);
-            dacs.push_back({*pin,
-                            {each.step_volts[i], above},
-                            !is_float(channel.type) && std::abs(above + below) < float_error_volts &&
-                                std::abs(quantised_volts(channel, panel, 0)) < float_error_volts});
-        }
-    }
-    return dacs;
+/// Empty unless VVC is a code, and black rounds alike on both sides of it.
+std::optional<AmplitudeSteps> symmetric_steps(const VideoDac& dac, const Panel& panel) {
+    const double above = quantised_volts(dac.channel, panel, panel.black_volts);
+    const double below = quantised_volts(dac.channel, panel, -panel.black_volts);
+    const bool symmetric = !is_float(dac.channel.type) && std::abs(above + below) < float_error_volts &&
+                           std::abs(quantised_volts(dac.channel, panel, 0)) < float_error_volts;
+    return symmetric ? std::optional(AmplitudeSteps{dac.step_volts, above}) : std::nullopt;
 }
 
 /// The steps that the balancer counts in on one plane, and the DC that rounding to codes can add to that.
@@ -45,15 +28,13 @@ struct PlaneRounding {
 /// Balancing in the DACs' own steps is exact, but needs them all to be symmetric and alike.
 PlaneRounding rounding_of(const std::vector<VideoDac>& dacs, const Panel& panel) {
     constexpr double fine_step_volts = 1.0 / 16384;
-    const auto is_like_first = [&](const VideoDac& dac) {
-        return dac.symmetric && dac.steps.step_volts == dacs.front().steps.step_volts &&
-               dac.steps.most_volts == dacs.front().steps.most_volts;
-    };
-    if (!dacs.empty() && std::ranges::all_of(dacs, is_like_first)) return {dacs.front().steps};
+    const auto first = dacs.empty() ? std::nullopt : symmetric_steps(dacs.front(), panel);
+    const auto is_like_first = [&](const VideoDac& dac) { return symmetric_steps(dac, panel) == first; };
+    if (first && std::ranges::all_of(dacs, is_like_first)) return {*first};
     PlaneRounding rounding{
         {fine_step_volts, std::ceil(panel.black_volts / fine_step_volts) * fine_step_volts}};
     for (const VideoDac& dac : dacs)
-        rounding.error_volts = std::max(rounding.error_volts, dac.steps.step_volts / 2);
+        rounding.error_volts = std::max(rounding.error_volts, dac.step_volts / 2);
     return rounding;
 }
 
@@ -63,14 +44,11 @@ DcDesign design_dc(const Job& job, const Mode& mode, const std::vector<WiredInst
                    const DotSettings& dots, std::int64_t first_field, const Caller& caller) {
     if (job.dc == DcMode::off) return {};
     const Panel& panel = job.panel;
-    const std::vector<VideoDac> dacs = video_dacs(panel, wired);
     std::vector<AmplitudeSteps> steps;
     double error_volts = 0;
     double largest_volts = panel.black_volts;
     for (std::size_t plane = 0; plane < dots.grid.planes.size(); ++plane) {
-        std::vector<VideoDac> own = dacs;
-        std::erase_if(own, [&](const VideoDac& dac) { return panel.colour && dac.pin != plane; });
-        PlaneRounding rounding = rounding_of(own, panel);
+        PlaneRounding rounding = rounding_of(video_dacs(panel, wired, plane), panel);
         if (dots.dithers[plane]) {  // its black may be a step further
             auto& [step_volts, most_volts] = rounding.steps;
             most_volts =

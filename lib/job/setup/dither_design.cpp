@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/record/quantiser.hpp"
 #include "input/source/transfer.hpp"
 
 namespace paneldrive {
@@ -30,31 +31,22 @@ struct Rounding {
 std::vector<Rounding> roundings_of(const Panel& panel, const std::vector<WiredInstrument>& wired,
                                    std::size_t plane) {
     std::vector<Rounding> roundings;
-    for (const WiredInstrument& each : wired) {
-        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
-            const auto pin = panel.analog_index(each.layout.analog[i].pin);
-            if (!pin || *pin >= panel.video_pins.size() || (panel.colour && *pin != plane) ||
-                each.step_volts[i] == 0)
-                continue;
-            const AnalogChannel& channel = each.layout.analog[i];
-            const double zero_volts = channel.volts_at_zero - panel.centre.typical_volts;
-            const auto reach = [&](std::int32_t code) {
-                return std::abs(zero_volts + code * channel.volts_per_code);
-            };
-            const double reach_volts = is_float(channel.type)
-                                           ? 0
-                                           : std::min({panel.headroom_volts(), reach(channel.least_code()),
-                                                       reach(channel.most_code())});
-            for (const double sign : {1, -1})
-                roundings.push_back({std::abs(each.step_volts[i]), sign * zero_volts, reach_volts});
-        }
+    for (const auto& [channel, step_volts] : video_dacs(panel, wired, plane)) {
+        if (step_volts == 0) continue;
+        const double zero_volts = channel.volts_at_zero - panel.centre.typical_volts;
+        const double reach_volts =
+            is_float(channel.type)
+                ? 0
+                : std::min({panel.headroom_volts(),
+                            std::abs(zero_volts + channel.least_code() * channel.volts_per_code),
+                            std::abs(zero_volts + channel.most_code() * channel.volts_per_code)});
+        for (const double sign : {1, -1}) roundings.push_back({step_volts, sign * zero_volts, reach_volts});
     }
     return roundings;
 }
 
 /// The eye is keen near black, so black gets the first code that is not lighter, where the DAC has one.
 double dark_enough_volts(const std::vector<Rounding>& roundings, double black_volts) {
-    constexpr double float_error_volts = 1e-5;
     double volts = black_volts;
     for (const Rounding& each : roundings) {
         if (each.rounded(volts) < black_volts - float_error_volts)
@@ -66,13 +58,13 @@ double dark_enough_volts(const std::vector<Rounding>& roundings, double black_vo
 
 }  // namespace
 
-double worst_grey_error(const Panel& panel, const VtCurves& curves, const std::vector<WiredInstrument>& wired,
-                        const Transfer& gamma) {
+double worst_grey_error(const Panel& panel, std::span<const VtCurve> curves,
+                        const std::vector<WiredInstrument>& wired, const Transfer& gamma) {
     constexpr int white = 255;
     constexpr double fine_step_volts = 5e-4;  // cannot cost a level, which saves the search
     double worst = 0;
     for (std::size_t plane = 0; plane < curves.size(); ++plane) {
-        const VtCurve& curve = curves.at(plane);
+        const VtCurve& curve = curves[plane];
         for (Rounding& rounding : roundings_of(panel, wired, plane)) {
             for (int grey = 0; grey <= white && rounding.step_volts > fine_step_volts; ++grey) {
                 const double volts = curve.amplitude_at_light(light_of_code(gamma, grey / double{white}));

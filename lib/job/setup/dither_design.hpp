@@ -7,9 +7,9 @@
 namespace paneldrive {
 
 /// The worst error that rounding causes without dither, in 255ths, over the greys of an 8-bit source in both
-/// polarities.
-double worst_grey_error(const Panel& panel, const VtCurves& curves, const std::vector<WiredInstrument>& wired,
-                        const Transfer& gamma);
+/// polarities. `curves` has one for each plane of dots.
+double worst_grey_error(const Panel& panel, std::span<const VtCurve> curves,
+                        const std::vector<WiredInstrument>& wired, const Transfer& gamma);
 
 /// One for each plane of `dots`; empty for a plane that no DAC rounds. `wired` are all of the rig's
 /// instruments, so that each gets the same dots when it is written alone.

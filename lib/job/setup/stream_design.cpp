@@ -12,21 +12,9 @@
 #include "job/setup/dither_design.hpp"
 #include "job/setup/output_choice.hpp"
 #include "job/setup/rate_choice.hpp"
-#include "output/rig/wiring.hpp"
 
 namespace paneldrive {
 namespace {
-
-/// Without a rig, one instrument that takes the plain layout.
-std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, const Caller& caller) {
-    if (!job.output.rig) {
-        WiredInstrument plain{{}, plain_layout(job.panel, job.output.type, load.pins)};
-        for (const AnalogChannel& channel : plain.layout.analog)
-            plain.step_volts.push_back(is_float(channel.type) ? 0 : channel.volts_per_code);
-        return {plain};
-    }
-    return wire_rig(*job.output.rig, job.panel, load, caller);
-}
 
 /// All of them for an empty name.
 std::vector<WiredInstrument> choose_instrument(const std::vector<WiredInstrument>& wired,
@@ -124,10 +112,14 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Caller& ca
     return plans;
 }
 
-bool wants_dither(const Job& job, const Content& content, const std::vector<WiredInstrument>& wired) {
+bool wants_dither(const Job& job, const Content& content, const std::vector<WiredInstrument>& wired,
+                  const DotSettings& dots) {
     if (job.dither != DitherMode::automatic) return job.dither == DitherMode::on;
-    return content.is_video && worst_grey_error(job.panel, job.curves, wired,
-                                                job.rendering.gamma.value_or(viewing_gamma(content))) > 1;
+    if (!content.is_video) return false;
+    std::vector<VtCurve> shown;
+    for (std::size_t plane = 0; plane < dots.grid.planes.size(); ++plane) shown.push_back(dots.curve(plane));
+    return worst_grey_error(job.panel, shown, wired, job.rendering.gamma.value_or(viewing_gamma(content))) >
+           1;
 }
 
 /// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.
@@ -162,6 +154,16 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
 
 }  // namespace
 
+std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, const Caller& caller) {
+    if (!job.output.rig) {
+        WiredInstrument plain{{}, plain_layout(job.panel, job.output.type, load.pins)};
+        for (const AnalogChannel& channel : plain.layout.analog)
+            plain.step_volts.push_back(is_float(channel.type) ? 0 : channel.volts_per_code);
+        return {plain};
+    }
+    return wire_rig(*job.output.rig, job.panel, load, caller);
+}
+
 StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content, const Caller& caller) {
     const std::vector<Plan> plans = solve_plans(job, mode, caller);
     const std::int64_t rate_hz = plans.front().rate_hz;
@@ -178,7 +180,7 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     StreamDesign design{
         dot_settings_for(job, mode, plans.front()), {}, job.output.rig ? job.output.rig->length_step() : 1};
     if (job.output.rig) design.least_padding_samples = job.output.rig->restart_samples(rate_hz);
-    if (wants_dither(job, content, all_wired))
+    if (wants_dither(job, content, all_wired, design.dots))
         design.dots.dithers = design_dithers(job, all_wired, design.dots);
     design.in_pairs = lasts_whole_pairs(content.frames_per_second, plans.front().field_seconds());
     design.first_field = std::llround(content.start_s / plans.front().field_seconds());

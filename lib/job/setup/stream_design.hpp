@@ -4,6 +4,7 @@
 #include "drive/picture/dc_balancer.hpp"
 #include "job/setup/job.hpp"
 #include "output/format/formats.hpp"
+#include "output/rig/wiring.hpp"
 
 namespace paneldrive {
 
@@ -48,6 +49,9 @@ struct Content {
     double start_s = 0;            ///< in a video
     double frames_per_second = 0;  ///< of a progressive video
 };
+
+/// The job's rig, or without one, a single instrument that takes the plain layout.
+std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, const Caller& caller);
 
 StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content, const Caller& caller);
 

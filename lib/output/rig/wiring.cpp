@@ -182,4 +182,17 @@ double amplifier_offset_volts(const Instrument& instrument, const RigChannel& ch
     return channel.offset_volts.value_or(panel.centre.typical_volts - channel.gain * (low + high) / 2);
 }
 
+std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired,
+                                 std::optional<std::size_t> plane) {
+    const Words pins = plane && panel.colour ? Words{panel.video_pins.at(*plane)} : panel.video_pins;
+    std::vector<VideoDac> dacs;
+    for (const WiredInstrument& each : wired) {
+        for (std::size_t i = 0; i < each.layout.analog.size(); ++i) {
+            if (std::ranges::count(pins, each.layout.analog[i].pin) > 0)
+                dacs.push_back({each.layout.analog[i], each.step_volts[i]});
+        }
+    }
+    return dacs;
+}
+
 }  // namespace paneldrive

@@ -13,6 +13,12 @@ struct WiredInstrument {
     std::vector<double> step_volts;  ///< the resolution of each analog channel, at the pin
 };
 
+/// The DAC of one video pin.
+struct VideoDac {
+    AnalogChannel channel;
+    double step_volts = 0;  ///< at the pin; 0 for floats without a rig
+};
+
 /// What a rig is asked to play.
 struct RigLoad {
     Words pins;  ///< empty for all
@@ -28,5 +34,10 @@ std::vector<WiredInstrument> wire_rig(const Rig& rig, const Panel& panel, const 
 
 /// What a channel's amplifier adds: pin volts = gain * DAC volts + this.
 double amplifier_offset_volts(const Instrument& instrument, const RigChannel& channel, const Panel& panel);
+
+/// The DACs of all video pins, or only of those that show one plane of dots. On a colour panel that is the
+/// pin with the plane's number. On a monochrome panel every pin shows it.
+std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired,
+                                 std::optional<std::size_t> plane = std::nullopt);
 
 }  // namespace paneldrive
