@@ -56,7 +56,8 @@ Summary convert_input(const std::string& input, Job job, const Caller& caller) {
     const double field_seconds = design.plan().field_seconds();
     Cut cut{field_seconds, design.first_field, job.playback.asked_fields(field_seconds), design.in_pairs};
     const RunInput run{video, expected_fields(facts, cut),
-                       job.mode_index ? "" : fmt::format(" (chosen for {})", describe_source(facts))};
+                       job.mode_index ? "" : fmt::format(" (chosen for {})", describe_source(facts)),
+                       video.arrivals()};
     if (job.playback.live) cut.fields.reset();  // there the length limits the output, not the input
     video.set_cut(cut, design.run_up_fields());
     Summary summary = write_streams(job, design, run, caller);

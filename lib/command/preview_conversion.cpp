@@ -1,7 +1,5 @@
 #include "command/preview_conversion.hpp"
 
-#include <cstring>
-
 #include "command/convert.hpp"
 #include "core/base/error.hpp"
 #include "job/setup/read_job.hpp"
@@ -10,8 +8,11 @@ namespace paneldrive {
 
 RunningConversion::RunningConversion(const std::string& input, StreamOptions options,
                                      std::optional<std::int64_t> wanted_fields, Caller caller) {
-    options.sink = {[this](const RecordLayout& layout) { queues_.push_back({layout}); },
-                    [this](const RecordBlock& block) { return write(block); }};
+    options.sink.start = [this](const RecordLayout& layout) { layouts_.push_back(layout); };
+    options.sink.write = [this](const RecordBlock& block) {
+        const std::size_t bytes = block.records * layouts_.at(block.stream).record_bytes;
+        return pieces_.put({block.stream, {block.data, block.data + bytes}});
+    };
     Job job = read_job(options, caller);
     if (job.driven_panels.size() > 1)
         fail<UsageError>("a preview shows one panel; give --color red, green or blue");
@@ -25,69 +26,45 @@ RunningConversion::RunningConversion(const std::string& input, StreamOptions opt
     thread_ = std::jthread([this, input, job = std::move(job), caller = std::move(caller)] {
         try {
             convert_input(input, job, caller);
+            pieces_.end();
         } catch (...) {
-            error_ = std::current_exception();
+            pieces_.end(std::current_exception());
         }
-        const std::lock_guard lock(mutex_);
-        ended_ = true;
-        changed_.notify_all();
     });
 }
 
 RunningConversion::~RunningConversion() {
-    const std::lock_guard lock(mutex_);
     abandoned_ = true;
-    changed_.notify_all();
+    pieces_.abandon();
 }
 
 std::vector<RecordSource> RunningConversion::sources() {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return has_records_ || ended_; });
-    if (!has_records_) std::rethrow_exception(error_ ? error_ : std::make_exception_ptr(Stopped()));
+    if (!take_piece()) throw Stopped();
     std::vector<RecordSource> sources;
-    for (Queue& queue : queues_) {
-        sources.push_back({parse_description(queue.layout.description_json, "the conversion"),
-                           [this, &queue](std::span<std::byte> records) { return read(queue, records); }});
+    for (const RecordLayout& layout : layouts_) {
+        sources.push_back({parse_description(layout.description_json, "the conversion"),
+                           std::bind_front(&RunningConversion::read, this, layout.stream)});
     }
     return sources;
 }
 
-bool RunningConversion::write(const RecordBlock& block) {
-    constexpr std::size_t enough_bytes = 1U << 19U;
-    Queue& queue = queues_.at(block.stream);
-    std::vector bytes(block.data, block.data + block.records * queue.layout.record_bytes);
-    std::unique_lock lock(mutex_);
-    // The instruments take turns by whole fields, and the reader needs them side by side.
-    changed_.wait(lock, [&] {
-        return abandoned_ ||
-               std::ranges::any_of(queues_, [](const Queue& any) { return any.bytes < enough_bytes; });
-    });
-    queue.bytes += bytes.size();
-    queue.blocks.push_back(std::move(bytes));
-    has_records_ = true;
-    changed_.notify_all();
-    return !abandoned_;
+/// Returns false at the end.
+bool RunningConversion::take_piece() {
+    const std::optional<Piece> piece = pieces_.take();
+    if (!piece) return false;
+    unread_.resize(layouts_.size());
+    std::deque<std::byte>& unread = unread_.at(piece->stream);
+    unread.insert(unread.end(), piece->bytes.begin(), piece->bytes.end());
+    return true;
 }
 
-std::size_t RunningConversion::read(Queue& queue, std::span<std::byte> records) {
-    std::unique_lock lock(mutex_);
-    std::size_t done = 0;
-    while (done < records.size()) {
-        changed_.wait(lock, [&] { return queue.bytes > 0 || ended_; });
-        if (queue.bytes == 0) break;
-        const std::vector<std::byte>& first = queue.blocks.front();
-        const std::size_t count = std::min(records.size() - done, first.size() - queue.first_used);
-        std::memcpy(&records[done], &first[queue.first_used], count);
-        done += count;
-        queue.bytes -= count;
-        queue.first_used += count;
-        if (queue.first_used < first.size()) continue;
-        queue.blocks.pop_front();
-        queue.first_used = 0;
-        changed_.notify_all();
-    }
-    if (done < records.size() && error_) std::rethrow_exception(error_);
-    return done;
+std::size_t RunningConversion::read(std::size_t stream, std::span<std::byte> records) {
+    std::deque<std::byte>& unread = unread_.at(stream);
+    for (bool more = true; more && unread.size() < records.size();) more = take_piece();
+    const auto end = unread.begin() + std::min(std::ssize(unread), std::ssize(records));
+    const std::byte* filled = std::copy(unread.begin(), end, records.data());
+    unread.erase(unread.begin(), end);
+    return filled - records.data();
 }
 
 }  // namespace paneldrive

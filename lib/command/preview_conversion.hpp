@@ -2,11 +2,10 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <thread>
 
+#include "core/base/bounded_queue.hpp"
 #include "job/opening/opened_stream.hpp"
 
 namespace paneldrive {
@@ -26,23 +25,19 @@ public:
     std::vector<RecordSource> sources();
 
 private:
-    /// The records of one instrument that are not yet read.
-    struct Queue {
-        RecordLayout layout;
-        std::deque<std::vector<std::byte>> blocks;
-        std::size_t first_used = 0;  ///< bytes of the first block
-        std::size_t bytes = 0;
+    /// Some records of one instrument.
+    struct Piece {
+        std::size_t stream = 0;
+        std::vector<std::byte> bytes;
     };
 
-    bool write(const RecordBlock& block);
-    std::size_t read(Queue& queue, std::span<std::byte> records);
+    bool take_piece();
+    std::size_t read(std::size_t stream, std::span<std::byte> records);
 
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    std::vector<Queue> queues_;  ///< all are there before the first record
-    bool has_records_ = false;
-    bool ended_ = false;
-    std::exception_ptr error_;
+    std::vector<RecordLayout> layouts_;  ///< all are there before the first piece
+    BoundedQueue<Piece> pieces_{2};      ///< so that the conversion has the next one ready
+    /// For each instrument. They take turns by whole fields, and the reader needs them side by side.
+    std::vector<std::deque<std::byte>> unread_;
     std::atomic<bool> abandoned_ = false;
     std::jthread thread_;  ///< last, so that it ends before the rest is destroyed
 };

@@ -83,6 +83,10 @@ struct ReaderSource {
 
 using ReaderPtr = std::unique_ptr<PinReader>;
 
+/// Runs `reader` on a second thread, and gives its blocks, and its error after the last good one. Only for a
+/// reader that gives no messages and never waits for a pipe, since nothing can interrupt it.
+ReaderPtr read_ahead(ReaderPtr reader);
+
 inline void PinBlock::reset(std::size_t count, PinSet present) {
     logic.assign(count, 0);
     for (std::size_t i = 0; i < volts.size(); ++i) volts.at(i).resize(present.has_analog(i) ? count : 0);

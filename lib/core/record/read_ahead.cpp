@@ -1,77 +1,64 @@
-#include "core/record/read_ahead.hpp"
+// Reads and decodes a stream on a second thread, while the model judges what came before.
 
-#include <condition_variable>
-#include <mutex>
 #include <thread>
 #include <utility>
 
+#include "core/base/bounded_queue.hpp"
+#include "core/record/pin_reader.hpp"
+
 namespace paneldrive {
 namespace {
-
-/// The threads exchange a few blocks at a time: enough that they seldom wait, and few enough for the cache.
-struct BlockBatch {
-    std::array<PinBlock, 4> blocks;
-    std::size_t count = 0;  ///< less than all in the last batch
-    std::exception_ptr error;
-
-    [[nodiscard]] bool is_last() const { return count < blocks.size(); }
-};
 
 class ReadAhead : public PinReader {
 public:
     explicit ReadAhead(ReaderPtr reader) : reader_(std::move(reader)) {
         pins = reader_->pins;
         clock = reader_->clock;
-        thread_ = std::jthread([this](const std::stop_token& stop) { read_batches(stop); });
+        for (std::size_t i = 0; i < batches; ++i) used_.put(Batch(batch_blocks));
+        thread_ = std::jthread(&ReadAhead::read_batches, this);
     }
+    ReadAhead(const ReadAhead&) = delete;
+    ReadAhead& operator=(const ReadAhead&) = delete;
+    ~ReadAhead() override { used_.abandon(); }
 
 private:
-    void read_batch(BlockBatch& batch) {
-        try {
-            for (batch.count = 0; batch.is_last() && reader_->read(batch.blocks.at(batch.count));)
-                ++batch.count;
-        } catch (...) {
-            batch.error = std::current_exception();
-        }
-    }
+    /// The threads exchange a few blocks at a time: enough that they seldom wait, and few enough for the
+    /// cache.
+    static constexpr std::size_t batch_blocks = 4;
+    static constexpr std::size_t batches = 3;  ///< one for each thread, and one between them
+    using Batch = std::vector<PinBlock>;
 
-    void read_batches(const std::stop_token& stop) {
-        BlockBatch batch;
-        for (bool ended = false; !ended;) {
-            read_batch(batch);
-            ended = batch.is_last();
-            std::unique_lock lock(mutex_);
-            if (!changed_.wait(lock, stop, [&] { return !has_ready_; })) return;
-            std::swap(batch, ready_);
-            has_ready_ = true;
-            changed_.notify_one();
+    void read_batches() {
+        while (std::optional<Batch> batch = used_.take()) {
+            std::size_t count = 0;
+            std::exception_ptr error;
+            try {
+                while (count < batch_blocks && reader_->read(batch->at(count))) ++count;
+            } catch (...) {
+                error = std::current_exception();
+            }
+            batch->resize(count);
+            if (count > 0) filled_.put(std::move(*batch));
+            if (count < batch_blocks) return filled_.end(error);
         }
-    }
-
-    void take_batch() {
-        std::unique_lock lock(mutex_);
-        changed_.wait(lock, [&] { return has_ready_; });
-        std::swap(current_, ready_);
-        has_ready_ = false;
-        changed_.notify_one();
-        next_ = 0;
     }
 
     void fill(PinBlock& block) override {
-        if (next_ == current_.blocks.size()) take_batch();
-        if (next_ < current_.count) return std::swap(block, current_.blocks.at(next_++));
-        if (current_.error) std::rethrow_exception(current_.error);
-        block.reset(0, pins);
+        if (next_ == current_.size()) {
+            if (!current_.empty()) used_.put(std::exchange(current_, {}));
+            next_ = 0;
+            current_ = filled_.take().value_or(Batch());
+        }
+        if (current_.empty()) return block.reset(0, pins);
+        std::swap(block, current_.at(next_++));
     }
 
     ReaderPtr reader_;
-    BlockBatch current_;
-    std::size_t next_ = current_.blocks.size();
-    std::mutex mutex_;
-    std::condition_variable_any changed_;
-    BlockBatch ready_;
-    bool has_ready_ = false;
-    std::jthread thread_;  ///< last, so that it ends before the rest is destroyed
+    Batch current_;
+    std::size_t next_ = 0;
+    BoundedQueue<Batch> filled_{batches};
+    BoundedQueue<Batch> used_{batches};  ///< they go back, so that their memory is used again
+    std::jthread thread_;                ///< last, so that it ends before the rest is destroyed
 };
 
 }  // namespace

@@ -16,7 +16,8 @@ FieldEvent BalancedFields::read_pair() {
     const auto* first = std::get_if<FieldDots>(&event);
     if (first == nullptr) return event;
     // If the run is interrupted here, the first field is written twice, which leaves no DC.
-    const auto* second = std::get_if<FieldDots>(&second_.emplace(input_->next()));
+    second_ = input_->next();
+    const auto* second = std::get_if<FieldDots>(&*second_);
     if (second == nullptr || *second == *first) {
         balancer_.pass_equal_pair();
         return event;
@@ -34,7 +35,7 @@ FieldEvent BalancedFields::next() {
         second_.reset();
         return second;
     }
-    if (std::exchange(pass_ended_, false)) {
+    if (pass_ended_) {  // read_pair() sets it anew
         balancer_.rewind();
         skipped_fields_ = 0;
     }

@@ -1,10 +1,10 @@
 // The threads that decode pictures and turn them into dots.
 #pragma once
 
-#include <condition_variable>
-#include <deque>
+#include <future>
 #include <thread>
 
+#include "core/base/bounded_queue.hpp"
 #include "drive/picture/dot_maker.hpp"
 #include "job/engine/dot_pool.hpp"
 #include "job/engine/picture_sequence.hpp"
@@ -19,42 +19,33 @@ using DotEvent = std::variant<ScheduledDots, EndOfPass>;
 class DotPipeline {
 public:
     /// With no workers everything happens inside take(). `passes` is empty for no end. The first three
-    /// arguments must outlive this.
+    /// arguments must outlive this. `pictures_ahead` may wait beside those that the workers have.
     DotPipeline(const DotSettings& settings, PictureSequence& pictures, DotPool& pool,
-                std::optional<std::int64_t> passes, int workers);
+                std::optional<std::int64_t> passes, int workers, int pictures_ahead);
     DotPipeline(const DotPipeline&) = delete;
     DotPipeline& operator=(const DotPipeline&) = delete;
     ~DotPipeline();
 
     /// Empty if nothing is ready within `timeout`. Throws what the sequence or a worker threw.
     std::optional<DotEvent> take(std::chrono::milliseconds timeout);
-    [[nodiscard]] bool is_live() const { return pictures_->is_live(); }
 
 private:
-    struct Slot {
-        enum class State { waiting, in_work, done };
-
-        PictureEvent input = EndOfPass{};
-        DotEvent output = EndOfPass{};
-        std::exception_ptr error;
-        State state = State::waiting;
+    struct Work {
+        PictureEvent event;
+        std::promise<DotEvent> dots;
     };
 
     DotEvent make_dots(const PictureEvent& event, DotMaker& maker);
     void read_pictures(std::optional<std::int64_t> passes);
-    void work();
+    void work(DotMaker maker);
     void stop();
 
     PictureSequence* pictures_;
     DotPool* pool_;
     DotMaker maker_;  ///< each worker takes a copy
-    std::size_t most_slots_;
-    std::mutex mutex_;
-    std::condition_variable has_room_;
-    std::condition_variable has_work_;
-    std::condition_variable has_dots_;
-    std::deque<Slot> slots_;
-    bool stopping_ = false;
+    BoundedQueue<Work> work_;
+    BoundedQueue<std::future<DotEvent>> results_;  ///< in the order of the pictures
+    std::optional<std::future<DotEvent>> awaited_;
     std::vector<std::thread> threads_;
 };
 

@@ -40,8 +40,11 @@ public:
             }
             shown_ = std::move(std::get<ScheduledDots>(due).image);
         }
+        ++field_;
+        FieldDots dots = shown_;
         // Letting go of a picture in its last field allows DC balance to change it in place.
-        return due_field(*coming_) <= ++field_ ? std::exchange(shown_, nullptr) : shown_;
+        if (due_field(*coming_) <= field_) shown_.reset();
+        return dots;
     }
 
 private:
@@ -54,8 +57,11 @@ private:
 
 class LiveFields : public FieldSequence {
 public:
-    LiveFields(DotPipeline& pipeline, StopCheck stopped, Caller caller)
-        : pipeline_(&pipeline), stopped_(std::move(stopped)), caller_(std::move(caller)) {}
+    LiveFields(DotPipeline& pipeline, const ArrivalWatch* arrivals, StopCheck stopped, MessageHandler warning)
+        : pipeline_(&pipeline),
+          arrivals_(arrivals),
+          stopped_(std::move(stopped)),
+          warning_(std::move(warning)) {}
 
     FieldEvent next() override {
         if (!shown_) {
@@ -66,7 +72,7 @@ public:
             if (!input_failed_) take_pictures();
         } catch (const Error& error) {
             input_failed_ = true;
-            caller_.warning(fmt::format("{}; holding the last picture", error.what()));
+            warning_(fmt::format("{}; holding the last picture", error.what()));
         }
         ++field_;
         starts_pair_ = !starts_pair_;
@@ -77,7 +83,7 @@ private:
     void take_pictures() {
         if (!starts_pair_ && second_of_pair_) {
             shown_ = std::exchange(second_of_pair_, nullptr);
-        } else if (!pipeline_->is_live()) {
+        } else if (arrivals_ == nullptr || !arrivals_->is_live()) {
             take_due_pictures();
         } else if (starts_pair_) {
             take_newest_pictures();
@@ -88,10 +94,13 @@ private:
     /// two if those are one field apart.
     void take_newest_pictures() {
         FieldDots field_before;
-        for (bool first = true; coming_ || (coming_ = pipeline_->take(0ms)); coming_.reset()) {
+        bool took_any = false;
+        if (!coming_) coming_ = pipeline_->take(0ms);
+        for (; coming_; coming_ = pipeline_->take(0ms)) {
             auto* dots = std::get_if<ScheduledDots>(&*coming_);
             if (dots == nullptr) continue;
-            field_before = !std::exchange(first, false) && dots->first_field == field_ + 1 ? shown_ : nullptr;
+            field_before = took_any && dots->first_field == field_ + 1 ? shown_ : nullptr;
+            took_any = true;
             field_ = dots->first_field;
             shown_ = std::move(dots->image);
         }
@@ -111,8 +120,9 @@ private:
     }
 
     DotPipeline* pipeline_;
+    const ArrivalWatch* arrivals_;
     StopCheck stopped_;
-    Caller caller_;
+    MessageHandler warning_;
     std::optional<DotEvent> coming_;
     FieldDots shown_;
     FieldDots second_of_pair_;
@@ -127,8 +137,9 @@ std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopCheck sto
     return std::make_unique<ExactFields>(pipeline, std::move(stopped));
 }
 
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopCheck stopped, Caller caller) {
-    return std::make_unique<LiveFields>(pipeline, std::move(stopped), std::move(caller));
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, const ArrivalWatch* arrivals,
+                                           StopCheck stopped, MessageHandler warning) {
+    return std::make_unique<LiveFields>(pipeline, arrivals, std::move(stopped), std::move(warning));
 }
 
 }  // namespace paneldrive

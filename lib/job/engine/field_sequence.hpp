@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/caller.hpp"
+#include "job/engine/arrival_watch.hpp"
 #include "job/engine/dot_pipeline.hpp"
 
 namespace paneldrive {
@@ -26,8 +27,9 @@ public:
 std::unique_ptr<FieldSequence> exact_fields(DotPipeline& pipeline, StopCheck stopped);
 
 /// Waits for the first picture only. After that it holds the latest one while the input stalls, and when it
-/// has ended or failed, so it never gives EndOfPass. From a live source it takes the newest pictures, and
-/// from any other each picture in its time.
-std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, StopCheck stopped, Caller caller);
+/// has ended or failed, so it never gives EndOfPass. While `arrivals` finds the source live, it takes the
+/// newest pictures. Otherwise, and for null, it takes each picture in its time.
+std::unique_ptr<FieldSequence> live_fields(DotPipeline& pipeline, const ArrivalWatch* arrivals,
+                                           StopCheck stopped, MessageHandler warning);
 
 }  // namespace paneldrive

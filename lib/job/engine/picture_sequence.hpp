@@ -35,10 +35,6 @@ public:
     virtual PictureEvent next() = 0;
     /// Makes a next() that is waiting for input on another thread give up.
     virtual void abandon() {}
-    /// Whether the input may turn out to make its pictures in real time, and whether it has. Any thread may
-    /// ask.
-    [[nodiscard]] virtual bool may_be_live() const { return false; }
-    [[nodiscard]] virtual bool is_live() const { return false; }
 };
 
 }  // namespace paneldrive

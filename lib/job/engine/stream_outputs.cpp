@@ -11,18 +11,14 @@ namespace paneldrive {
 
 StreamOutputs::StreamOutputs(const Job& job, const StreamDesign& design, std::int64_t expected_samples,
                              const StopCheck& stop)
-    : job_(&job),
-      design_(&design),
-      files_(job.output.overwrite, job.input_files, stop),
-      named_pipes_(stop),
-      to_sink_(job.output.sink.has_value()) {
+    : job_(&job), design_(&design), files_(job.output.overwrite, job.input_files, stop), named_pipes_(stop) {
     const std::string& description_path = job.output.description_path;
     if (!description_path.empty() && design.outputs.front().destination == Destination::file)
         fail<UsageError>("--description is for a stream on a pipe; a file gets its description beside it");
     for (const OutputDesign& output : design.outputs) open(output, expected_samples);
     if (job.playback.live && design.feeds_player()) files_.shorten_pipes();
     require_memory(expected_samples);
-    if (!to_sink_) files_.require_room(bytes_per_sample() * static_cast<double>(expected_samples));
+    if (!job.output.sink) files_.require_room(bytes_per_sample() * static_cast<double>(expected_samples));
     if (description_path.empty()) return;
     // Ahead of the stream, so that its reader finds it.
     OutputSet ahead(job.output.overwrite, job.input_files, stop);
@@ -110,7 +106,7 @@ void StreamOutputs::count_samples(std::int64_t samples) {
 }
 
 void StreamOutputs::write(std::size_t output, std::span<const std::byte> bytes) {
-    if (to_sink_) sink_bytes_ += std::ssize(bytes);
+    if (job_->output.sink) sink_bytes_ += std::ssize(bytes);
     outputs_[output].writer->write(bytes);
 }
 

@@ -57,7 +57,6 @@ private:
     PipeGroup named_pipes_;
     std::vector<Output> outputs_;
     LoopCache cache_;
-    bool to_sink_;
     std::int64_t samples_ = 0;
     std::int64_t sink_bytes_ = 0;
 };

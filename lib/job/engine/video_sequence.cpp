@@ -23,6 +23,7 @@ VideoSequence::VideoSequence(SourceOptions options, Caller caller)
     caller.should_stop = should_stop_;
     pass_.source = open_source(options_, caller);
     facts_ = pass_.source->facts();
+    if (options_.live && facts_.paces_itself) arrivals_.emplace();
 }
 
 void VideoSequence::set_cut(const Cut& cut, std::int64_t run_up_fields) {
@@ -41,13 +42,13 @@ PictureEvent VideoSequence::next() {
     PictureEvent event = next_of_pass();
     if (std::holds_alternative<EndOfPass>(event)) {
         // A still is shown again without being read again, so it can loop on a pipe.
-        pass_ = still_ ? Pass{.source = std::move(pass_.source), .ahead = still_, .begun = true} : Pass{};
+        pass_ = still_ ? Pass{.source = std::move(pass_.source), .ahead = still_} : Pass{};
     }
     return event;
 }
 
 PictureEvent VideoSequence::next_of_pass() {
-    if (!std::exchange(pass_.begun, true) && cut_.first_field > 0)
+    if (!pass_.shown_any && cut_.first_field > 0)
         pass_.source->skip_towards(static_cast<double>(cut_.first_field) * cut_.field_seconds);
     while (true) {
         std::optional<TimedPicture> picture = std::exchange(pass_.ahead, std::nullopt);
@@ -68,12 +69,14 @@ PictureEvent VideoSequence::next_of_pass() {
 
 std::optional<TimedPicture> VideoSequence::read_picture() {
     using namespace std::chrono;
-    const bool held_back = steady_clock::now() - last_arrival_ > 2ms;
+    // By judgement: far longer than it takes to pass a picture on, and far shorter than a field.
+    constexpr auto least_hold_up = 2ms;
+    const bool held_back = steady_clock::now() - last_arrival_ > least_hold_up;
     std::optional<TimedPicture> picture = pass_.source->next();
     last_arrival_ = steady_clock::now();
-    if (picture && may_be_live())
-        arrivals_.note(picture->start_s, duration<double>(last_arrival_.time_since_epoch()).count(),
-                       held_back);
+    if (picture && arrivals_)
+        arrivals_->note(picture->start_s, duration<double>(last_arrival_.time_since_epoch()).count(),
+                        held_back);
     return picture;
 }
 

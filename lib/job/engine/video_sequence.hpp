@@ -37,8 +37,8 @@ public:
 
     PictureEvent next() override;
     void abandon() override { abandoned_ = true; }
-    [[nodiscard]] bool may_be_live() const override { return options_.live && facts_.paces_itself; }
-    [[nodiscard]] bool is_live() const override { return arrivals_.is_live(); }
+    /// Null unless the input may turn out to make its pictures in real time.
+    [[nodiscard]] const ArrivalWatch* arrivals() const { return arrivals_ ? &*arrivals_ : nullptr; }
 
 private:
     PictureEvent next_of_pass();
@@ -53,7 +53,6 @@ private:
         std::unique_ptr<Source> source;
         std::optional<TimedPicture> ahead;  ///< read already, to learn when the one before it ends
         double end_s = 0;                   ///< of the latest picture
-        bool begun = false;
         bool shown_any = false;
     };
 
@@ -65,7 +64,7 @@ private:
     std::optional<TimedPicture> still_;
     Cut cut_;  ///< with the run-up
     std::int64_t run_up_fields_ = 0;
-    ArrivalWatch arrivals_;
+    std::optional<ArrivalWatch> arrivals_;
     std::chrono::steady_clock::time_point last_arrival_;
 };
 

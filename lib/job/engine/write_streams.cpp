@@ -53,10 +53,15 @@ void warn_if_unsafe_to_loop(const Panel& panel, double volt_fields, std::int64_t
 void run_stages(const Job& job, const StreamDesign& design, const RunInput& input, const Caller& caller,
                 DotPool& pool, FieldLoop& loop) {
     const Playback& playback = job.playback;
-    DotPipeline pipeline(design.dots, input.pictures, pool, playback.passes, worker_count(job));
+    // A live source shows itself only when all that has piled up before it has been read. Both numbers are by
+    // judgement.
+    const int pictures_ahead = input.arrivals != nullptr ? 32 : 5;
+    DotPipeline pipeline(design.dots, input.pictures, pool, playback.passes, worker_count(job),
+                         pictures_ahead);
     const StopCheck stopped = [&] { return loop.poll_stop(); };
     const std::unique_ptr<FieldSequence> chosen =
-        playback.live ? live_fields(pipeline, stopped, caller) : exact_fields(pipeline, stopped);
+        playback.live ? live_fields(pipeline, input.arrivals, stopped, caller.warning)
+                      : exact_fields(pipeline, stopped);
     const auto write = [&](FieldSequence& fields) {
         if (playback.live) {
             loop.write_live(fields, playback.asked_fields(design.plan().field_seconds()));

@@ -7,7 +7,6 @@
 #include "core/io/destination.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
-#include "core/record/read_ahead.hpp"
 #include "core/record/record_reader.hpp"
 #include "drive/timing/solver.hpp"
 #include "job/opening/opened_stream_paths.hpp"
