@@ -7,9 +7,8 @@
 #include "command/pattern.hpp"
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
-#include "core/io/text_reader.hpp"
 #include "core/record/description.hpp"
-#include "output/format/pin_files.hpp"
+#include "output/format/formats.hpp"
 
 namespace paneldrive {
 namespace {
@@ -29,17 +28,6 @@ bool is_outdated_candidate(const Description& earlier, const std::string& name_i
            same->job.panel.file.text != earlier.panel.file.text;
 }
 
-/// Nothing for a file that is no description of a stream.
-std::optional<Description> description_in(const std::filesystem::path& path) {
-    if (std::error_code error; path.extension() != ".json" || !std::filesystem::is_regular_file(path, error))
-        return std::nullopt;
-    try {
-        return parse_description(read_text(InputFile(path)), path);
-    } catch (const Error&) {
-        return std::nullopt;
-    }
-}
-
 void remove_outdated_candidates(const Job& job, const std::vector<Candidate>& candidates) {
     const std::filesystem::path folder = job.output.path;
     OutputSet removals(true, job.input_files);
@@ -50,7 +38,7 @@ void remove_outdated_candidates(const Job& job, const std::vector<Candidate>& ca
         // A stream may be a folder, with a folder in it for each instrument.
         if (entry.depth() == 2) entry.disable_recursion_pending();
         const std::filesystem::path& path = entry->path();
-        const auto earlier = description_in(path);
+        const auto earlier = path.extension() == ".json" ? readable_description(path) : std::nullopt;
         if (!earlier ||
             !is_outdated_candidate(*earlier, *path.lexically_relative(folder).begin(), candidates))
             continue;

@@ -1,10 +1,12 @@
 #include "core/record/description.hpp"
 
 #include <algorithm>
+#include <filesystem>
 #include <nlohmann/json.hpp>
 
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
+#include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
 
 namespace paneldrive {
@@ -253,6 +255,15 @@ Description parse_description(const std::string& json, const std::string& name) 
              trim(text.substr(text.find(']') + 1, 200)));
     } catch (const Error& error) {
         fail("{}: {}", name, error.what());
+    }
+}
+
+std::optional<Description> readable_description(const std::string& path) {
+    if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return std::nullopt;
+    try {
+        return parse_description(read_text(InputFile(path)), path);
+    } catch (const Error&) {
+        return std::nullopt;
     }
 }
 

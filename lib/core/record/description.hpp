@@ -64,4 +64,7 @@ std::string description_json(const Description& description, bool one_line);
 /// `name` is for messages. Throws for a later version, and for anything that is missing or impossible.
 Description parse_description(const std::string& json, const std::string& name);
 
+/// Empty unless `path` is a regular file with a description that parse_description() takes.
+std::optional<Description> readable_description(const std::string& path);
+
 }  // namespace paneldrive

@@ -49,7 +49,10 @@ void StreamOutputs::open(const OutputDesign& design, std::int64_t expected_sampl
     const Description& description = design.description;
     const Format& format = *design.format;
     const Panel& panel = job_->panel;
-    if (format.is_folder()) files_.add_folder(design.path);
+    if (format.is_folder()) {
+        files_.add_folder(design.path);
+        remove_earlier_pin_files(files_, design.path);
+    }
     Output output{&design, format.open_encoder({panel, panel.mode(description.mode), design.plan,
                                                 description.layout, design_->dots.grid, design.first_plane})};
     output.encoder->prepare(description, design.for_player);

@@ -4,7 +4,6 @@
 #include <set>
 
 #include "core/base/error.hpp"
-#include "core/io/text_reader.hpp"
 #include "judge/capture/file_kind.hpp"
 #include "output/format/formats.hpp"
 
@@ -21,14 +20,7 @@ std::string stream_named_by(const std::string& path) {
 }
 
 bool has_description_beside(const std::string& path) {
-    const std::string beside = path + ".json";
-    if (std::error_code error; !std::filesystem::is_regular_file(beside, error)) return false;
-    try {
-        parse_description(read_text(InputFile(beside)), beside);
-        return true;
-    } catch (const Error&) {
-        return false;
-    }
+    return readable_description(path + ".json").has_value();
 }
 
 bool is_batch_folder(const std::string& path) {

@@ -41,4 +41,12 @@ inline std::vector<Column> columns_of(const Layout& layout) {
     return columns;
 }
 
+inline std::string pin_file_name(const std::string& folder, const Column& column) {
+    return folder + "/" + column.pin + "." + sample_type_spelling.name(column.type);
+}
+
+inline std::string wav_pin_file_name(const std::string& folder, const Column& column) {
+    return folder + "/" + column.pin + ".wav";
+}
+
 }  // namespace paneldrive

@@ -1,5 +1,6 @@
 #include "output/format/formats.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include "core/base/limits.hpp"
@@ -64,7 +65,8 @@ const std::array<Format, 10> format_table{{
      .summary = "a folder with a file of samples for each pin",
      .bytes_per_sample = pins_size,
      .open_writer = open_pins_writer,
-     .open_reader = open_pins_reader},
+     .open_reader = open_pins_reader,
+     .pin_path = pin_file_name},
     {.name = "wav",
      .extension = ".wav",
      .summary = "WAV or RF64 with a channel for each pin",
@@ -79,7 +81,8 @@ const std::array<Format, 10> format_table{{
      .clips_floats = true,
      .bytes_per_sample = wav_size,
      .open_writer = open_wav_pins_writer,
-     .open_reader = open_wav_pins_reader},
+     .open_reader = open_wav_pins_reader,
+     .pin_path = wav_pin_file_name},
     {.name = "sr",
      .extension = ".sr",
      .summary = "a sigrok session, for PulseView",
@@ -159,6 +162,17 @@ const Format* format_of_extension(const std::string& path) {
         if (!extension.empty() && format.extension == extension) return &format;
     }
     return nullptr;
+}
+
+void remove_earlier_pin_files(OutputSet& outputs, const std::string& folder) {
+    const std::optional<Description> earlier = readable_description(folder + folder_description);
+    if (!earlier) return;
+    const auto* format = std::ranges::find(format_table, earlier->format, &Format::name);
+    if (format == format_table.end() || !format->is_folder()) return;
+    for (const Column& column : columns_of(earlier->layout)) {
+        const bool leads_out_of_folder = column.pin.find('/') != std::string::npos;
+        if (!leads_out_of_folder) outputs.remove_on_commit(format->pin_path(folder, column));
+    }
 }
 
 }  // namespace paneldrive

@@ -3,6 +3,7 @@
 
 #include "core/record/pin_reader.hpp"
 #include "drive/signal/field_encoder.hpp"
+#include "output/format/columns.hpp"
 #include "output/format/writer.hpp"
 
 namespace paneldrive {
@@ -29,6 +30,8 @@ struct Format {
     /// The description inside the stream at `path`, or "". It uses up none of `file`. Null if there never is
     /// one.
     std::string (*peek_description)(const std::string& path, InputFile& file) = nullptr;
+    /// Where a folder holds a pin. Null for a format that is one file.
+    std::string (*pin_path)(const std::string& folder, const Column&) = nullptr;
     /// Makes the bytes that the writer takes.
     std::unique_ptr<FieldEncoder> (*open_encoder)(const SignalDesign&) = open_record_encoder;
 
@@ -46,5 +49,9 @@ const Format& plain_format();
 const Format& find_format(std::string_view name);
 /// Null for an extension that no format has.
 const Format* format_of_extension(const std::string& path);
+
+/// Has `outputs` remove the pin files that the description in `folder` names, so that none of an earlier
+/// run stays among the new ones. Without a readable description, nothing is removed.
+void remove_earlier_pin_files(OutputSet& outputs, const std::string& folder);
 
 }  // namespace paneldrive

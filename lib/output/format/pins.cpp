@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/record/record_reader.hpp"
-#include "output/format/pin_files.hpp"
+#include "output/format/columns.hpp"
 #include "output/format/writer.hpp"
 
 namespace paneldrive {
@@ -69,7 +69,6 @@ private:
 }  // namespace
 
 WriterPtr open_pins_writer(const WriterTarget& target) {
-    remove_earlier_pin_files(target.outputs, target.path);
     return std::make_unique<PinsWriter>(target);
 }
 

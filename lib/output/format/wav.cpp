@@ -8,7 +8,7 @@
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
 #include "core/record/record_reader.hpp"
-#include "output/format/pin_files.hpp"
+#include "output/format/columns.hpp"
 #include "output/format/wav_file.hpp"
 #include "output/format/writer.hpp"
 
@@ -162,7 +162,6 @@ WriterPtr open_wav_writer(const WriterTarget& target) {
 }
 
 WriterPtr open_wav_pins_writer(const WriterTarget& target) {
-    remove_earlier_pin_files(target.outputs, target.path);
     return std::make_unique<WavWriter>(target, true);
 }
 
