@@ -4,7 +4,7 @@
 #include "core/panel/panel_file.hpp"
 #include "job/setup/dither_design.hpp"
 #include "options.hpp"
-#include "output/rig/rig_text.hpp"
+#include "output/rig/wiring.hpp"
 #include "view/panel_text.hpp"
 
 namespace paneldrive::cli {

@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "command/pattern.hpp"
-#include "command/pattern_batch.hpp"
 #include "console.hpp"
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"

@@ -7,7 +7,7 @@
 #include "core/base/error.hpp"
 #include "job/engine/video_sequence.hpp"
 #include "job/engine/write_streams.hpp"
-#include "job/setup/mode_choice.hpp"
+#include "job/setup/timing_choice.hpp"
 
 namespace paneldrive {
 namespace {

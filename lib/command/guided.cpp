@@ -16,8 +16,8 @@
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
 #include "job/setup/output_choice.hpp"
-#include "job/setup/rate_choice.hpp"
 #include "job/setup/read_job.hpp"
+#include "job/setup/timing_choice.hpp"
 #include "output/rig/load_steps.hpp"
 
 namespace paneldrive {

@@ -1,10 +1,8 @@
 // `paneldrive pattern`: an image that is drawn on the dot grid becomes a stream.
 #pragma once
 
-#include "core/base/caller.hpp"
-#include "input/pattern/patterns.hpp"
-#include "job/setup/job.hpp"
-#include "paneldrive/paneldrive.hpp"
+#include "command/batch.hpp"
+#include "job/setup/pattern_choice.hpp"
 
 namespace paneldrive {
 
@@ -26,5 +24,11 @@ std::optional<Colour> only_colour_of(const Job& job);
 Summary write_test_image(const TestImage& image, const Job& job, const Caller& caller);
 
 Summary write_pattern(const Pattern& pattern, Job job, const Caller& caller);
+
+/// A batch with an item for each choice, in the folder that `first` names, which is made. `first` is the
+/// first choice's job.
+std::vector<BatchItem> plan_patterns(const std::vector<PatternChoice>& choices, const Job& first);
+/// Adds the patterns that were made to index.json in the folder.
+void write_pattern_index(const std::vector<BatchItem>& items, const OutputChoice& folder);
 
 }  // namespace paneldrive

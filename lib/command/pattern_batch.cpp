@@ -1,4 +1,4 @@
-#include "command/pattern_batch.hpp"
+// A batch of test patterns in one folder, with its index.json.
 
 #include <algorithm>
 #include <filesystem>

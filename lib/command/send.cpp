@@ -5,7 +5,6 @@
 #include "core/base/error.hpp"
 #include "output/dots/dots_packets.hpp"
 #include "output/dots/dots_player.hpp"
-#include "output/dots/dots_straps.hpp"
 #include "output/usb/player_link.hpp"
 
 namespace paneldrive {

@@ -4,7 +4,7 @@
 #include "core/panel/vt_curve.hpp"
 #include "input/source/picture.hpp"
 #include "judge/glass/glass.hpp"
-#include "view/image.hpp"
+#include "view/picture_writer.hpp"
 
 namespace paneldrive {
 

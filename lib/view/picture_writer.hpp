@@ -1,13 +1,21 @@
 // Writes the pictures and movies of `preview`.
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "core/io/output_file.hpp"
-#include "view/image.hpp"
 
 namespace paneldrive {
+
+/// Rows from the top, of red, green and blue bytes.
+struct Image {
+    int width = 0;
+    int height = 0;
+    std::vector<std::uint8_t> rgb;
+};
 
 enum class PictureKind { picture, movie };
 

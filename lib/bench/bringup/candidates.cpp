@@ -8,7 +8,7 @@
 #include "bench/bringup/trial_values.hpp"
 #include "drive/signal/renderer.hpp"
 #include "input/pattern/shapes.hpp"
-#include "job/setup/rate_choice.hpp"
+#include "job/setup/timing_choice.hpp"
 
 namespace paneldrive {
 namespace {

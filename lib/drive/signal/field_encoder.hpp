@@ -53,5 +53,7 @@ public:
 
 /// The encoder whose pieces are whole records.
 std::unique_ptr<FieldEncoder> open_record_encoder(const SignalDesign& signal);
+/// The one whose pieces are packets of the dots format. It is with the other code of that format.
+std::unique_ptr<FieldEncoder> open_dots_encoder(const SignalDesign& signal);
 
 }  // namespace paneldrive

@@ -5,11 +5,9 @@
 //
 // so every field, and with it every stream, starts and ends in vertical blanking.
 
-#include "drive/timing/field_solver.hpp"
+#include "drive/timing/solver_steps.hpp"
 
 #include <algorithm>
-
-#include "drive/timing/line_order.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,4 +1,4 @@
-#include "drive/timing/line_order.hpp"
+#include "drive/timing/solver_steps.hpp"
 
 #include <algorithm>
 #include <cmath>

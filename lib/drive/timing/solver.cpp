@@ -5,8 +5,7 @@
 
 #include "core/base/limits.hpp"
 #include "core/base/quantity.hpp"
-#include "drive/timing/field_solver.hpp"
-#include "drive/timing/line_solver.hpp"
+#include "drive/timing/solver_steps.hpp"
 
 namespace paneldrive {
 namespace {

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "core/base/error.hpp"
-#include "job/setup/load_design.hpp"
 #include "output/dots/dots_player.hpp"
 #include "output/format/sink_writer.hpp"
 

@@ -7,6 +7,9 @@
 #include "output/rig/rig.hpp"
 #include "paneldrive/sink.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace paneldrive {
 
 struct Format;
@@ -47,7 +50,11 @@ struct Playback {
     bool live = false;
 
     /// The length that was asked for in either way, made even.
-    [[nodiscard]] std::optional<std::int64_t> asked_fields(double field_seconds) const;
+    [[nodiscard]] std::optional<std::int64_t> asked_fields(double field_seconds) const {
+        if (!fields && !duration_s) return std::nullopt;
+        return made_even(
+            std::max<std::int64_t>(1, fields.value_or(std::llround(duration_s.value_or(0) / field_seconds))));
+    }
 };
 
 /// Where the samples go, and in what form.

@@ -1,4 +1,4 @@
-#include "job/setup/load_design.hpp"
+#include "job/setup/stream_design.hpp"
 
 #include <filesystem>
 

@@ -11,7 +11,7 @@
 #include "job/setup/dc_design.hpp"
 #include "job/setup/dither_design.hpp"
 #include "job/setup/output_choice.hpp"
-#include "job/setup/rate_choice.hpp"
+#include "job/setup/timing_choice.hpp"
 
 namespace paneldrive {
 namespace {
@@ -124,10 +124,9 @@ bool wants_dither(const Job& job, const Content& content, const std::vector<Wire
 
 /// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.
 bool lasts_whole_pairs(double frames_per_second, double field_seconds) {
-    constexpr double rate_tolerance = 0.015;
     if (frames_per_second <= 0) return false;
     const double pairs = 1 / (frames_per_second * 2 * field_seconds);
-    return std::abs(std::round(pairs) / pairs - 1) < rate_tolerance;
+    return std::abs(std::round(pairs) / pairs - 1) < in_step_tolerance;
 }
 
 /// `parts` tell it from the job's other streams.

@@ -1,4 +1,4 @@
-#include "output/dots/dots_encoder.hpp"
+// Makes the bytes of a dots stream from the same line templates and codes as the renderer's records.
 
 #include <algorithm>
 

@@ -14,6 +14,11 @@ int player_clocks_for(const Description& description, const BlackPair& pair, con
 /// The same test of a stream that is read back, as far as its description and its timing show.
 void require_playable_timing(const Description& description, const DotsTiming& timing);
 
+/// Throws an Error unless the stream is for the built-in panel that the straps name, or for a panel file with
+/// the same connector, and has each of its pins on the output that the board's wiring gives it.
+void require_stream_for_straps(const Description& description, const std::string& stream_name,
+                               const std::string& strapped_panel);
+
 /// A timing packet that holds every output at rest, as before the first stream. It takes the place of
 /// `timing` on a player that cannot switch the panel off.
 std::string resting_timing_packet(DotsTiming timing);

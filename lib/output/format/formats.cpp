@@ -6,7 +6,6 @@
 #include "core/base/limits.hpp"
 #include "core/record/record_reader.hpp"
 #include "judge/capture/readers.hpp"
-#include "output/dots/dots_encoder.hpp"
 #include "output/dots/dots_packets.hpp"
 #include "output/format/text_writer.hpp"
 

@@ -5,7 +5,6 @@
 
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
-#include "output/rig/sample_path.hpp"
 
 namespace paneldrive {
 namespace {

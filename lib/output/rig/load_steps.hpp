@@ -31,4 +31,8 @@ Words instrument_placeholders();
 /// A path as one word for bash, on one line of ASCII, that no program takes for an option.
 std::string quote_path_for_shell(const std::string& path);
 
+/// Where a file or a folder under `samples`, such as "loaders", is on this machine. If the program has none
+/// near it, this is where an installation would put it.
+std::string sample_path(const std::string& name);
+
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-#include "output/rig/rig_text.hpp"
+// What `info` says about a rig with a panel: all that a run with the rig leaves unsaid.
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,8 @@
-#include "output/rig/sample_path.hpp"
+// Finds the folder samples, for messages and steps that name its files.
 
 #include <filesystem>
+
+#include "output/rig/load_steps.hpp"
 
 namespace paneldrive {
 

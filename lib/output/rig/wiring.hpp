@@ -40,4 +40,9 @@ double amplifier_offset_volts(const Instrument& instrument, const RigChannel& ch
 std::vector<VideoDac> video_dacs(const Panel& panel, const std::vector<WiredInstrument>& wired,
                                  std::optional<std::size_t> plane = std::nullopt);
 
+/// What `info` says about a rig with a panel: whether it has been tried, the amplifier and the skew of each
+/// output, and the warnings that a run would give. With a rate, also the skew that is left at that rate.
+/// Throws if the rig cannot drive the panel.
+std::string rig_text(const Rig& rig, const Panel& panel, std::optional<std::int64_t> rate_hz);
+
 }  // namespace paneldrive

@@ -9,7 +9,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/words.hpp"
-#include "output/rig/sample_path.hpp"
+#include "output/rig/load_steps.hpp"
 
 namespace paneldrive {
 namespace {

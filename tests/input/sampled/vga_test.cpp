@@ -1,6 +1,6 @@
 #include "core/panel/panel_file.hpp"
 #include "input/sampled/decoded.hpp"
-#include "job/setup/mode_choice.hpp"
+#include "job/setup/timing_choice.hpp"
 
 namespace paneldrive::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "job/setup/mode_choice.hpp"
+#include "job/setup/timing_choice.hpp"
 
 #include "core/panel/panel_file.hpp"
 #include "support/scratch.hpp"

@@ -5,7 +5,7 @@
 
 #include "core/panel/panel_file.hpp"
 #include "output/rig/load_steps.hpp"
-#include "output/rig/rig_text.hpp"
+#include "output/rig/wiring.hpp"
 #include "support/raw_stream.hpp"
 #include "support/variants.hpp"
 
