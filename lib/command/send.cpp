@@ -99,7 +99,7 @@ class PairSender {
 public:
     PairSender(const SendOptions& options, const StreamFacts& facts, const Caller& caller, PlayerLink& link,
                PaceWatch& pace)
-        : options_(&options), facts_(&facts), caller_(&caller), link_(&link), pace_(&pace) {}
+        : options_(&options), facts_(&facts), caller_(saying_once(caller)), link_(&link), pace_(&pace) {}
 
     SendSummary send(DotsInput& input, InputWait& wait) {
         wait = {[this] { return must_stop(); }, [this] { on_stalled_input(); }};
@@ -198,7 +198,7 @@ private:
     }
 
     bool wants_to_end() {
-        stopped_ = stopped_ || caller_->should_stop();
+        stopped_ = stopped_ || caller_.should_stop();
         const bool has_risked_enough =
             is_risky() && fields_ > 0 && sent_seconds() + facts_->pair_seconds > risky_seconds;
         return stopped_ || has_risked_enough || link_->queue().is_past_deadline() || damaged_rows() > 0;
@@ -219,7 +219,7 @@ private:
         const bool was_cut_short = is_risky() && end_risk(input);
         link_->finish();
         if (queued_bytes_ > 0 || was_cut_short) {
-            warn(
+            caller_.warning(
                 "the stream ended inside a pair of fields, which leaves one field of DC on the panel; once "
                 "is harmless, but do not repeat it in a loop");
         }
@@ -248,19 +248,16 @@ private:
         return was_cut_short;
     }
 
-    void warn_of_late_rows() {
-        if (has_warned_of_late_rows_ || !link_->report() || link_->report()->late_rows == 0) return;
-        has_warned_of_late_rows_ = true;
-        warn(
+    void warn_of_late_rows() const {
+        if (!link_->report() || link_->report()->late_rows == 0) return;
+        caller_.warning(
             "rows have come late, and the panel has shown black while it waited; close busy programs, and "
             "give the player a USB port without a hub");
     }
 
-    void warn(const std::string& text) const { caller_->warning(text); }
-
     const SendOptions* options_;
     const StreamFacts* facts_;
-    const Caller* caller_;
+    Caller caller_;
     PlayerLink* link_;
     PaceWatch* pace_;
     /// Goes with the first rows, so that no timing plays while a pipe has yet to start.
@@ -269,7 +266,6 @@ private:
     std::size_t queued_bytes_ = 0;  ///< of those
     std::string last_pair_;
     bool stopped_ = false;
-    bool has_warned_of_late_rows_ = false;
     int stalls_since_row_ = 0;  ///< counted only once there is a reason to end
     std::int64_t fields_ = 0;
 };

@@ -17,10 +17,8 @@ PlayerLink::PlayerLink(const std::string& device, std::size_t queue_bytes, PaceW
     : device_(device), queue_(device_, queue_bytes, [this](std::size_t bytes) {
           if (pace_ != nullptr) pace_->count(bytes);
       }) {
-    if (const std::optional<BoardAnswer> answer = await_answer()) {
-        last_answer_ = *answer;
-        report_ = {.strapped_panel = answer->strapped_panel};
-    }
+    const bool answers = await_answer();
+    if (answers) report_ = {.strapped_panel = last_answer_.strapped_panel};
     pace_ = &pace;
 }
 
@@ -39,49 +37,48 @@ void PlayerLink::finish() {
         return;
     }
     listen();  // makes room in the chip for the last answer
-    const std::optional<BoardAnswer> answer = await_answer();
-    if (!answer) {
+    const bool has_answered = await_answer();
+    if (!has_answered) {
         fail<UsbError>(
             "the board behind {} has stopped answering, so it may not have played the stream; check the "
             "FPGA's power, and the wires of D0 to D7, TXE# and WR#",
             name());
     }
-    add_to_report(*answer);
 }
 
 void PlayerLink::queue_question() {
     queue_.write(dots_command_packet(DotsKind::question, ++question_));
 }
 
-void PlayerLink::listen() {
+/// Adds the answers that have come to the report. Returns whether the latest question has got its own.
+bool PlayerLink::listen() {
+    bool is_answered = false;
     received_ += device_.read();
-    while (const std::optional<BoardAnswer> answer = take_board_answer(received_)) add_to_report(*answer);
+    while (const std::optional<BoardAnswer> answer = take_board_answer(received_)) {
+        if (report_) {
+            report_->had_power = report_->had_power || answer->power;
+            report_->late_rows += static_cast<std::uint16_t>(answer->late_rows - last_answer_.late_rows);
+            report_->damaged_rows +=
+                static_cast<std::uint16_t>(answer->damaged_rows - last_answer_.damaged_rows);
+        }
+        last_answer_ = *answer;
+        is_answered = answer->question == question_;
+    }
+    return is_answered;
 }
 
-/// Asks, and passes over any answers to earlier questions.
-std::optional<BoardAnswer> PlayerLink::await_answer() {
+/// Asks. Returns whether the answer has come in time.
+bool PlayerLink::await_answer() {
     queue_question();
     queue_.drain();
     const auto deadline = std::chrono::steady_clock::now() + longest_answer_delay;
-    for (bool in_time = true; in_time;) {
+    while (true) {
         // Judged before the read, so that a time in which this process was suspended is not blamed on the
         // board.
-        in_time = std::chrono::steady_clock::now() < deadline;
-        received_ += device_.read();
-        while (std::optional<BoardAnswer> answer = take_board_answer(received_)) {
-            if (answer->question == question_) return answer;
-            add_to_report(*answer);
-        }
+        const bool is_late = std::chrono::steady_clock::now() >= deadline;
+        const bool is_answered = listen();
+        if (is_answered || is_late) return is_answered;
     }
-    return std::nullopt;
-}
-
-void PlayerLink::add_to_report(const BoardAnswer& answer) {
-    if (!report_) return;
-    report_->had_power = report_->had_power || answer.power;
-    report_->late_rows += static_cast<std::uint16_t>(answer.late_rows - last_answer_.late_rows);
-    report_->damaged_rows += static_cast<std::uint16_t>(answer.damaged_rows - last_answer_.damaged_rows);
-    last_answer_ = answer;
 }
 
 }  // namespace paneldrive

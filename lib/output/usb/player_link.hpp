@@ -35,9 +35,8 @@ public:
 
 private:
     void queue_question();
-    void listen();
-    std::optional<BoardAnswer> await_answer();
-    void add_to_report(const BoardAnswer& answer);
+    bool listen();
+    bool await_answer();
 
     Ft232hDevice device_;
     PaceWatch* pace_ = nullptr;
