@@ -44,7 +44,8 @@ void prepare_process() {
 
 void catch_first_interrupt() {
     handle_unless_ignored(SIGINT, [](int signal_number) {
-        if (interrupt_seen.exchange(true)) remove_temporary_paths_and_end(signal_number);
+        const bool is_second = interrupt_seen.exchange(true);
+        if (is_second) remove_temporary_paths_and_end(signal_number);
     });
 }
 

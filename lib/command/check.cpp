@@ -143,7 +143,8 @@ BatchReport check_batch(const Words& paths, const ReadOptions& options, const Ca
     std::set<std::string> checked;
     std::set<std::string> read_with_another;
     const auto check_once = [&](const std::string& path) {
-        if (!batch.finished || !checked.insert(identity_of(path)).second) return;
+        const bool is_new = checked.insert(identity_of(path)).second;
+        if (!batch.finished || !is_new) return;
         StreamReport& stream = batch.streams.emplace_back(StreamReport{{path}});
         try {
             const Caller naming = naming_caller(path, caller);

@@ -61,7 +61,8 @@ public:
         : edge_0(sees_fields ? std::nullopt : std::optional<Tick>(0)), fields_to_go_(field) {}
 
     void on_field_start(Tick now) override {
-        if (fields_to_go_-- == 0) edge_0 = now;
+        if (fields_to_go_ == 0) edge_0 = now;
+        --fields_to_go_;
     }
     void on_vck(Tick now, std::int64_t /*edge*/, int row) override { vck_edges.emplace_back(now, row); }
     void on_start_pulse(Role role, const StartPulse& pulse) override {

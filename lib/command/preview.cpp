@@ -145,6 +145,7 @@ private:
 
     /// A viewer also reports a failure if its window is taken away from it.
     void report_failed_viewer() const {
+        // By judgement: the pictures that a viewer may read while it starts, before it finds no display.
         constexpr int most_read_without_a_window = 30;
         if (summary_.fields - summary_.left_out <= most_read_without_a_window)
             fail("{} failed; if there is no display to open a window on, give -o a file name",

@@ -178,7 +178,9 @@ private:
             if (from < strip_.from || to > strip_.to ||
                 (right - left < least_pixels && !fine_enough && interval.inside))
                 continue;
-            if ((!marked.insert(interval.symbol).second && interval.inside) || ++marks > most_marks) continue;
+            if ((marked.contains(interval.symbol) && interval.inside) || marks == most_marks) continue;
+            marked.insert(interval.symbol);
+            ++marks;
             const std::string label = fmt::format(
                 "{} {}{}", interval.symbol, format_time(inputs_.ns_in(interval.to - interval.from) / 1e9),
                 interval.inside ? "" : " (outside its window)");

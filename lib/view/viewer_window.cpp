@@ -129,11 +129,12 @@ bool ViewerWindow::finish(const StopCheck& stop) {
 }
 
 bool PicturePace::wait() {
-    // If leaving pictures out for this long does not catch up, the input itself is late.
+    // If leaving pictures out for this long does not catch up, the input itself is late. By judgement.
     constexpr Seconds longest_gap{0.1};
     const Time now = std::chrono::steady_clock::now();
     // The first picture waits for the viewer to start.
-    due_ = ++pictures_ <= 2 ? now : due_ + period_;
+    ++pictures_;
+    due_ = pictures_ <= 2 ? now : due_ + period_;
     if (now > due_ + period_) {
         late_since_ = late_since_.value_or(now);
         if (now < *late_since_ + longest_gap) return false;

@@ -28,6 +28,9 @@ constexpr bool is_unsigned(SampleType type) {
     return type == SampleType::u16 || type == SampleType::u8;
 }
 
+/// Volts pass through floats, which round by about a tenth of this.
+constexpr double float_error_volts = 1e-5;
+
 /// One logic pin in a word.
 struct LogicLine {
     std::string pin;

@@ -8,9 +8,6 @@
 
 namespace paneldrive {
 
-/// Volts pass through floats, which round by about a tenth of this.
-constexpr double float_error_volts = 1e-5;
-
 /// Turns a pin's distance from VVC into the word of its channel. It rounds to the nearest code that is
 /// inside the panel's range, so nothing that passes through here can leave that range.
 class Quantiser {

@@ -20,7 +20,9 @@ using Crowding = std::array<std::array<std::int32_t, 2 * crowding_reach + 1>, 2 
 
 /// How much a dot on an even or an odd row crowds those around it, by their distance on the glass.
 Crowding crowding_around(const DotGrid& grid, std::size_t plane, int parity) {
-    constexpr double spread = 1.5;  // in sides of a square that has a dot's area
+    // Both are by judgement. The spread is in sides of a square that has a dot's area.
+    constexpr double spread = 1.5;
+    constexpr double peak = 1e4;  // far above the noise that decides ties
     const double shape = std::sqrt(grid.aspect * grid.picture_rows / grid.dots * grid.dots_per_pixel);
     const auto& origins = grid.planes[plane].origin_dots;
     const double stagger = (origins.at(1 - parity) - origins.at(parity)) / grid.dots_per_pixel;
@@ -32,7 +34,7 @@ Crowding crowding_around(const DotGrid& grid, std::size_t plane, int parity) {
                 std::hypot((across + (same_polarity ? 0 : stagger)) * shape, down / shape);
             // Counting the rows of one polarity twice spreads them evenly by themselves too.
             crowding.at(down + crowding_reach).at(across + crowding_reach) = static_cast<std::int32_t>(
-                (same_polarity ? 2e4 : 1e4) * std::exp(-distance * distance / (2 * spread * spread)));
+                (same_polarity ? 2 : 1) * peak * std::exp(-distance * distance / (2 * spread * spread)));
         }
     }
     return crowding;
@@ -43,11 +45,12 @@ Crowding crowding_around(const DotGrid& grid, std::size_t plane, int parity) {
 /// delta lattice or with the inversion of the rows.
 std::vector<int> blue_noise_ranks(const DotGrid& grid, std::size_t plane) {
     constexpr std::int32_t taken = 1 << 30;
+    constexpr int tie_noise = 200;
     const std::array crowding{crowding_around(grid, plane, 0), crowding_around(grid, plane, 1)};
     // The even rows, then the odd ones. A little noise decides ties, which would otherwise make a lattice.
     std::vector<std::int32_t> crowded(tile_size);
     std::ranges::generate(crowded, [random = std::minstd_rand(plane + 1)]() mutable {
-        return static_cast<std::int32_t>(random() % 200);
+        return static_cast<std::int32_t>(random() % tie_noise);
     });
     std::vector<int> ranks(tile_size);
     for (int rank = 0; rank < tile_size; ++rank) {
@@ -87,8 +90,11 @@ Dither::Dither(const DotGrid& grid, std::size_t plane, double white_volts, doubl
     }
 
     // The mean over all offsets is a moving average, one step wide, of the light after rounding.
+    // By judgement, each half of a step gets a point for every millivolt of the step, up to a limit on the
+    // work.
     constexpr double finest_volts = 1e-3;
-    const int parts = 2 * std::clamp(static_cast<int>(step_volts / finest_volts), 1, 32);
+    constexpr int most_points = 32;
+    const int parts = 2 * std::clamp(static_cast<int>(step_volts / finest_volts), 1, most_points);
     spacing_volts_ = step_volts / parts;
     const double first_edge_volts = (std::floor(white_volts_ / step_volts) - 1) * step_volts;
     first_volts_ = first_edge_volts + step_volts / 2;

@@ -68,7 +68,8 @@ void LightRows::read_chroma(std::size_t plane, int y, float* out) {
 std::array<const float*, 2> LightRows::chroma_row(int y) {
     const std::size_t slot = y % 2;
     const std::array rows{chroma_.row(2 * slot), chroma_.row(2 * slot + 1)};
-    if (std::exchange(chroma_rows_.at(slot), y) != y) {
+    if (chroma_rows_.at(slot) != y) {
+        chroma_rows_.at(slot) = y;
         read_chroma(1, y, rows[0]);
         read_chroma(2, y, rows[1]);
     }

@@ -29,8 +29,9 @@ void choose_picture_rows(const Panel& panel, const Mode& mode, Plan& plan) {
     int survivors = 0;
     for (int line = 0; std::ssize(plan.source_lines) < plan.picture_rows; ++line) {
         if (is_dropped(line, mode.drop_one_line_in)) continue;
-        if (!is_dropped(survivors++, wide ? panel.wide->drop_one_line_in : 0))
+        if (!is_dropped(survivors, wide ? panel.wide->drop_one_line_in : 0))
             plan.source_lines.push_back(line);
+        ++survivors;
     }
     const int used = plan.source_lines.back() + 1;
     plan.lines_dropped = used - plan.picture_rows;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/record/quantiser.hpp"
 #include "input/source/transfer.hpp"
 
 namespace paneldrive {

@@ -114,12 +114,13 @@ std::vector<Plan> solve_plans(const Job& job, const Mode& mode, const Caller& ca
 
 bool wants_dither(const Job& job, const Content& content, const std::vector<WiredInstrument>& wired,
                   const DotSettings& dots) {
+    constexpr double most_grey_error = 1;  // in 255ths: one step of the source
     if (job.dither != DitherMode::automatic) return job.dither == DitherMode::on;
     if (!content.is_video) return false;
     std::vector<VtCurve> shown;
     for (std::size_t plane = 0; plane < dots.grid.planes.size(); ++plane) shown.push_back(dots.curve(plane));
     return worst_grey_error(job.panel, shown, wired, job.rendering.gamma.value_or(viewing_gamma(content))) >
-           1;
+           most_grey_error;
 }
 
 /// Such video needs no DC balance, as long as no pair of fields straddles two of its pictures.

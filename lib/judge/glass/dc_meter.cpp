@@ -41,7 +41,8 @@ bool DcMeter::add_field(std::span<const float> dots) {
     }
     open_step_.resize(dots.size());
     for (std::size_t i = 0; i < dots.size(); ++i) open_step_[i] += first_field_[i] + dots[i];
-    if (++pairs_ % step_pairs_ == 0) finish_step();
+    ++pairs_;
+    if (pairs_ % step_pairs_ == 0) finish_step();
     return true;
 }
 

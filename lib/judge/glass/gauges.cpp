@@ -8,8 +8,8 @@
 namespace paneldrive {
 namespace {
 
-/// In any unit. Volts pass through floats, which round by about a tenth of this.
-constexpr double arithmetic_slack = 1e-5;
+/// In any unit; volts need the most.
+constexpr double arithmetic_slack = float_error_volts;
 
 std::string describe_window(const Panel& panel, Interval interval) {
     const std::string& enable = panel.pin(Role::enable);

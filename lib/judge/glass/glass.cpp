@@ -52,7 +52,8 @@ void Glass::set_directions(LogicWord word) {
 
 void Glass::feed(const PinBlock& block) {
     constexpr auto slow_pins = static_cast<LogicWord>(~(bit_of(Role::hck1) | bit_of(Role::hck2)));
-    if (!std::exchange(started_, true)) {
+    if (!started_) {
+        started_ = true;
         word_ = block.logic[0];
         set_directions(word_);
         gates_open_ = inputs_.pulsing(word_) == 0;
@@ -187,7 +188,8 @@ void Glass::step_row(Tick now, bool took_token) {
 }
 
 void Glass::finish_picture() {
-    if (std::exchange(picture_reported_, true)) return;
+    if (picture_reported_) return;
+    picture_reported_ = true;
     for (GlassObserver* observer : observers_) observer->on_picture();
 }
 
@@ -206,7 +208,8 @@ void Glass::sample_group(const PinBlock& block, std::size_t i, Tick now) {
     if (horizontal_.edge() < inputs_.panel->group_lead) return;
     sampled_at_.push_back(static_cast<std::int32_t>(i));
     if (gates_open_ && row_ >= 0 && row_ == scan_.row) ++scan_.groups_written;
-    if (++scan_.groups == inputs_.mode->groups) finish_scan(block);
+    ++scan_.groups;
+    if (scan_.groups == inputs_.mode->groups) finish_scan(block);
 }
 
 void Glass::copy_sampled_groups(const PinBlock& block) {

@@ -20,10 +20,13 @@ LengthLimit::LengthLimit(const PanelInputs& inputs, std::optional<std::int64_t> 
 /// VST has either polarity, so a pulse begins with any edge that is long after the last pulse.
 bool LengthLimit::starts_field_past_limit(LogicWord word, Tick now) {
     const bool high = (word & bit_of(Role::vst)) != 0;
-    if (std::exchange(vst_high_, high).value_or(high) == high) return false;
+    const bool is_edge = vst_high_ == !high;
+    vst_high_ = high;
+    if (!is_edge) return false;
     if (last_pulse_ && static_cast<double>(now - *last_pulse_) < picture_ticks_ / 2) return false;
     last_pulse_ = now;
-    return --*pulses_to_go_ < 0;
+    --*pulses_to_go_;
+    return *pulses_to_go_ < 0;
 }
 
 bool LengthLimit::cut(PinBlock& block) {

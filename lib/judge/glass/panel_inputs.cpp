@@ -11,6 +11,8 @@ Words PanelInputs::absent_analog(std::size_t first, std::size_t count) const {
 }
 
 LogicWord PanelInputs::blurred_pins() const {
+    // A pulse must last a sample to be caught. The margin for a short one is by judgement.
+    constexpr double coarsest_part_of_pulse = 0.85;
     const double line_ns = 1e9 / mode->line_rate_hz;
     const double half_period_ns = 0.5e9 / panel->hck_hz;
     const auto width_ns = [&](Interval interval) {
@@ -25,7 +27,7 @@ LogicWord PanelInputs::blurred_pins() const {
                                             {precharge, width_ns(Interval::precharge_width)},
                                             {field, width_ns(Interval::field_width)},
                                             {vck, line_ns}}) {
-        if (ns_in(clock.resolution_ticks) >= 0.85 * shortest_ns) blurred |= bit_of(role);
+        if (ns_in(clock.resolution_ticks) >= coarsest_part_of_pulse * shortest_ns) blurred |= bit_of(role);
     }
     return blurred & pins.logic;
 }

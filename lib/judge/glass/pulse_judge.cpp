@@ -230,8 +230,9 @@ void PulseJudge::judge_line(const Pulse& edge) {
 void PulseJudge::judge_vst(const Pulse& pulse) {
     const int pulses = std::exchange(field_pulses_, 0);
     if (field_count_ == nullptr || !field_count_->absent_pins.empty()) return;
+    ++vst_count_;
     // The input may begin in, or after, the first field's pulse.
-    if (vst_count_++ == 0 && pulses == 0) return;
+    if (vst_count_ == 1 && pulses == 0) return;
     const int expected = field_pulse_.wide_only ? field_pulses_before_.value_or(std::min(pulses, 1)) : 1;
     field_pulses_before_ = expected;
     if (pulses > 0 || expected > 0)

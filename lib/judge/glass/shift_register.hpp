@@ -31,7 +31,8 @@ public:
     bool clock(Tick now, bool rising) {
         constexpr std::int64_t flooded_from = 4;
         last_edge_ = rising == first_edge_rising_ ? now : none;
-        if (edge_ >= 0 && ++edge_ == 1) pulse_.edge_1 = now;
+        if (edge_ >= 0) ++edge_;
+        if (edge_ == 1) pulse_.edge_1 = now;
         if (last_edge_ == none || !(armed_ || (active_ && edge_ >= flooded_from))) return false;
         // A pulse that stays active keeps putting tokens in, and nothing is scanned in order.
         take_token(now);

@@ -127,8 +127,8 @@ bool DotsInput::accept_row(std::string_view payload) {
     if (payload.size() != dots_line_number_bytes + timing_.row_bytes()) refuse("a row has the wrong length");
     if (from_little_endian(payload.substr(0, dots_line_number_bytes)) != row_lines_[next_row_])
         refuse(fmt::format("the row of line {} is missing", row_lines_[next_row_]));
-    if (++next_row_ < row_lines_.size()) return false;
-    next_row_ = 0;
+    next_row_ = (next_row_ + 1) % row_lines_.size();
+    if (next_row_ != 0) return false;
     fields_ += 2;
     samples_ += pair_samples_;
     return true;
