@@ -1,7 +1,6 @@
 #include "command/convert.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <filesystem>
 
 #include "core/base/error.hpp"

@@ -5,7 +5,6 @@
 #include <set>
 #include <utility>
 
-#include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
 #include "core/io/text_reader.hpp"
 

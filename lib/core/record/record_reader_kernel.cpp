@@ -1,6 +1,5 @@
 #include "core/record/record_reader_kernel.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cstring>
 

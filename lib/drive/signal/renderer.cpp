@@ -1,7 +1,6 @@
 #include "drive/signal/renderer.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
 
 namespace paneldrive {

@@ -1,7 +1,6 @@
 #include "drive/timing/solver_steps.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace paneldrive {
 namespace {

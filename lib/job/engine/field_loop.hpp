@@ -4,7 +4,6 @@
 #include "core/base/caller.hpp"
 #include "job/engine/field_sequence.hpp"
 #include "job/engine/stream_outputs.hpp"
-#include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
 

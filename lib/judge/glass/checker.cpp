@@ -1,7 +1,6 @@
 #include "judge/glass/checker.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include "core/base/error.hpp"

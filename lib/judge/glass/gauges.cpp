@@ -1,7 +1,6 @@
 #include "judge/glass/gauges.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/base/error.hpp"
 

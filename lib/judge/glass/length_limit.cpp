@@ -1,6 +1,5 @@
 #include "judge/glass/length_limit.hpp"
 
-#include <utility>
 
 namespace paneldrive {
 

@@ -1,7 +1,6 @@
 #include "judge/glass/polarity_judge.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/base/error.hpp"
 #include "judge/glass/search_kernels.hpp"
