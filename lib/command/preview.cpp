@@ -17,7 +17,7 @@ namespace {
 
 class PictureWatcher : public GlassObserver {
 public:
-    void on_picture() override { on_each(count++); }
+    void on_picture(std::span<const float> /*dots*/) override { on_each(count++); }
 
     std::function<void(std::int64_t)> on_each;
     std::int64_t count = 0;

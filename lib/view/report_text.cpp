@@ -30,6 +30,11 @@ std::string violation_text(const Violation& violation) {
     return violation.detail + "; " + place_text(violation);
 }
 
+std::string describe_violation(const Finding& finding) {
+    return fmt::format("{} ({}): {}", finding.symbol, finding.what,
+                       finding.first_violation ? violation_text(*finding.first_violation) : "none");
+}
+
 std::string result_text(const Finding& finding) {
     if (const auto& violation = finding.first_violation)
         return (finding.result == Verdict::warning ? "WARNING: " : "FAIL: ") + violation_text(*violation);
@@ -109,11 +114,6 @@ std::ptrdiff_t failed_streams(const BatchReport& batch) {
 }
 
 }  // namespace
-
-std::string describe_violation(const Finding& finding) {
-    return fmt::format("{} ({}): {}", finding.symbol, finding.what,
-                       finding.first_violation ? violation_text(*finding.first_violation) : "none");
-}
 
 Words describe_violations(const Report& report) {
     Words sentences;

@@ -33,9 +33,7 @@ struct BatchReport {
 
 std::string report_table(const ReportHeading& heading, const Report& report);
 std::string report_json(const ReportHeading& heading, const Report& report);
-/// "tdHst (HST set-up): 250 ns; field 0, line 12, at 1.2 ms"
-std::string describe_violation(const Finding& finding);
-/// That sentence for each row that fails.
+/// For each row that fails, a sentence such as "tdHst (HST set-up): 250 ns; field 0, line 12, at 1.2 ms".
 Words describe_violations(const Report& report);
 
 /// A line with the stream's verdict, and one for each violation.

@@ -137,11 +137,6 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
     const std::string path = choice.sink ? join(parts, ".") : path_of_part(choice.path, format, parts);
     const Destination destination = choice.sink ? Destination::pipe : destination_of(path);
     require_fit(format, wired, destination);
-    const bool for_player = format.for_player && find_format(wired.instrument.format).for_player;
-    if (for_player && choice.rig && choice.rig->asks_for_padding())
-        fail<UsageError>(
-            "the player cannot play the padding of length_step or restart_ns; leave those keys out of the "
-            "rig");
     if (choice.rig && !choice.sink) warn_if_extension_overrides(choice, format, wired.instrument, caller);
     std::error_code error;
     return {.path = path,
@@ -149,7 +144,7 @@ OutputDesign place_output(const OutputChoice& choice, const WiredInstrument& wir
             .is_named_pipe = !choice.sink && !descriptor_named(path) && std::filesystem::is_fifo(path, error),
             .format = &format,
             .instrument = wired.instrument,
-            .for_player = for_player};
+            .for_player = format.for_player && find_format(wired.instrument.format).for_player};
 }
 
 }  // namespace
@@ -196,6 +191,11 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
             if (wired.size() > 1) parts.push_back(each.instrument.name);
             OutputDesign& output =
                 design.outputs.emplace_back(place_output(job.output, each, wired.size() > 1, parts, caller));
+            if (output.for_player && (design.length_step > 1 || design.least_padding_samples > 0))
+                fail<UsageError>(
+                    "the player cannot play the padding of length_step or restart_ns; leave those keys out "
+                    "of the "
+                    "rig");
             output.plan = plans[index];
             output.first_plane = index;
             output.description = describe(job, mode, driven, content);

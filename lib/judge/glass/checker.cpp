@@ -74,9 +74,7 @@ Checker::Checker(const CheckSetting& setting, GlassObserver* extra)
       levels_(setting_.inputs, gauges_),
       polarity_(setting_.inputs, gauges_),
       dc_(setting_.inputs, setting.still, setting.dc_promise, gauges_),
-      glass_(setting_.inputs, {&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra}) {
-    dc_.watch(glass_);
-}
+      glass_(setting_.inputs, {&clocks_, &pulses_, &raster_, &levels_, &polarity_, &dc_, extra}) {}
 
 void Checker::feed(const PinBlock& block) {
     const PanelInputs& inputs = setting_.inputs;

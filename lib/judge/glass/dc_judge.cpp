@@ -22,9 +22,11 @@ DcJudge::DcJudge(const PanelInputs& inputs, bool still, DcPromise promise, Gauge
     ten_seconds_ = add("DC 10 s", "the same over any ten seconds", promise != DcPromise::none);
 }
 
-void DcJudge::on_picture() {
-    if (!measures_ || !meter_.add_field(glass_->dots())) return;
-    if (still_) whole_->measure(meter_.worst_of_pair_volts(glass_->dots()), now_);
+void DcJudge::on_picture(std::span<const float> dots) {
+    if (!measures_) return;
+    const bool ends_pair = meter_.add_field(dots);
+    if (!ends_pair) return;
+    if (still_) whole_->measure(meter_.worst_of_pair_volts(dots), now_);
     if (const auto volts = meter_.worst_of_window_volts()) ten_seconds_->measure(*volts, now_);
 }
 

@@ -17,14 +17,12 @@ class DcJudge : public GlassObserver {
 public:
     DcJudge(const PanelInputs& inputs, bool still, DcPromise promise, Gauges& gauges);
 
-    void watch(const Glass& glass) { glass_ = &glass; }
     void on_scan(const RowScan& scan) override { now_ = scan.start; }
-    void on_picture() override;
+    void on_picture(std::span<const float> dots) override;
     /// Takes no more fields, and judges the whole.
     void finish(Tick now);
 
 private:
-    const Glass* glass_ = nullptr;
     DcMeter meter_;
     Gauge* whole_;
     Gauge* ten_seconds_;

@@ -190,7 +190,7 @@ void Glass::step_row(Tick now, bool took_token) {
 void Glass::finish_picture() {
     if (picture_reported_) return;
     picture_reported_ = true;
-    for (GlassObserver* observer : observers_) observer->on_picture();
+    for (GlassObserver* observer : observers_) observer->on_picture(dots_);
 }
 
 void Glass::start_scan(const PinBlock& block, Tick edge_0) {

@@ -36,8 +36,8 @@ public:
     virtual void on_quick_vck(Tick /*now*/, Tick /*previous_edge*/, bool /*gates_open*/) {}
     virtual void on_field_start(Tick /*edge_0*/) {}
     virtual void on_scan(const RowScan& /*scan*/) {}
-    /// The last row has been scanned.
-    virtual void on_picture() {}
+    /// The last row has been scanned. `dots` are those of Glass::dots().
+    virtual void on_picture(std::span<const float> /*dots*/) {}
 };
 
 /// Takes pin samples, keeps what every dot holds, and tells its observers what happens.

@@ -89,7 +89,7 @@ void PolarityJudge::on_scan(const RowScan& scan) {
     last_row_ = scan.row;
 }
 
-void PolarityJudge::on_picture() {
+void PolarityJudge::on_picture(std::span<const float> /*dots*/) {
     if (!finished_ && first_signs_.empty()) first_signs_ = signs_;
 }
 

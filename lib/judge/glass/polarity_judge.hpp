@@ -11,7 +11,7 @@ public:
     PolarityJudge(const PanelInputs& inputs, Gauges& gauges);
 
     void on_scan(const RowScan& scan) override;
-    void on_picture() override;
+    void on_picture(std::span<const float> dots) override;
     /// Takes no more rows.
     void finish() { finished_ = true; }
     /// Why the first field cannot follow the last, or "".

@@ -39,12 +39,6 @@ std::int64_t Rig::restart_samples(std::int64_t rate_hz) const {
     return std::llround(std::ceil(longest_ns * static_cast<double>(rate_hz) / 1e9));
 }
 
-bool Rig::asks_for_padding() const {
-    return std::ranges::any_of(instruments, [](const Instrument& instrument) {
-        return instrument.length_step > 1 || instrument.restart_ns > 0;
-    });
-}
-
 double Rig::most_skew_ns() const {
     double most = 0;
     const auto include = [&](const auto& pins) {

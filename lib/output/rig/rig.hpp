@@ -66,8 +66,6 @@ struct Rig {
     [[nodiscard]] std::int64_t length_step() const;
     /// The samples at the end of a pass in which no pin may change.
     [[nodiscard]] std::int64_t restart_samples(std::int64_t rate_hz) const;
-    /// Whether any instrument has a length step or a pause between two passes.
-    [[nodiscard]] bool asks_for_padding() const;
     /// Of any output, early or late.
     [[nodiscard]] double most_skew_ns() const;
 };
