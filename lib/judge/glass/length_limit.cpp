@@ -1,6 +1,5 @@
 #include "judge/glass/length_limit.hpp"
 
-
 namespace paneldrive {
 
 LengthLimit::LengthLimit(const PanelInputs& inputs, std::optional<std::int64_t> fields,

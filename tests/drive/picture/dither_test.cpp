@@ -125,5 +125,21 @@ TEST_CASE("auto leaves test patterns and fine DACs exact, and on dithers a patte
     CHECK((bytes_of_run(8, "auto", true) != bytes_of_run(8, "on", true)));
 }
 
+TEST_CASE("on a monochrome panel, auto looks only at the curves of the colours that are shown") {
+    const Scratch scratch;
+    write_patches();
+    StreamOptions options = coarse_options(*raster_of("lcx026ale", "svga").sheet, 13);
+    // A step of 1.2 mV. Green and blue fall by 0.04 % in it, and red by 1 %, which is 16 of 255 near black.
+    write_file(
+        "logistic.csv",
+        "0.5,1,1,1\n1.9,0.99,0.5,0.5\n2,0.11,0.47,0.47\n2.05,0.006,0.45,0.45\n4.5,0.005,0.005,0.005\n");
+    for (const std::string colour : {"luma", "blue", "red"}) {
+        CAPTURE(colour);
+        options.color = colour;
+        convert("patches.ppm", options);
+        CHECK((read_file("s.raw.json").find("dithered") != std::string::npos) == (colour == "red"));
+    }
+}
+
 }  // namespace
 }  // namespace paneldrive::test
