@@ -12,7 +12,7 @@
 namespace paneldrive::cli {
 
 struct Option {
-    std::string names;  ///< "-p,--panel"; or a name without dashes for an argument
+    std::string names;  ///< "-p,--panel"; or, for an argument, a name without dashes that no option has
     std::string value;  ///< what the help calls its value; "" for a flag
     std::string help;
     std::function<void(const std::string&)> take;  ///< called for each value, or with "" for a flag

@@ -31,7 +31,7 @@ Command learn_command() {
             "CAPTURE -p PANEL -m MODE [--map ...] [--save FILE] [OPTIONS]",
             {{"What to learn from",
               {required(text_option(
-                   "capture", "CAPTURE",
+                   "input", "CAPTURE",
                    "Two fields of the driver's pins (.sr, VCD, CSV or a stream), or - for standard input.",
                    arguments->capture)),
                text_option("--save", "FILE",
