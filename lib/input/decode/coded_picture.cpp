@@ -1,9 +1,40 @@
 #include "input/decode/coded_picture.hpp"
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <cmath>
 
 namespace paneldrive {
+namespace {
+
+/// Laid out as librsvg's RsvgDimensionData. Its header would bring all of GLib's into the build.
+struct DrawingSize {
+    int width = 0;
+    int height = 0;
+    std::array<double, 2> unused{};
+};
+
+/// Asks librsvg, which FFmpeg renders with, because FFmpeg 7 reports 100 x 100 for a drawing that has only a
+/// viewBox. Zero if it cannot say.
+DrawingSize nominal_size_of(const AVPacket& drawing) {
+    static void* const librsvg = dlopen("librsvg-2.so.2", RTLD_NOW);
+    if (librsvg == nullptr) return {};
+    const auto parse = reinterpret_cast<void* (*)(const std::uint8_t*, std::size_t, void**)>(
+        dlsym(librsvg, "rsvg_handle_new_from_data"));
+    const auto measure =
+        reinterpret_cast<void (*)(void*, DrawingSize*)>(dlsym(librsvg, "rsvg_handle_get_dimensions"));
+    const auto release = reinterpret_cast<void (*)(void*)>(dlsym(librsvg, "g_object_unref"));
+    if (parse == nullptr || measure == nullptr || release == nullptr) return {};
+    void* parsed = parse(drawing.data, drawing.size, nullptr);
+    if (parsed == nullptr) return {};
+    DrawingSize size;
+    measure(parsed, &size);
+    release(parsed);
+    return size;
+}
+
+}  // namespace
 
 PictureTags read_picture_tags(const AVCodecParameters& codec, std::string_view container,
                               const AVPacket& packet) {
@@ -45,20 +76,18 @@ void turn_inks_into_light(AVFrame& frame, AVCodecID codec) {
 
 /// The size is a whole multiple of the nominal one, which keeps the shape exact and the drawing's own pixels
 /// whole.
-void set_drawing_size(AVCodecContext& decoder, const SourceOptions& options) {
+void set_drawing_size(AVCodecContext& decoder, const AVPacket& drawing, const SourceOptions& options) {
     constexpr double most_short = 4;  // a picture this much smaller than a mode is shown pixel for pixel
     constexpr double longest_side = 4096;
-    if (options.panel_dots == 0) return;
-    double width = 2.0 * options.panel_dots;  // for a drawing that is too large to be probed
-    if (decoder.width > 0 && decoder.height > 0) {
-        const double to_cover = std::max((options.panel_dots - most_short) / decoder.width,
-                                         (options.panel_rows - most_short) / decoder.height);
-        const double scale =
-            std::min(std::ceil(to_cover), longest_side / std::max(decoder.width, decoder.height));
-        width = scale * decoder.width;
-        av_opt_set_int(decoder.priv_data, "height", std::lround(scale * decoder.height), 0);
-    }
-    av_opt_set_int(decoder.priv_data, "width", std::lround(width), 0);
+    const DrawingSize nominal = nominal_size_of(drawing);
+    if (nominal.width <= 0 || nominal.height <= 0) return;
+    const double to_cover = std::max({1.0, (options.panel_dots - most_short) / nominal.width,
+                                      (options.panel_rows - most_short) / nominal.height});
+    double scale = std::min(std::ceil(to_cover), longest_side / std::max(nominal.width, nominal.height));
+    if (options.panel_dots > 0 && std::int64_t{nominal.width} * nominal.height > most_nominal_drawing_pixels)
+        scale = std::min(scale, 2.0 * options.panel_dots / nominal.width);
+    av_opt_set_int(decoder.priv_data, "width", std::lround(scale * nominal.width), 0);
+    av_opt_set_int(decoder.priv_data, "height", std::lround(scale * nominal.height), 0);
 }
 
 }  // namespace paneldrive

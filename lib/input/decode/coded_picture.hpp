@@ -14,10 +14,10 @@ PictureTags read_picture_tags(const AVCodecParameters& codec, std::string_view c
 /// For a CMYK picture. Each ink becomes its complement, which makes the black one an alpha channel.
 void turn_inks_into_light(AVFrame& frame, AVCodecID codec);
 
-/// A drawing is probed at its nominal size only up to this many pixels.
+/// A drawing is rendered at its nominal size only up to this many pixels.
 constexpr std::int64_t most_nominal_drawing_pixels = 4'000'000;
 
-/// Has an SVG decoder that is not open yet render for the panel's size.
-void set_drawing_size(AVCodecContext& decoder, const SourceOptions& options);
+/// Has an SVG decoder render this drawing for the panel's size.
+void set_drawing_size(AVCodecContext& decoder, const AVPacket& drawing, const SourceOptions& options);
 
 }  // namespace paneldrive

@@ -36,11 +36,8 @@ void Decoder::open_codec() {
     const AVCodec* codec = &choose_codec();
     codec_ = av::own(avcodec_alloc_context3(codec));
     av::check(avcodec_parameters_to_context(codec_.get(), &parameters), "set up the decoder");
-    if (parameters.codec_id == AV_CODEC_ID_SVG) {
-        set_drawing_size(*codec_, options_);
-    } else {
+    if (parameters.codec_id != AV_CODEC_ID_SVG)
         require_picture_size(demuxer_.name(), parameters.width, parameters.height);
-    }
     codec_->pkt_timebase = demuxer_.stream().time_base;
     codec_->max_pixels = limits::picture_pixels;
     codec_->flags |= AV_CODEC_FLAG_UNALIGNED;  // or a crop at the left is made only in part
@@ -127,6 +124,7 @@ void Decoder::send_packet() {
     const auto packet = demuxer_.next();
     if (packet && packet->size > 0) {  // an empty one would mean "drain"
         picture_tags_ = read_picture_tags(*demuxer_.stream().codecpar, demuxer_.container(), *packet);
+        if (codec_->codec_id == AV_CODEC_ID_SVG) set_drawing_size(*codec_, *packet, options_);
         note_result(avcodec_send_packet(codec_.get(), packet.get()));
         // A list is read with the codec of its first file, whose decoder may pass over the others without a
         // word.

@@ -1,6 +1,7 @@
 #include <zlib.h>
 
 #include "core/base/little_endian.hpp"
+#include "core/base/words.hpp"
 #include "input/decode/shown.hpp"
 
 namespace paneldrive::test {
@@ -117,6 +118,12 @@ TEST_CASE("a drawing is rendered at the panel's size, whatever its own, and its 
         CHECK(bar.is({255, 255, 255}, 0.325));
         CHECK(bar.is({0, 0, 0}, 0.28));
         CHECK(bar.is({0, 0, 0}, 0.37));
+    }
+    const std::string wide = svg_drawing("16 9", R"(<rect width="16" height="9" fill="white"/>)");
+    for (const std::string size : {"", R"(width="100%" height="100%" )", R"(width="32mm" height="18mm" )"}) {
+        INFO(size);
+        CHECK(shown_bytes("a.svg", replace_all(wide, "viewBox", size + "viewBox")).aspect() ==
+              doctest::Approx(16.0 / 9).epsilon(0.02));
     }
     CHECK(
         shown_bytes("a.svg", svg_drawing("4 3", R"(<rect width="4" height="3" fill="white" opacity="0.5"/>)"))
