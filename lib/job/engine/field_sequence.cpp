@@ -32,13 +32,14 @@ public:
             if (!coming_) coming_ = await_event(*pipeline_, stopped_);
             if (!coming_) return Interrupted{};
             if (due_field(*coming_) > field_) break;
-            DotEvent due = std::move(*coming_);
-            coming_.reset();
-            if (const auto* end = std::get_if<EndOfPass>(&due)) {
+            if (std::holds_alternative<EndOfPass>(*coming_)) {
+                const EndOfPass end = std::get<EndOfPass>(*coming_);
+                coming_.reset();
                 field_ = 0;
-                return *end;
+                return end;
             }
-            shown_ = std::move(std::get<ScheduledDots>(due).image);
+            shown_ = std::move(std::get<ScheduledDots>(*coming_).image);
+            coming_.reset();
         }
         ++field_;
         FieldDots dots = shown_;
