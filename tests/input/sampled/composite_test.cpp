@@ -33,12 +33,15 @@ double card_level(int x, int y, int colour, int height) {
 }
 
 /// Five frames of the card from hacktv, which takes a while to start, so they are kept.
-const Signal& hacktv_card(const std::string& mode, int rate_hz) {
+const Signal& hacktv_card(std::string_view mode, int rate_hz) {
     static std::map<std::pair<std::string, int>, Signal> signals;
-    Signal& signal = signals[{mode, rate_hz}];
+    Signal& signal = signals[{std::string(mode), rate_hz}];
     if (!signal.empty()) return signal;
     const int height = mode.starts_with("ntsc") ? 480 : 576;
-    write_ppm("card.ppm", 720, height, [&](int x, int y, int c) { return card_level(x, y, c, height); });
+    // The card must span the active line, which is 52 us in BT.470. Since 2024 hacktv takes a picture that is
+    // 720 wide for BT.601's line of 53.3 us, and crops it. So each pixel is written twice.
+    write_ppm("card.ppm", 2 * 720, height,
+              [&](int x, int y, int c) { return card_level(x / 2, y, c, height); });
     const double frame_s = height == 480 ? 1.001 / 30 : 0.04;
     signal.resize(std::lround(5 * frame_s * rate_hz));
     must(
