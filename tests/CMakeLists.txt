@@ -63,7 +63,7 @@ foreach(file IN LISTS test_files)
     set_tests_properties("${name}" PROPERTIES TIMEOUT 600 FAIL_REGULAR_EXPRESSION "test cases: +0 "
                          ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/tsan-suppressions.txt")
     if(name MATCHES "^(cli/docs|player/(analog|player)|output/rig/loading)$")
-        set_tests_properties("${name}" PROPERTIES LABELS long)
+        set_tests_properties("${name}" PROPERTIES LABELS long COST 100)  # first, so that no core idles at the end
     endif()
 endforeach()
 
