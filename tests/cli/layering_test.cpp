@@ -81,7 +81,7 @@ TEST_CASE("the judge sees nothing of how samples are made") {
 TEST_CASE("tests mirrors lib") {
     std::set<std::string> others = folders_with_code("tests");
     for (const std::string& room : documented_rooms()) others.erase(room);
-    CHECK(others == std::set<std::string>{"cli", "fuzz", "player", "support"});
+    CHECK(others == std::set<std::string>{"cli", "fuzz", "player", "released", "support"});
 }
 
 TEST_CASE("only the decoders and the picture writer see FFmpeg, and one header knows its versions") {
