@@ -96,7 +96,7 @@ TEST_CASE("learn widens no limit for a driver that is outside it") {
         "PRECHARGE_AT_NS=500 PRECHARGE_NS=1500 HST_HIGH=0 FROM_NS=500000 LENGTH_NS=1000000");
     std::string said;
     check_says(learn("camera.csv", camera_probes("acx306ak", "ntsc", "HST=D0,HCK1=D1,VCK=D3,EN=D4,RGT=D6"),
-                     "my.toml", listening(said)),
+                     "my.toml", {.warning = listening(said).warning}),
                {"still fail", "twEn"});
     check_says(said, {"outside the panel's limits"});
     CHECK(values_saved_in("my.toml")["scan.right.start_pulse"] == "low");
