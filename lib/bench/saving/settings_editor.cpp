@@ -3,137 +3,10 @@
 #include <algorithm>
 
 #include "core/base/error.hpp"
+#include "core/base/settings_scanner.hpp"
 
 namespace paneldrive {
 namespace {
-
-/// The text with every character in its place, but with plain spaces, quotes and line ends for fancy ones.
-std::string plain_twin(std::string text) {
-    for (const std::string_view blank : {"\uFEFF", "\u00A0", "\u202F", "\u200B", "\xA0"})
-        text = replace_all(text, blank, std::string(blank.size(), ' '));
-    std::ranges::replace_if(
-        text, [](char c) { return c == '\r' || c == '\x1A'; }, '\n');
-    for (std::size_t start = 0; start < text.size();) {
-        const std::size_t end = std::min(text.find('\n', start), text.size());
-        const std::string line = text.substr(start, end - start);
-        bool opens = true;
-        for (std::size_t at = 0; at < line.size() && std::ranges::count(line, '"') < 2; ++at) {
-            const std::string three = line.substr(at, 3);
-            if (three != "\u201C" && three != "\u201D" && three != "\u201E") continue;
-            text.replace(start + at, 3, opens ? "\"  " : "  \"");
-            opens = !opens;
-        }
-        start = end + 1;
-    }
-    return text;
-}
-
-/// A `key = value` or a [header], and where it stands.
-struct OutlineItem {
-    enum class Kind { header, line, in_braces };
-    Kind kind = Kind::line;
-    Words key;                    ///< whole, and in lower case
-    Words spelling;               ///< the same parts as they are written
-    std::size_t table_parts = 0;  ///< how many of them come from the header or the braces around it
-    std::size_t start = 0;
-    std::size_t value_start = 0;
-    std::size_t end = 0;
-    Words comments;  ///< those inside a list of several lines
-};
-
-/// Finds the items of a valid file.
-class OutlineScanner {
-public:
-    explicit OutlineScanner(std::string_view text) : text_(text), twin_(plain_twin(std::string(text))) {}
-
-    std::vector<OutlineItem> run() {
-        OutlineItem table;
-        for (skip_space(); at_ < twin_.size(); skip_space()) {
-            if (twin_[at_] != '[') {
-                scan_entry(table, OutlineItem::Kind::line);
-                continue;
-            }
-            table = {.kind = OutlineItem::Kind::header, .start = at_++};
-            scan_key(table);  // a [[list]] keeps a bracket in its key, so that nothing matches it
-            table.table_parts = table.key.size();
-            table.end = at_ = std::min(twin_.find_first_not_of(']', at_), twin_.size());
-            items_.push_back(table);
-        }
-        return items_;
-    }
-
-private:
-    [[nodiscard]] char next() const { return at_ < twin_.size() ? twin_[at_] : '\n'; }
-    void skip_to(const char* stops) { at_ = std::min(twin_.find_first_of(stops, at_), twin_.size()); }
-
-    void skip_space() {
-        while (at_ < twin_.size() && std::string_view(" \t\n#,").find(next()) != std::string_view::npos) {
-            const std::size_t start = at_++;
-            if (twin_[start] != '#') continue;
-            skip_to("\n");
-            comments_.emplace_back(text_.substr(start, at_ - start));
-        }
-    }
-
-    void skip_string() {
-        const char quote = next();
-        const std::string fence(twin_.compare(at_, 3, std::string(3, quote)) == 0 ? 3 : 1, quote);
-        at_ += fence.size();
-        while (at_ < twin_.size() && twin_.compare(at_, fence.size(), fence) != 0)
-            at_ += next() == '\\' && quote == '"' ? 2 : 1;
-        at_ = std::min(twin_.find_first_not_of(quote, at_), twin_.size());
-    }
-
-    /// Ends behind the = or ] that follows the key.
-    void scan_key(OutlineItem& item) {
-        for (char after = '.'; after == '.'; at_ = std::min(at_ + 1, twin_.size())) {
-            const std::size_t start = at_;
-            skip_to("\"'.=]");
-            const bool quoted = next() == '"' || next() == '\'';
-            if (quoted) skip_string();
-            skip_to(".=]");
-            const std::string_view part = trim(std::string_view(twin_).substr(start, at_ - start));
-            item.key.push_back(to_lower(quoted ? trim(part.substr(1, part.size() - 2)) : part));
-            item.spelling.emplace_back(part);
-            after = next();
-        }
-    }
-
-    void scan_entry(const OutlineItem& table, OutlineItem::Kind kind) {
-        OutlineItem item{kind, table.key, table.spelling, table.key.size(), at_};
-        scan_key(item);
-        item.value_start = at_ = std::min(twin_.find_first_not_of(" \t", at_), twin_.size());
-        const auto earlier_comments = std::ssize(comments_);
-        scan_value(item, kind == OutlineItem::Kind::line ? "#\n" : "#\n,]}");
-        item.end = at_;
-        item.comments.assign(comments_.begin() + earlier_comments, comments_.end());
-        items_.push_back(item);
-    }
-
-    void scan_value(const OutlineItem& item, const char* stops) {
-        const std::size_t start = at_;
-        const char first = next();
-        if (first == '"' || first == '\'') {
-            skip_string();
-        } else if (first == '[' || first == '{') {
-            ++at_;
-            for (skip_space(); at_ < twin_.size() && next() != ']' && next() != '}'; skip_space()) {
-                if (first == '{') scan_entry(item, OutlineItem::Kind::in_braces);
-                if (first == '[') scan_value({.key = {"["}, .spelling = {"["}}, "#\n,]}");
-            }
-            at_ = std::min(at_ + 1, twin_.size());
-        } else {
-            skip_to(stops);
-            while (at_ > start + 1 && (twin_[at_ - 1] == ' ' || twin_[at_ - 1] == '\t')) --at_;
-        }
-    }
-
-    std::string_view text_;
-    std::string twin_;
-    std::size_t at_ = 0;
-    std::vector<OutlineItem> items_;
-    Words comments_;
-};
 
 std::string line_end_of(std::string_view text) {
     const std::size_t at = text.find_first_of("\r\n");
@@ -220,7 +93,7 @@ std::string with_new_entry(std::string text, const std::vector<OutlineItem>& ite
 }  // namespace
 
 std::string with_setting(std::string text, const Words& key, const Setting& value) {
-    const std::vector<OutlineItem> items = OutlineScanner(text).run();
+    const std::vector<OutlineItem> items = outline_of(text);
     const auto old = std::ranges::find(items, key, &OutlineItem::key);
     if (old != items.end() && old->kind != OutlineItem::Kind::header) {
         return text.replace(old->value_start, old->end - old->value_start,
@@ -237,7 +110,7 @@ std::string with_setting(std::string text, const Words& key, const Setting& valu
 }
 
 std::string without_setting(std::string text, const Words& key) {
-    const std::vector<OutlineItem> items = OutlineScanner(text).run();
+    const std::vector<OutlineItem> items = outline_of(text);
     const auto old = std::ranges::find(items, key, &OutlineItem::key);
     if (old == items.end()) return text;
     std::size_t start = old->start;

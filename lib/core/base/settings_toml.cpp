@@ -1,4 +1,4 @@
-// The part of Setting that knows TOML's syntax.
+// The part of Setting that is built on toml++.
 
 #include <toml++/toml.h>
 
@@ -7,105 +7,9 @@
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
 #include "core/base/settings.hpp"
+#include "core/base/settings_scanner.hpp"
 
 namespace paneldrive {
-namespace {
-
-/// A value that is typed without quotes, such as 40ns, 5,5, TRUE or rising, as a TOML string.
-std::string quote_bare_value(std::string_view value) {
-    const std::string_view bare = trim(value);
-    const bool is_toml_number = bare.find_first_not_of("0123456789_.+-") == std::string_view::npos &&
-                                (bare.find('_') != std::string_view::npos || bare.empty());
-    if (is_toml_number || bare.find('\\') != std::string_view::npos) return std::string(value);
-    return " \"" + std::string(bare) + "\" ";
-}
-
-/// Rewrites what people type into what TOML allows. Every value keeps its line.
-class Tidier {
-public:
-    explicit Tidier(std::string_view text) : text_(text) {}
-
-    std::string run() {
-        while (at_ < text_.size()) {
-            const char c = text_[at_];
-            if (c == '#') {
-                at_ = std::min(text_.find('\n', at_), text_.size());
-            } else if (c == '"' || c == '\'') {
-                copy_string(c);
-            } else if (expects_value_ && std::string_view(" \t\n[{]},").find(c) == std::string_view::npos) {
-                copy_bare_value();
-            } else {
-                follow_punctuation(c);
-            }
-        }
-        return result_;
-    }
-
-private:
-    void copy_string(char quote) {
-        const std::string fence(text_.substr(at_).starts_with(std::string(3, quote)) ? 3 : 1, quote);
-        std::size_t end = at_ + fence.size();
-        while (end < text_.size() && !text_.substr(end).starts_with(fence)) {
-            end += text_[end] == '\\' && quote == '"' ? 2 : 1;
-        }
-        end = std::min(end + fence.size(), text_.size());
-        result_ += text_.substr(at_, end - at_);
-        at_ = end;
-        expects_value_ = false;
-    }
-
-    void copy_bare_value() {
-        const char* const stops = open_.empty() ? "#\n\"'" : "#\n\"',]}";
-        const std::size_t end = std::min(text_.find_first_of(stops, at_), text_.size());
-        result_ += quote_bare_value(text_.substr(at_, end - at_));
-        at_ = end;
-        expects_value_ = false;
-    }
-
-    void follow_punctuation(char c) {
-        if (c == '=') expects_value_ = true;
-        if ((c == '[' || c == '{') && expects_value_) open_ += c;
-        if ((c == ']' || c == '}') && !open_.empty()) open_.pop_back();
-        if (c == '{' || c == ']' || c == '}' || (c == '\n' && open_.empty())) expects_value_ = false;
-        if (c == ',') expects_value_ = open_.ends_with('[');
-        result_ += c;
-        ++at_;
-    }
-
-    std::string_view text_;
-    std::size_t at_ = 0;
-    std::string result_;
-    std::string open_;  ///< the brackets and braces that are open
-    bool expects_value_ = false;
-};
-
-std::string tidy_toml(const std::string& text) {
-    Words lines = split(text, '\n');
-    for (std::string& line : lines) {
-        if (std::ranges::count(line, '"') >= 2) continue;  // curly quotes inside straight ones are text
-        for (const char* curly : {"\u201C", "\u201D", "\u201E"}) line = replace_all(line, curly, "\"");
-    }
-    const std::string straight = join(lines, "\n");
-    return Tidier(straight).run();
-}
-
-/// toml++ recurses once for every part of a dotted key.
-void refuse_deep_keys(const std::string& text, const std::string& file_name) {
-    constexpr int most_dots = 200;
-    int line_number = 0;
-    for (const std::string& line : split(text, '\n')) {
-        ++line_number;
-        int dots = 0;
-        for (const char c : line) {
-            dots = c == '=' || c == ',' ? 0 : dots + (c == '.' ? 1 : 0);
-            if (dots > most_dots)
-                fail("{}:{}: a key has more than {} parts; use fewer dots in it", file_name, line_number,
-                     most_dots);
-        }
-    }
-}
-
-}  // namespace
 
 struct SettingBuilder {
     /// With an empty file name, every value's place is `setting.place_`.
@@ -150,10 +54,8 @@ struct SettingBuilder {
     }
 
     static void build_value(Setting& setting, const std::string& text) {
-        const std::string tidied = tidy_toml("value = " + text);
-        refuse_deep_keys(tidied, setting.place_);
         try {
-            const toml::table parsed = toml::parse(tidied);
+            const toml::table parsed = toml::parse(strict_toml("value = " + text, setting.place_));
             build(setting, *parsed.get("value"), "");
         } catch (const toml::parse_error& error) {
             setting.refuse(std::string(error.description()));
@@ -170,11 +72,9 @@ struct SettingBuilder {
 };
 
 Setting Setting::parse(const std::string& text, const std::string& file_name) {
-    const std::string tidied = tidy_toml(text);
-    refuse_deep_keys(tidied, file_name);
     try {
         Setting root;
-        SettingBuilder::build(root, toml::parse(tidied), file_name);
+        SettingBuilder::build(root, toml::parse(strict_toml(text, file_name)), file_name);
         return root;
     } catch (const toml::parse_error& error) {
         fail("{}:{}: {}; each line is `key = value`, a [table] or a # comment", file_name,
