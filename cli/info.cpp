@@ -44,7 +44,9 @@ int run_info(const InfoArguments& arguments) {
     }
     const PanelQuery query{&panel, arguments.mode.empty() ? nullptr : &panel.mode(arguments.mode),
                            arguments.rate_hz};
-    print(arguments.toml ? panel_toml(panel) : arguments.json ? panel_json(query) : panel_text(query));
+    print(arguments.toml   ? edited_panel_file(panel).text
+          : arguments.json ? panel_json(query)
+                           : panel_text(query));
     return 0;
 }
 

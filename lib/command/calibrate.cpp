@@ -22,16 +22,16 @@ double amplitude_from(const std::vector<VideoDac>& dacs, const Panel& panel, dou
     return dacs.empty() ? asked_volts : sum / static_cast<double>(2 * dacs.size());
 }
 
-std::vector<FoundValue> found_curves(const Calibration& calibration, const std::string& recording) {
-    std::vector<FoundValue> found;
+std::vector<NewValue> found_curves(const Calibration& calibration, const std::string& recording) {
+    std::vector<NewValue> found;
     for (const MeasuredCurve& curve : calibration.curves) {
         Words points;
         for (const VtPoint& point : curve.fit)
             points.push_back(fmt::format("[{}, {}]", point.amplitude_volts, point.transmittance));
         found.push_back(
             {"optics.measured." + colour_spelling.name(curve.colour), "[" + join(points) + "]",
-             fmt::format("calibrate fitted it to {:.1f} passes of vt-measure in {}", calibration.passes,
-                         std::filesystem::path(recording).filename().string())});
+             Found{fmt::format("calibrate fitted it to {:.1f} passes of vt-measure in {}", calibration.passes,
+                               std::filesystem::path(recording).filename().string())}});
     }
     return found;
 }
@@ -76,7 +76,7 @@ std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
             "with this much noise, the darkest greys may be more than 3 of 255 off; record more passes");
     if (caller.should_stop()) throw Stopped();
     if (drawing != nullptr) drawing->write(calibration_svg(calibration, job.panel));
-    if (!options.save.empty()) save_found(options.save, job.panel, found_curves(calibration, name));
+    if (!options.save.empty()) save_values(options.save, job.panel, found_curves(calibration, name));
     outputs.commit();
     return calibration_text(calibration, job.panel);
 }

@@ -113,18 +113,15 @@ public:
 
     void say(const std::string& paragraph) override { dialogue_->print(paragraph + "\n"); }
 
-    Panel save(const Panel& panel, const std::vector<FoundValue>& values,
+    Panel save(const Panel& panel, const std::vector<NewValue>& values,
                const GuideProgress& progress) override {
         // The answers hold for the panel with --set, so those values go into the file too.
-        std::vector<FoundValue> all;
-        for (const std::string& assignment : panel.overrides) {
-            const std::string key = assignment.substr(0, assignment.find('='));
-            if (std::ranges::count(values, key, &FoundValue::key) == 0)
-                all.push_back({key, assignment.substr(key.size() + 1), ""});
-        }
+        std::vector<NewValue> all = overridden_values(panel);
+        std::erase_if(all, [&](const NewValue& set) {
+            return std::ranges::count(values, set.key, &NewValue::key) > 0;
+        });
         all.insert(all.end(), values.begin(), values.end());
-        save_found(options_->save, panel, all);
-        Panel saved = read_saved_panel(options_->save);
+        Panel saved = save_values(options_->save, panel, all);
         bookmark_->write(progress, saved);
         return saved;
     }
@@ -241,8 +238,7 @@ GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark
     if (progress) job.panel = read_saved_panel(save);
     require_savable(save, job.panel);
     if (progress || !file_exists(save)) return progress.value_or(GuideProgress{});
-    save_found(save, job.panel, {});
-    job.panel = parse_panel(read_saved_panel(save).file, job.panel.overrides);
+    job.panel = parse_panel(save_values(save, job.panel, {}).file, job.panel.overrides);
     return {};
 }
 

@@ -23,14 +23,6 @@ Report check_logic_pins(const DriverCapture& capture, const Panel& panel) {
     return checker.finish();
 }
 
-void require_something_learned(const DriverValues& values, const std::string& name) {
-    if (!values.learned.empty()) return;
-    fail(
-        "{} shows none of the panel's values; capture two fields of its start pulses and clocks, at 24 MS/s "
-        "or more",
-        name);
-}
-
 void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller& caller) {
     std::map<std::string, Words> keys_by_doubt;
     for (const LearnedValue& value : values.learned) {
@@ -49,30 +41,18 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller
         caller.warning(fmt::format("{}; not recording {} as found", doubt, join(keys, " or ")));
 }
 
-/// Whether --save would change a value that its file holds as found.
-bool is_found_in_file(const std::string& path, const std::string& key) {
-    try {
-        return !path.empty() && !load_panel(path).is_assumed(key);
-    } catch (const Error&) {
-        return false;  // the file is new
-    }
-}
-
-/// A doubtful value is never recorded as found. It only replaces an assumed one, with which the capture would
-/// fail `check`.
-std::vector<FoundValue> values_to_save(const Panel& panel, const DriverValues& values,
-                                       const std::string& save_path) {
-    std::vector<FoundValue> found;
+/// A doubtful value is only suggested, and only if the capture would fail `check` without it.
+std::vector<NewValue> values_to_save(const DriverValues& values) {
+    std::vector<NewValue> saved;
     for (const LearnedValue& value : values.learned) {
         const auto& [key, text, how] = value.found;
         if (value.doubt.empty()) {
-            found.push_back({key, text, "learn: " + how});
-        } else if (value.shown != value.before && panel.is_assumed(key) &&
-                   !is_found_in_file(save_path, key)) {
-            found.push_back({key, text, ""});
+            saved.push_back({key, text, Found{"learn: " + how}});
+        } else if (value.shown != value.before) {
+            saved.push_back({key, text, Suggested{}});
         }
     }
-    return found;
+    return saved;
 }
 
 }  // namespace
@@ -90,10 +70,15 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     });
     require_fitting_driver(capture, opened.name());
     const DriverValues values = find_driver_values(capture, {!read.scan_h.empty(), !read.scan_v.empty()});
-    require_something_learned(values, opened.name());
+    if (values.learned.empty()) {
+        fail(
+            "{} shows none of the panel's values; capture two fields of its start pulses and clocks, at 24 "
+            "MS/s or more",
+            opened.name());
+    }
 
-    const std::vector<FoundValue> found = values_to_save(panel, values, save_path);
-    const Report check = check_logic_pins(capture, with_found(panel, found));
+    const std::vector<NewValue> found = values_to_save(values);
+    const Report check = check_logic_pins(capture, parse_panel(edited_panel_file(panel, found)));
     warn_of_doubts(panel, values, caller);
     if (check.count(Verdict::fail) > 0)
         caller.warning(
@@ -101,7 +86,7 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
             "where");
     const std::string report = learn_report(opened.name(), capture, values, check);
     if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
-    save_found(save_path, panel, found);
+    save_values(save_path, panel, found);
     return report +
            fmt::format("Saved in {}. Give that file to -p from now on.\n", without_controls(save_path));
 }

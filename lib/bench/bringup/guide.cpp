@@ -22,6 +22,10 @@ const std::string dot_order_key = "geometry.dot_order";
 /// How the evidence of every value from these cards begins.
 const std::string by_cards = "bringup --guided: ";
 
+Standing found_if(bool is_certain, const std::string& evidence) {
+    return is_certain ? Standing(Found{by_cards + evidence}) : Assumed{};
+}
+
 std::vector<Polarity> assumed_polarities(const Job& job) {
     std::vector<Polarity> polarities = polarities_of(job);
     std::erase_if(polarities, [&](const Polarity& pulse) { return !job.panel.is_assumed(pulse.key); });
@@ -70,7 +74,7 @@ private:
         return yes.value_or(false);
     }
 
-    void save_and_go_to(GuideStep step, const std::vector<FoundValue>& values = {}) {
+    void save_and_go_to(GuideStep step, const std::vector<NewValue>& values = {}) {
         progress_.step = step;
         job_.panel = bench_->save(job_.panel, values, progress_);
     }
@@ -96,10 +100,11 @@ private:
         if (!offsets) return save_and_go_to(GuideStep::polarities);
 
         const auto [columns, rows] = *offsets;
-        std::vector<FoundValue> values;
+        std::vector<NewValue> values;
         values.reserve(polarities.size());
         for (const Polarity& pulse : polarities)
-            values.push_back({pulse.key, level_word(pulse.high), by_cards + "the panel shows a picture"});
+            values.push_back(
+                {pulse.key, level_word(pulse.high), Found{by_cards + "the panel shows a picture"}});
         progress_.columns_are_exact = columns.certainty == Certainty::exact;
         progress_.rows_are_exact = rows.certainty == Certainty::exact;
         const bool moved_across = move_columns(columns.steps, values);
@@ -157,7 +162,7 @@ private:
 
     /// Adds a value that has changed or is still open. It is found if nothing that could cancel it is open.
     void add_position(const KeyValue& value, const std::string& old_value, const Words& rivals, bool is_exact,
-                      const std::string& evidence, std::vector<FoundValue>& values) {
+                      const std::string& evidence, std::vector<NewValue>& values) {
         if (!is_open(value.key) && value.value == old_value) return;
         if (!is_open(value.key)) {
             bench_->say(
@@ -167,18 +172,18 @@ private:
         }
         const bool is_found = is_exact && is_open(value.key) &&
                               std::ranges::none_of(rivals, [&](const auto& key) { return is_open(key); });
-        values.push_back({value.key, value.value, is_found ? by_cards + evidence : ""});
+        values.push_back({value.key, value.value, found_if(is_found, evidence)});
     }
 
     /// The other phase stays an assumption: only a capture shows the edges themselves.
-    void take_other_phase(const StartRule& rule, std::vector<FoundValue>& values) {
-        values.push_back({edge_key(rule), edge_word(!rule.first_edge_rising), ""});
+    void take_other_phase(const StartRule& rule, std::vector<NewValue>& values) {
+        values.push_back({edge_key(rule), edge_word(!rule.first_edge_rising), Assumed{}});
         bench_->say(fmt::format("No lead explains that offset, so {} becomes {}.", values.back().key,
                                 values.back().value));
     }
 
     /// These two return whether they have changed a value.
-    bool move_rows(int steps, std::vector<FoundValue>& values) {
+    bool move_rows(int steps, std::vector<NewValue>& values) {
         const int old_lead = job_.panel.row_lead;
         const int lead = std::clamp(old_lead + steps, 0, longest_lead);
         const bool blames_phase = is_open(edge_key(downwards())) &&
@@ -194,7 +199,7 @@ private:
         return blames_phase || lead != old_lead;
     }
 
-    bool move_columns(int steps, std::vector<FoundValue>& values) {
+    bool move_columns(int steps, std::vector<NewValue>& values) {
         if (is_open(edge_key(across())) && !is_open(group_lead_key) && !is_open(video_delay_key) &&
             std::abs(steps) == 1) {
             take_other_phase(across(), values);
@@ -204,7 +209,7 @@ private:
         return steps != 0;
     }
 
-    void move_video(std::int64_t samples, bool delay_is_read, std::vector<FoundValue>& values) {
+    void move_video(std::int64_t samples, bool delay_is_read, std::vector<NewValue>& values) {
         const auto moved = later_video(job_, samples, progress_.first_group_lead);
         if (!moved) fail("a line has no time to send the video that much later; read the rulers again");
         const std::string edge = edge_key(across());
@@ -231,7 +236,7 @@ private:
                  band = answer.letter_label(delays.size());
                  return band || answer.cannot_tell() ? "" : "Type " + range + ", or ? if you cannot tell.";
              }});
-        std::vector<FoundValue> values;
+        std::vector<NewValue> values;
         if (band) move_video(delays[*band], true, values);
         save_and_go_to(GuideStep::patches, values);
     }
@@ -262,15 +267,15 @@ private:
                             ? ""
                             : "Type " + prompt + ", with ? for what you cannot tell.";
              }});
-        std::vector<FoundValue> values;
+        std::vector<NewValue> values;
         // A picture that is one row off looks as if the other rows were shifted.
         if (rows) {
             values.push_back({shifted_rows_key, shifted_rows_of_patches[*rows],
-                              progress_.rows_are_exact ? by_cards + "the patch with an unbroken line" : ""});
+                              found_if(progress_.rows_are_exact, "the patch with an unbroken line")});
         }
         if (order)
-            values.push_back(
-                {dot_order_key, dot_orders_of_patches[*order], by_cards + "the patch whose colours touch"});
+            values.push_back({dot_order_key, dot_orders_of_patches[*order],
+                              Found{by_cards + "the patch whose colours touch"}});
         save_and_go_to(GuideStep::confirm, values);
     }
 
@@ -286,10 +291,10 @@ private:
 
         // Some answer was wrong, so none of those that could be counts as found. A picture was seen, though.
         const Words readings{row_lead_key, group_lead_key, video_delay_key, shifted_rows_key, dot_order_key};
-        std::vector<FoundValue> doubted;
+        std::vector<NewValue> doubted;
         for (const FoundValue& value : job_.panel.found) {
             if (value.how.starts_with(by_cards) && std::ranges::count(readings, value.key) > 0)
-                doubted.push_back({value.key, value.value, ""});
+                doubted.push_back({value.key, value.value, Assumed{}});
         }
         const bool gives_up = ++progress_.refusals > 1;
         save_and_go_to(gives_up ? GuideStep::done : GuideStep::rulers, doubted);
@@ -329,9 +334,9 @@ private:
                                           progress_.combinations_tried + 1, inversions.size(), join(named)));
         progress_.combinations_tried = shows ? 0 : progress_.combinations_tried + 1;
         if (!shows) return save_and_go_to(GuideStep::polarities);
-        std::vector<FoundValue> values;
+        std::vector<NewValue> values;
         values.reserve(changes.size());
-        for (const auto& [key, value] : changes) values.push_back({key, value, ""});
+        for (const auto& [key, value] : changes) values.push_back({key, value, Assumed{}});
         save_and_go_to(GuideStep::rulers, values);
     }
 

@@ -4,6 +4,7 @@
 #include "bench/bringup/answer.hpp"
 #include "bench/bringup/cards.hpp"
 #include "bench/bringup/progress.hpp"
+#include "bench/saving/panel_saving.hpp"
 
 namespace paneldrive {
 
@@ -25,8 +26,8 @@ public:
     /// Shows the card until the question has taken an answer. Throws if none comes. `number` counts from 1.
     virtual void ask(int number, const Card& card, const Question& question) = 0;
     virtual void say(const std::string& paragraph) = 0;
-    /// A value without a `how` stays assumed. Returns the panel as its file now describes it.
-    virtual Panel save(const Panel& panel, const std::vector<FoundValue>& values,
+    /// Returns the panel as its file now describes it.
+    virtual Panel save(const Panel& panel, const std::vector<NewValue>& values,
                        const GuideProgress& progress) = 0;
 };
 

@@ -14,43 +14,38 @@
 namespace paneldrive {
 namespace {
 
-/// The bytes of a panel file that is being changed.
-class PanelDraft {
-public:
-    PanelDraft(std::string name, std::string bytes) : name_(std::move(name)), bytes_(std::move(bytes)) {}
-
-    [[nodiscard]] const std::string& bytes() const { return bytes_; }
-    [[nodiscard]] DataFile file() const { return {name_, read_text(InputFile(name_, bytes_))}; }
-
-    void set(const Words& key, const Setting& value) { bytes_ = with_setting(std::move(bytes_), key, value); }
-    void set(const std::string& key, const std::string& value) {
-        set(split(key, '.'), Setting::parse_value(value, key));
-    }
-    void note_found(const std::string& key, const std::string& how) {
-        set({"found", key}, Setting::parse_value(toml_string(as_utf8(how)), key));
-    }
-    void forget_found(const std::string& key) { bytes_ = without_setting(std::move(bytes_), {"found", key}); }
-
-private:
-    std::string name_;
-    std::string bytes_;
-};
-
-KeyValue split_override(const std::string& assignment) {
-    const std::size_t equals = assignment.find('=');
-    return {assignment.substr(0, equals), assignment.substr(equals + 1)};
+/// Whether one of the values is `key`, lies in it, or holds it.
+template <typename Value>
+bool touches(const std::vector<Value>& values, const std::string& key) {
+    return std::ranges::any_of(
+        values, [&](const Value& each) { return is_within(key, each.key) || is_within(each.key, key); });
 }
 
-bool touches(const std::vector<FoundValue>& found, const std::string& key) {
-    return std::ranges::any_of(
-        found, [&](const FoundValue& each) { return is_within(key, each.key) || is_within(each.key, key); });
+void note_found(const std::string& key, const std::string& evidence, SettingsDraft& draft) {
+    draft.set({"found", key}, Setting::parse_value(toml_string(as_utf8(evidence)), key));
+}
+
+/// `before` is the panel that the draft describes.
+void write_values(const std::vector<NewValue>& values, const Panel& before, SettingsDraft& draft) {
+    for (const NewValue& each : values) {
+        if (std::holds_alternative<Suggested>(each.standing) && !before.is_assumed(each.key)) continue;
+        draft.set(each.key, each.value);
+        for (const FoundValue& old : before.found) {
+            if (std::holds_alternative<Assumed>(each.standing) && touches(std::vector{old}, each.key))
+                draft.remove({"found", old.key});
+        }
+    }
+    for (const NewValue& each : values) {
+        if (const auto* found = std::get_if<Found>(&each.standing))
+            note_found(each.key, found->evidence, draft);
+    }
 }
 
 /// "" if there is no such file. A file in UTF-16 or UTF-32 becomes UTF-8, with the mark that Windows expects.
 std::string existing_bytes(const std::string& path) {
     if (path.empty() || destination_of(path) != Destination::file)
         fail<UsageError>("--save needs the name of a file, such as my-panel.toml");
-    if (access(path.c_str(), F_OK) != 0) return "";
+    if (!file_exists(path)) return "";
     if (access(path.c_str(), W_OK) != 0)
         fail("{} is read-only; allow writing to it, or choose another name", path);
     InputFile file(path);
@@ -89,8 +84,8 @@ std::vector<std::pair<Words, std::string>> own_values(const Panel& panel) {
 }
 
 /// Brings the values of the file `source` into `target`, whose text is in `draft`.
-void carry_over(const Panel& source, const Panel& target, const std::vector<FoundValue>& found,
-                PanelDraft& draft) {
+void carry_over(const Panel& source, const Panel& target, const std::vector<NewValue>& values,
+                SettingsDraft& draft) {
     const auto kept = own_values(target);
     for (const auto& [parts, value] : own_values(source)) {
         const std::string key = join(parts, ".");
@@ -98,7 +93,7 @@ void carry_over(const Panel& source, const Panel& target, const std::vector<Foun
         if (rival == kept.end()) {
             draft.set(parts, Setting::parse_value(value, key));
         } else if (!same_word(rival->second, value) && key != "name" && key != "title" &&
-                   !touches(found, key) && (!touches(target.found, key) || touches(source.found, key))) {
+                   !touches(values, key) && (!touches(target.found, key) || touches(source.found, key))) {
             fail("{0} is {1} in {2}, but {3} in {4}; give -p {4}, or save to a new file", key, excerpt(value),
                  source.file.name, excerpt(rival->second), target.file.name);
         }
@@ -106,24 +101,11 @@ void carry_over(const Panel& source, const Panel& target, const std::vector<Foun
     for (const FoundValue& each : source.found) {
         if (touches(target.found, each.key)) continue;
         draft.set(each.key, each.value);
-        draft.note_found(each.key, each.how);
+        note_found(each.key, each.how, draft);
     }
 }
 
-void write_values(const std::vector<FoundValue>& values, const std::vector<FoundValue>& found_before,
-                  PanelDraft& draft) {
-    for (const FoundValue& each : values) {
-        draft.set(each.key, each.value);
-        for (const FoundValue& old : found_before) {
-            if (each.how.empty() && touches({each}, old.key)) draft.forget_found(old.key);
-        }
-    }
-    for (const FoundValue& each : values) {
-        if (!each.how.empty()) draft.note_found(each.key, each.how);
-    }
-}
-
-bool has_no_keys(const PanelDraft& draft) {
+bool has_no_keys(const SettingsDraft& draft) {
     try {
         const DataFile file = draft.file();
         return Setting::parse(file.text, file.name).leaves().empty();
@@ -142,60 +124,63 @@ Panel read_target(const DataFile& file, const Panel& panel) {
     return parse_panel(file);
 }
 
-std::string saved_bytes(const std::string& path, const Panel& panel, const std::vector<FoundValue>& found) {
-    PanelDraft draft(path, existing_bytes(path));
+SettingsDraft draft_to_save(const std::string& path, const Panel& panel,
+                            const std::vector<NewValue>& values) {
+    SettingsDraft draft{path, existing_bytes(path)};
     const bool is_new = has_no_keys(draft);
     if (is_new) {
-        const bool line_is_open = !draft.bytes().empty() && !draft.bytes().ends_with('\n');
-        const bool has_crlf = draft.bytes().find("\r\n") != std::string::npos;
-        draft = {path, draft.bytes() + replace_all((line_is_open ? "\n" : "") + first_text(panel), "\n",
-                                                   has_crlf ? "\r\n" : "\n")};
+        const bool line_is_open = !draft.bytes.empty() && !draft.bytes.ends_with('\n');
+        const bool has_crlf = draft.bytes.find("\r\n") != std::string::npos;
+        draft.bytes +=
+            replace_all((line_is_open ? "\n" : "") + first_text(panel), "\n", has_crlf ? "\r\n" : "\n");
     }
     const Panel target = read_target(draft.file(), panel);
-    std::error_code error;
-    if (!is_new && !panel.file.builtin && !std::filesystem::equivalent(panel.file.name, path, error))
-        carry_over(parse_panel(panel.file), target, found, draft);
-    const std::vector<FoundValue> found_before = parse_panel(draft.file()).found;
-    for (const std::string& assignment : panel.overrides) {
-        const auto [key, value] = split_override(assignment);
-        if (!touches(found_before, key)) draft.set(key, value);
+    if (!is_new && !panel.file.builtin && !is_same_file(panel.file.name, path))
+        carry_over(parse_panel(panel.file), target, values, draft);
+    const Panel before = parse_panel(draft.file());
+    for (const NewValue& each : overridden_values(panel)) {
+        if (!touches(before.found, each.key)) draft.set(each.key, each.value);
     }
-    write_values(found, found_before, draft);
+    write_values(values, before, draft);
     try {
         parse_panel(draft.file());
     } catch (const Error& invalid) {
         fail("nothing was saved, because the file would be wrong: {}", invalid.what());
     }
-    return draft.bytes();
+    return draft;
 }
 
 }  // namespace
 
-void save_found(const std::string& path, const Panel& panel, const std::vector<FoundValue>& found) {
-    write_whole_file(path, saved_bytes(path, panel, found), true);
-}
-
-void require_savable(const std::string& path, const Panel& panel) {
-    saved_bytes(path, panel, {});
-    OutputSet(true).add(path);
-}
-
-Panel with_found(const Panel& panel, const std::vector<FoundValue>& found) {
-    PanelDraft draft(panel.file.name, panel_toml(panel));
-    write_values(found, panel.found, draft);
+Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values) {
+    const SettingsDraft draft = draft_to_save(path, panel, values);
+    write_whole_file(path, draft.bytes, true);
     return parse_panel(draft.file());
 }
 
-std::string panel_toml(const Panel& panel) {
-    PanelDraft draft(panel.file.name, panel.file.text);
+void require_savable(const std::string& path, const Panel& panel) {
+    draft_to_save(path, panel, {});
+    OutputSet(true).add(path);
+}
+
+std::vector<NewValue> overridden_values(const Panel& panel) {
+    std::vector<NewValue> values;
     for (const std::string& assignment : panel.overrides) {
-        const auto [key, value] = split_override(assignment);
-        draft.set(key, value);
+        const std::size_t equals = assignment.find('=');
+        values.push_back({assignment.substr(0, equals), assignment.substr(equals + 1), Assumed{}});
     }
+    return values;
+}
+
+DataFile edited_panel_file(const Panel& panel, const std::vector<NewValue>& values) {
+    SettingsDraft draft{panel.file.name, panel.file.text};
+    for (const NewValue& each : overridden_values(panel)) draft.set(each.key, each.value);
     for (const FoundValue& each : parse_panel(panel.file).found) {
-        if (std::ranges::count(panel.found, each.key, &FoundValue::key) == 0) draft.forget_found(each.key);
+        if (std::ranges::count(panel.found, each.key, &FoundValue::key) == 0)
+            draft.remove({"found", each.key});
     }
-    return draft.bytes();
+    write_values(values, panel, draft);
+    return {draft.name, draft.bytes};
 }
 
 }  // namespace paneldrive

@@ -1,24 +1,43 @@
-// Writes found values into a panel file, for --save.
+// The one rule by which --save puts values into a panel file.
 #pragma once
+
+#include <variant>
 
 #include "core/panel/panel.hpp"
 
 namespace paneldrive {
 
+/// Established on the user's own panel. It replaces any value, and is noted under [found].
+struct Found {
+    std::string evidence;  ///< one sentence
+};
+/// Needed, but not established. It replaces any value, which then no longer counts as found.
+struct Assumed {};
+/// Only likely. It replaces a value that the file assumes, and no other.
+struct Suggested {};
+using Standing = std::variant<Found, Assumed, Suggested>;
+
+struct NewValue {
+    std::string key;    ///< the whole key, such as "scan.right.first_edge"
+    std::string value;  ///< as --set takes it
+    Standing standing;
+};
+
 /// Creates or updates the panel file `path`, whole or not at all, and keeps all else that is written in it.
+/// Returns the panel that the file now describes.
 ///
 /// `panel` is what -p and --set gave. The values of --set are saved too, as are those of its file if that is
 /// another one, but neither replaces a value that `path` holds as found. Throws if `path` is for another
 /// panel, if the two files disagree, or if the result would not be a valid panel file.
-void save_found(const std::string& path, const Panel& panel, const std::vector<FoundValue>& found);
+Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values);
 
-/// Throws what save_found() would throw for this path, and writes nothing.
+/// Throws what save_values() would throw for this path, and writes nothing.
 void require_savable(const std::string& path, const Panel& panel);
 
-/// The panel as it would load from a new file with these values. It writes nothing.
-Panel with_found(const Panel& panel, const std::vector<FoundValue>& found);
+/// The values that --set gave, as Assumed.
+std::vector<NewValue> overridden_values(const Panel& panel);
 
-/// The text of the panel's file, with its overrides written into it.
-std::string panel_toml(const Panel& panel);
+/// The panel's own file, with its overrides and these values written into it.
+DataFile edited_panel_file(const Panel& panel, const std::vector<NewValue>& values = {});
 
 }  // namespace paneldrive

@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/settings_scanner.hpp"
+#include "core/io/text_reader.hpp"
 
 namespace paneldrive {
 namespace {
@@ -92,37 +93,41 @@ std::string with_new_entry(std::string text, const std::vector<OutlineItem>& ite
 
 }  // namespace
 
-std::string with_setting(std::string text, const Words& key, const Setting& value) {
-    const std::vector<OutlineItem> items = outline_of(text);
+void SettingsDraft::set(const Words& key, const Setting& value) {
+    const std::vector<OutlineItem> items = outline_of(bytes);
     const auto old = std::ranges::find(items, key, &OutlineItem::key);
     if (old != items.end() && old->kind != OutlineItem::Kind::header) {
-        return text.replace(old->value_start, old->end - old->value_start,
-                            written_value(value, old->comments, line_end_of(text)));
+        bytes.replace(old->value_start, old->end - old->value_start,
+                      written_value(value, old->comments, line_end_of(bytes)));
+    } else if (!value.is_table()) {
+        bytes = with_new_entry(bytes, items, key, written_value(value, {}, line_end_of(bytes)));
+    } else {
+        for (const auto& [inner, leaf] : value.leaves()) {
+            Words whole = key;
+            whole.insert(whole.end(), inner.begin(), inner.end());
+            set(whole, *leaf);
+        }
     }
-    if (!value.is_table())
-        return with_new_entry(text, items, key, written_value(value, {}, line_end_of(text)));
-    for (const auto& [inner, leaf] : value.leaves()) {
-        Words whole = key;
-        whole.insert(whole.end(), inner.begin(), inner.end());
-        text = with_setting(std::move(text), whole, *leaf);
-    }
-    return text;
 }
 
-std::string without_setting(std::string text, const Words& key) {
-    const std::vector<OutlineItem> items = outline_of(text);
+void SettingsDraft::remove(const Words& key) {
+    const std::vector<OutlineItem> items = outline_of(bytes);
     const auto old = std::ranges::find(items, key, &OutlineItem::key);
-    if (old == items.end()) return text;
+    if (old == items.end()) return;
     std::size_t start = old->start;
-    std::size_t end = std::min(text.find_first_not_of(" \t", old->end), text.size());
-    const std::string separator = old->kind == OutlineItem::Kind::in_braces ? "," : line_end_of(text);
-    if (text.compare(end, separator.size(), separator) == 0) {
+    const std::size_t before = bytes.find_last_not_of(" \t", start - 1);
+    std::size_t end = std::min(bytes.find_first_not_of(" \t", old->end), bytes.size());
+    const std::string separator = old->kind == OutlineItem::Kind::in_braces ? "," : line_end_of(bytes);
+    if (bytes.compare(end, separator.size(), separator) == 0) {
         end += separator.size();
-    } else if (const std::size_t before = text.find_last_not_of(" \t", start - 1);
-               separator == "," && text[before] == ',') {
+    } else if (separator == "," && bytes[before] == ',') {
         start = before;
     }
-    return text.erase(start, end - start);
+    bytes.erase(start, end - start);
+}
+
+DataFile SettingsDraft::file() const {
+    return {name, read_text(InputFile(name, bytes))};
 }
 
 }  // namespace paneldrive

@@ -2,14 +2,26 @@
 #pragma once
 
 #include "core/base/settings.hpp"
+#include "core/io/builtin.hpp"
 
 namespace paneldrive {
 
-/// `text` is a file that Setting::parse() accepts, in UTF-8 or a code page and with any line ends. `key` is
-/// in lower case. A key that the file lacks is added beside its nearest relatives.
-std::string with_setting(std::string text, const Words& key, const Setting& value);
+/// A settings file that is being changed. Keys are in lower case.
+struct SettingsDraft {
+    std::string name;
+    std::string bytes;  ///< that Setting::parse() accepts, in UTF-8 or a code page and with any line ends
 
-/// A comment on the key's line stays.
-std::string without_setting(std::string text, const Words& key);
+    /// A key that the file lacks is added beside its nearest relatives.
+    void set(const Words& key, const Setting& value);
+    /// A dotted key, and a value as --set takes it.
+    void set(const std::string& key, const std::string& value) {
+        set(split(key, '.'), Setting::parse_value(value, key));
+    }
+    /// A comment on the key's line stays.
+    void remove(const Words& key);
+
+    /// As it would be read.
+    [[nodiscard]] DataFile file() const;
+};
 
 }  // namespace paneldrive

@@ -11,9 +11,9 @@ namespace {
 constexpr const char* extending_head = "format_version = 1\nextends = \"acx302ak\"\n";
 
 /// What the file holds after the values were saved into it.
-std::string after_saving(const std::string& text, const std::vector<FoundValue>& found) {
+std::string after_saving(const std::string& text, const std::vector<NewValue>& found) {
     write_file("my.toml", text);
-    save_found("my.toml", load_panel("my.toml"), found);
+    save_values("my.toml", load_panel("my.toml"), found);
     return read_file("my.toml");
 }
 
@@ -22,9 +22,10 @@ TEST_CASE("a new file holds only what was found, and that is no longer assumed")
     const Panel given = load_panel("acx302ak", {"row_lead=2", "group_lead=1"});
     require_savable("my.toml", given);
     CHECK(listing().empty());
-    save_found("my.toml", given, {{"scan.group_lead", "3", "a \"card\"\nin C:\\x"}});
-    save_found("my.toml", given,
-               {{"scan.right.first_edge", "falling", "a capture"}, {"geometry.dot_order", "GRB", "a card"}});
+    save_values("my.toml", given, {{"scan.group_lead", "3", Found{"a \"card\"\nin C:\\x"}}});
+    save_values("my.toml", given,
+                {{"scan.right.first_edge", "falling", Found{"a capture"}},
+                 {"geometry.dot_order", "GRB", Found{"a card"}}});
     CHECK(read_file("my.toml").ends_with(extending_head + std::string(R"(
 scan.row_lead = 2
 scan.group_lead = 3
@@ -48,9 +49,10 @@ found."geometry.dot_order" = "a card"
     check_says(info.substr(0, info.find("Assumed values")), {"scan.right.first_edge", "a capture"});
     CHECK(!has(info.substr(info.find("Assumed values")), "scan.group_lead"));
 
-    const Panel changed = with_found(
-        panel, {{"scan.group_lead", "5", ""},
-                {"windows.edge_to_enable_end", "{ symbol = 'tdEn', min_ns = 2400, max_ns = 2600 }", "seen"}});
+    const Panel changed = parse_panel(
+        edited_panel_file(panel, {{"scan.group_lead", "5", Assumed{}},
+                                  {"windows.edge_to_enable_end",
+                                   "{ symbol = 'tdEn', min_ns = 2400, max_ns = 2600 }", Found{"seen"}}}));
     CHECK((changed.group_lead == 5 && changed.is_assumed("scan.group_lead")));
     CHECK(changed.windows.at(Interval::edge_to_enable_end).max_ns == 2600);
 
@@ -61,8 +63,8 @@ found."geometry.dot_order" = "a card"
 
 TEST_CASE("saving changes the values and nothing else, however the file is laid out") {
     const Scratch scratch;
-    const std::vector<FoundValue> found{{"scan.group_lead", "3", "A"},
-                                        {"scan.right.first_edge", "falling", "B"}};
+    const std::vector<NewValue> found{{"scan.group_lead", "3", Found{"A"}},
+                                      {"scan.right.first_edge", "falling", Found{"B"}}};
     const std::string notes = "\"scan.group_lead\" = \"A\"\n\"scan.right.first_edge\" = \"B\"\n";
     const std::string dotted_notes = "\nfound." + replace_all(notes, "\n\"", "\nfound.\"");
     for (const auto& [before, after] : std::vector<std::pair<std::string, std::string>>{
@@ -88,14 +90,35 @@ TEST_CASE("saving changes the values and nothing else, however the file is laid 
         CHECK(after_saving(from_windows(before), found) == from_windows(after));
     }
     check_says(after_saving(extending_head + std::string("modes.pal.field_lines = [ # odd\n313, 312]\n"),
-                            {{"modes.pal.field_lines", "[312]", "C"}}),
+                            {{"modes.pal.field_lines", "[312]", Found{"C"}}}),
                {"# odd\n    312,\n]"});
+}
+
+TEST_CASE("a suggested value replaces only an assumed one, and an assumed value replaces a found one") {
+    const Scratch scratch;
+    const Panel given = load_panel("acx302ak");
+    save_values("my.toml", given, {{"scan.row_lead", "4", Found{"seen"}}});
+    Panel saved = save_values("my.toml", given,
+                              {{"scan.row_lead", "5", Suggested{}},
+                               {"scan.group_lead", "5", Suggested{}},
+                               {"scan.hck_hz", "2e6", Suggested{}}});
+    CHECK((saved.row_lead == 4 && !saved.is_assumed("scan.row_lead")));
+    CHECK((saved.group_lead == 5 && saved.is_assumed("scan.group_lead")));
+    CHECK(saved.hck_hz == 3e6);
+    saved = save_values("my.toml", given, {{"scan.row_lead", "5", Assumed{}}});
+    CHECK((saved.row_lead == 5 && saved.is_assumed("scan.row_lead")));
+}
+
+TEST_CASE("a bare value is replaced whole, though its last byte is a no-break space in a code page") {
+    const Scratch scratch;
+    CHECK(after_saving(extending_head + std::string("title = voil\u00E0\n"),
+                       {{"title", "mine", Assumed{}}}) == extending_head + std::string("title = \"mine\"\n"));
 }
 
 TEST_CASE("a full panel file takes found values, however it was saved") {
     const Scratch scratch;
     const std::string text = load_panel("lcx026ale").file.text;
-    const std::vector<FoundValue> found{{"modes.svga.right.first_edge", "falling", "seen"}};
+    const std::vector<NewValue> found{{"modes.svga.right.first_edge", "falling", Found{"seen"}}};
     CHECK(after_saving(text, found) ==
           replace_all(text, "\"rising\" }  # from group 0", "\"falling\" }  # from group 0") +
               "\n[found]\n\"modes.svga.right.first_edge\" = \"seen\"\n");
@@ -113,7 +136,7 @@ TEST_CASE("the values of another file come along, and a file that cannot take th
     write_file("old.toml", extending_head + std::string("video.white_volts = 0.6\n"));
     write_file("empty.toml", "# nothing yet");
     for (const char* path : {"new.toml", "old.toml", "empty.toml"}) {
-        save_found(path, given, {{"scan.group_lead", "3", "A"}});
+        save_values(path, given, {{"scan.group_lead", "3", Found{"A"}}});
         const Panel panel = load_panel(path);
         CHECK((panel.row_lead == 4 && panel.group_lead == 3 && !panel.is_assumed("scan.row_lead")));
     }
@@ -121,7 +144,9 @@ TEST_CASE("the values of another file come along, and a file that cannot take th
 
     const auto refusal = [&](const std::string& text, const std::string& lead) {
         write_file("b.toml", text);
-        std::string error = error_of([&] { save_found("b.toml", given, {{"scan.group_lead", lead, "A"}}); });
+        std::string error = error_of([&] {
+            save_values("b.toml", given, {{"scan.group_lead", lead, Found{"A"}}});
+        });
         CHECK(read_file("b.toml") == text);
         return error;
     };
@@ -140,7 +165,7 @@ TEST_CASE("info --toml holds the values of --set, and no note that they outdate"
           replace_all(load_panel("acx302ak").file.text, "group_lead = 2", "group_lead = 3"));
     write_file("my.toml",
                extending_head + std::string("scan.row_lead = 4\nfound.'scan.row_lead' = 'seen'\n"));
-    CHECK(panel_toml(load_panel("my.toml", {"row_lead=5"})) ==
+    CHECK(edited_panel_file(load_panel("my.toml", {"row_lead=5"})).text ==
           extending_head + std::string("scan.row_lead = 5\n"));
 }
 
