@@ -1,6 +1,7 @@
 #include "bench/calibrate/sweep_finder.hpp"
 
 #include <algorithm>
+#include "core/base/statistics.hpp"
 
 namespace paneldrive {
 namespace {
@@ -166,27 +167,24 @@ std::optional<double> mean_of_times(const std::vector<double>& times_s) {
 
 /// Only rising edges serve, because the crystal does not rise as fast as it falls.
 void fit_clock_rate(FoundSweep& sweep) {
+    constexpr double least_span_passes = 0.2;
+    StraightFit delays;
     std::vector<double> times_s;
-    std::vector<double> delays_s;
     for (int pass = 0; pass < sweep.passes(); ++pass) {
         for (const std::size_t step :
              {std::size_t{0}, vt_sweep_start(0), vt_sweep_start(1), vt_sweep_start(2)}) {
             const auto half_s = LightEdge(sweep, pass, step).time_s(0.5);
             if (!half_s) continue;
-            times_s.push_back(sweep.clock.start_s(pass, step));
-            delays_s.push_back(*half_s - times_s.back());
+            const double start_s = sweep.clock.start_s(pass, step);
+            times_s.push_back(start_s - sweep.clock.origin_s);
+            delays.add(times_s.back(), *half_s - start_s);
         }
     }
-    if (times_s.empty() || times_s.back() - times_s.front() < sweep.clock.pass_s() / 5) return;
-    const double middle_s = mean_of_times(times_s).value_or(0);
-    double product = 0;
-    double squares = 0;
-    for (std::size_t i = 0; i < times_s.size(); ++i) {
-        product += (times_s[i] - middle_s) * delays_s[i];
-        squares += (times_s[i] - middle_s) * (times_s[i] - middle_s);
-    }
-    sweep.clock.scale *= 1 + product / squares;
-    sweep.clock.origin_s += (sweep.clock.origin_s - middle_s) * product / squares;
+    if (times_s.empty() || times_s.back() - times_s.front() < least_span_passes * sweep.clock.pass_s())
+        return;
+    // The clock is stretched about the mean of those times.
+    sweep.clock.scale *= 1 + delays.slope();
+    sweep.clock.origin_s -= delays.x / delays.count * delays.slope();
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 #include "bench/calibrate/vt_fit.hpp"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "input/source/transfer.hpp"
@@ -9,77 +9,54 @@
 namespace paneldrive {
 namespace {
 
-constexpr std::size_t fit_spans = 40;
-constexpr std::size_t cells_a_span = 6;
-constexpr std::size_t fit_cells = fit_spans * cells_a_span;
+constexpr int fit_spans = 40;
+constexpr int cells_a_span = 6;
+constexpr int fit_cells = fit_spans * cells_a_span;
+constexpr int fit_unknowns = fit_spans + 2;
 
 /// The logarithm of the curve's slope at the ends of the spans, and last the light at the largest amplitude.
-using FitUnknowns = std::array<double, fit_spans + 2>;
+using FitUnknowns = Eigen::VectorXd;
 
-/// Linear least squares, by the normal equations.
-class NormalEquations {
-public:
+/// Linear least squares.
+struct NormalEquations {
     /// Asks that `row` times the solution be `target`, give or take `deviation`.
-    void add(const FitUnknowns& row, double target, double deviation) {
-        misfit += target * target / (deviation * deviation);
-        for (std::size_t i = 0; i < row.size(); ++i) {
-            const double weighted = row[i] / (deviation * deviation);
-            right_[i] += weighted * target;
-            for (std::size_t j = i; weighted != 0 && j < row.size(); ++j) matrix_[i][j] += weighted * row[j];
-        }
+    void add(const Eigen::VectorXd& row, double target, double deviation) {
+        const double weight = 1 / (deviation * deviation);
+        misfit += weight * target * target;
+        right += weight * target * row;
+        matrix.selfadjointView<Eigen::Lower>().rankUpdate(row, weight);
     }
 
-    /// `damping` pulls the solution towards 0.
-    [[nodiscard]] FitUnknowns solve(double damping) const {
-        auto upper = matrix_;
-        FitUnknowns x = right_;
-        for (std::size_t i = 0; i < x.size(); ++i) upper[i][i] += damping;
-        for (std::size_t i = 0; i < x.size(); ++i) {
-            for (std::size_t k = i + 1; k < x.size(); ++k) {
-                const double factor = upper[i][k] / upper[i][i];
-                for (std::size_t j = k; j < x.size(); ++j) upper[k][j] -= factor * upper[i][j];
-                x[k] -= factor * x[i];
-            }
-        }
-        for (std::size_t i = x.size(); i-- > 0;) {
-            for (std::size_t j = i + 1; j < x.size(); ++j) x[i] -= upper[i][j] * x[j];
-            x[i] /= upper[i][i];
-        }
-        return x;
-    }
-
+    Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(fit_unknowns, fit_unknowns);  ///< its lower half
+    Eigen::VectorXd right = Eigen::VectorXd::Zero(fit_unknowns);
     double misfit = 0;  ///< of the solution 0
-
-private:
-    std::array<FitUnknowns, fit_spans + 2> matrix_{};
-    FitUnknowns right_{};
 };
 
-/// The light at the edge of every cell, and how it changes with each unknown.
+/// The light at the edge of every cell, and in a column for each edge, how it changes with each unknown.
 struct FitCurve {
     explicit FitCurve(const FitUnknowns& unknowns) {
-        light.back() = unknowns.back();
-        gradient.back().back() = 1;
-        for (std::size_t cell = fit_cells; cell-- > 0;) {
-            const std::size_t span = cell / cells_a_span;
-            const double part = (static_cast<double>(cell % cells_a_span) + 0.5) / cells_a_span;
+        light.back() = unknowns[fit_unknowns - 1];
+        gradient(fit_unknowns - 1, fit_cells) = 1;
+        for (int cell = fit_cells - 1; cell >= 0; --cell) {
+            const int span = cell / cells_a_span;
+            const double part = (cell % cells_a_span + 0.5) / cells_a_span;
             const double drop = std::exp(std::lerp(unknowns[span], unknowns[span + 1], part)) / fit_cells;
             light[cell] = light[cell + 1] + drop;
-            gradient[cell] = gradient[cell + 1];
-            gradient[cell][span] += drop * (1 - part);
-            gradient[cell][span + 1] += drop * part;
+            gradient.col(cell) = gradient.col(cell + 1);
+            gradient(span, cell) += drop * (1 - part);
+            gradient(span + 1, cell) += drop * part;
         }
     }
 
     std::vector<double> light = std::vector<double>(fit_cells + 1);
-    std::vector<FitUnknowns> gradient = std::vector<FitUnknowns>(fit_cells + 1);
+    Eigen::MatrixXd gradient = Eigen::MatrixXd::Zero(fit_unknowns, fit_cells + 1);
 };
 
 /// The cell that lies at `way` from 0 to 1, and how far into it.
-std::pair<std::size_t, double> fit_cell_at(double way) {
+std::pair<int, double> fit_cell_at(double way) {
     const double cells = std::clamp(way, 0.0, 1.0) * fit_cells;
-    const std::size_t cell = std::min(static_cast<std::size_t>(cells), fit_cells - 1);
-    return {cell, cells - static_cast<double>(cell)};
+    const int cell = std::min(static_cast<int>(cells), fit_cells - 1);
+    return {cell, cells - cell};
 }
 
 /// For a step from `unknowns` towards the readings, whose amplitudes run from 0 to 1 here.
@@ -95,17 +72,16 @@ NormalEquations linearised_fit(const FitUnknowns& unknowns, const std::vector<Li
     for (const LightReading& reading : readings) {
         if (reading.light > tail_light) tail_start = std::max(tail_start, reading.amplitude_volts);
         const auto [cell, part] = fit_cell_at(reading.amplitude_volts);
-        FitUnknowns row = curve.gradient[cell];
-        for (std::size_t i = 0; i < row.size(); ++i) row[i] += part * (curve.gradient[cell + 1][i] - row[i]);
-        equations.add(row, reading.light - std::lerp(curve.light[cell], curve.light[cell + 1], part),
+        equations.add((1 - part) * curve.gradient.col(cell) + part * curve.gradient.col(cell + 1),
+                      reading.light - std::lerp(curve.light[cell], curve.light[cell + 1], part),
                       std::hypot(reading.noise, least_deviation_greys * light_per_grey(reading.light)));
     }
-    for (std::size_t knot = 1; knot < fit_spans; ++knot) {
-        FitUnknowns row{};
+    for (int knot = 1; knot < fit_spans; ++knot) {
+        Eigen::VectorXd row = Eigen::VectorXd::Zero(fit_unknowns);
         row[knot - 1] = row[knot + 1] = 1;
         row[knot] = -2;
         equations.add(row, 2 * unknowns[knot] - unknowns[knot - 1] - unknowns[knot + 1],
-                      static_cast<double>(knot) > tail_start * fit_spans ? tail_bend : usual_bend);
+                      knot > tail_start * fit_spans ? tail_bend : usual_bend);
     }
     return equations;
 }
@@ -129,25 +105,30 @@ SmoothVt::SmoothVt(const std::vector<LightReading>& readings, double least_volts
     const double half_way = std::ranges::min(scaled, {}, [](const LightReading& each) {
                                 return std::abs(each.light - 0.5);
                             }).amplitude_volts;
-    FitUnknowns unknowns{};
-    for (std::size_t knot = 0; knot <= fit_spans; ++knot) {
+    FitUnknowns unknowns = FitUnknowns::Zero(fit_unknowns);
+    for (int knot = 0; knot <= fit_spans; ++knot) {
         const double distance = (static_cast<double>(knot) / fit_spans - half_way) / first_width;
         unknowns[knot] = -std::log(first_width * (2 + 2 * std::cosh(distance)));
     }
-    // Levenberg and Marquardt's method.
+    // Levenberg and Marquardt's method. These numbers set its pace, and were tried on simulated panels only.
     constexpr int most_rounds = 200;
+    constexpr double first_damping = 1e3;
+    constexpr double damping_after_gain = 0.3;
+    constexpr double damping_after_loss = 5;
+    constexpr double least_gain = 1e-3;
     NormalEquations equations = linearised_fit(unknowns, scaled);
-    double damping = 1e3;
+    double damping = first_damping;
     for (int round = 0; round < most_rounds; ++round) {
-        FitUnknowns next = equations.solve(damping);
-        for (std::size_t i = 0; i < next.size(); ++i) next[i] += unknowns[i];
+        Eigen::MatrixXd damped = equations.matrix;
+        damped.diagonal().array() += damping;
+        const FitUnknowns next = unknowns + damped.ldlt().solve(equations.right);
         const NormalEquations there = linearised_fit(next, scaled);
         const double gain = equations.misfit - there.misfit;
-        damping *= gain > 0 ? 0.3 : 5;
+        damping *= gain > 0 ? damping_after_gain : damping_after_loss;
         if (!(gain > 0)) continue;
         unknowns = next;
         equations = there;
-        if (gain < 1e-3 && damping < 1) break;
+        if (gain < least_gain && damping < 1) break;
     }
     light_ = FitCurve(unknowns).light;
 }
