@@ -5,7 +5,6 @@
 
 #include <utility>
 
-#include "command/guided.hpp"
 #include "console.hpp"
 #include "core/base/error.hpp"
 #include "job/setup/read_job.hpp"

@@ -5,6 +5,7 @@
 #include "bench/bringup/candidates.hpp"
 #include "bench/bringup/index.hpp"
 #include "command/pattern.hpp"
+#include "command/send.hpp"
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
 #include "core/record/description.hpp"
@@ -98,6 +99,19 @@ std::vector<BatchItem> make_bringup(const Job& job, const Caller& caller) {
     json.write(index_json(job, entries));
     indexes.commit();
     return items;
+}
+
+void run_guided(const GuidedOptions& options, const Dialogue& dialogue, const Caller& caller) {
+    const auto write = [](const Card& card, const Caller& inner) {
+        return write_test_image({"card " + card.name, [&](const Canvas&, int) { return card.drawing; }},
+                                card.job, inner);
+    };
+    const auto play = [&](const std::string& stream, const Caller& inner,
+                          const std::function<void()>& on_progress) {
+        send_stream({.stream = stream, .loops = std::nullopt, .device = options.device}, inner,
+                    [&](double /*seconds*/, double /*bytes_per_second*/) { on_progress(); });
+    };
+    guide_at_terminal(options, dialogue, {prepare_folder, write, play}, caller);
 }
 
 }  // namespace paneldrive

@@ -1,16 +1,16 @@
 #include "command/guided.hpp"
 
+#include <atomic>
 #include <cmath>
 #include <filesystem>
+#include <future>
+#include <thread>
 
 #include "bench/bringup/guide.hpp"
 #include "bench/bringup/outcome.hpp"
 #include "bench/bringup/rehearsal.hpp"
 #include "bench/bringup/trial_values.hpp"
 #include "bench/saving/panel_saving.hpp"
-#include "command/batch.hpp"
-#include "command/guided_player.hpp"
-#include "command/pattern.hpp"
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
@@ -26,7 +26,7 @@ namespace {
 /// A rig's steps play a risky stream only once, if they can, so it must last long enough to be seen. Nothing
 /// for a rig that can only loop.
 std::optional<std::int64_t> fields_to_see_once(const Job& job) {
-    constexpr double moment_s = 0.5;
+    constexpr double moment_s = 0.5;  // half of the second for which a risky stream may play
     if (!job.output.rig) return std::nullopt;
     const Plan plan = plan_of(job);
     std::int64_t pairs = std::llround(moment_s / plan.field_seconds() / 2);
@@ -38,56 +38,48 @@ std::optional<std::int64_t> fields_to_see_once(const Job& job) {
     return 2 * std::max<std::int64_t>(pairs, 1);
 }
 
-Panel read_saved_panel(const std::string& path) {
-    return parse_panel({path, read_text(InputFile(path))});
-}
-
-/// Keeps the progress in the folder of the cards. It counts only for the same options, and only while the
-/// panel file is as the last answer left it.
-class Bookmark {
+/// Keeps a card on the FPGA player while its question is open.
+class LoopedCard {
 public:
-    Bookmark(const Job& job, const std::string& save)
-        : path_(std::filesystem::path(job.output.path) / "progress.txt") {
-        const bool starts_from_other_file =
-            !job.panel.file.builtin && !is_same_file(job.panel.file.name, save);
-        const Scan& scan = drive_of(job).scan;
-        options_ = fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
-                               direction_spelling.name(scan.horizontal),
-                               direction_spelling.name(scan.vertical), job.output.rate_hz.value_or(0),
-                               join(job.panel.overrides), starts_from_other_file ? job.panel.file.text : "");
+    /// Returns once the player has begun to take the stream. Throws if it cannot.
+    LoopedCard(const CardOutput& output, const std::string& stream, const Caller& caller) {
+        const Caller until_stopped{.warning = caller.warning,
+                                   .should_stop = [this, caller] { return stops_ || caller.should_stop(); }};
+        playing_ =
+            std::async(std::launch::async, output.play, stream, until_stopped, [this] { has_begun_ = true; });
+        while (!has_begun_ && !has_ended()) std::this_thread::sleep_for(std::chrono::milliseconds(5));
+        if (has_ended()) finish();
+    }
+    LoopedCard(const LoopedCard&) = delete;
+    LoopedCard& operator=(const LoopedCard&) = delete;
+    ~LoopedCard() { stops_ = true; }
+
+    /// After a fault or Ctrl-C.
+    [[nodiscard]] bool has_ended() const {
+        return !playing_.valid() || playing_.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
     }
 
-    [[nodiscard]] std::optional<GuideProgress> read(const Panel& saved) const {
-        if (!file_exists(path_)) return std::nullopt;
-        const std::string text = read_text(InputFile(path_));
-        const auto progress = parse_progress_line(text.substr(0, text.find('\n')));
-        return progress && text == text_for(*progress, saved) ? progress : std::nullopt;
-    }
-
-    void write(const GuideProgress& progress, const Panel& saved) const {
-        if (progress.step != GuideStep::done) return write_whole_file(path_, text_for(progress, saved), true);
-        std::error_code error;
-        std::filesystem::remove(path_, error);
+    /// Stops after a whole pair of fields, and throws any fault of the player.
+    void finish() {
+        stops_ = true;
+        if (playing_.valid()) playing_.get();
     }
 
 private:
-    [[nodiscard]] std::string text_for(const GuideProgress& progress, const Panel& saved) const {
-        return fmt::format("{}\n{:x}\n", progress_line(progress),
-                           std::hash<std::string>()(options_ + saved.file.text));
-    }
-
-    std::string path_;
-    std::string options_;
+    std::atomic<bool> has_begun_ = false;
+    std::atomic<bool> stops_ = false;
+    std::future<void> playing_;  ///< last, so that it is waited for while the others still exist
 };
 
 class TerminalBench : public Bench {
 public:
     TerminalBench(const GuidedOptions& options, const Job& job, const Bookmark& bookmark,
-                  const Dialogue& dialogue, const Caller& caller)
+                  const Dialogue& dialogue, const CardOutput& output, const Caller& caller)
         : options_(&options),
           bookmark_(&bookmark),
           dialogue_(&dialogue),
-          extension_(prepare_folder(job)),
+          output_(&output),
+          extension_(output.prepare_folder(job)),
           uses_player_(options.simulate.empty() && job.output.rig && default_format(job.output).for_player),
           // Each card would say the same about the rig.
           caller_(saying_once({caller.notice, caller.warning, nullptr, caller.should_stop})) {}
@@ -106,9 +98,10 @@ public:
         }
         if (uses_player_ && !is_risky) return ask_while_looping(stream.outputs.front(), question);
         say(question.text);
-        do {
+        for (Reply reply = Reply::show_again; reply == Reply::show_again;) {
             if (uses_player_) play_for_a_moment(stream.outputs.front());
-        } while (!take_answer(question, caller_.should_stop));
+            reply = take_answer(question, caller_.should_stop);
+        }
     }
 
     void say(const std::string& paragraph) override { dialogue_->print(paragraph + "\n"); }
@@ -122,22 +115,23 @@ public:
         });
         all.insert(all.end(), values.begin(), values.end());
         Panel saved = save_values(options_->save, panel, all);
-        bookmark_->write(progress, saved);
+        bookmark_->write(progress);
         return saved;
     }
 
 private:
+    enum class Reply { taken, show_again };
+
     [[nodiscard]] std::string path_in_folder(const std::string& name) const {
         return std::filesystem::path(options_->stream.output) / name;
     }
 
-    [[nodiscard]] Summary write_card(const Card& card) const {
-        Job job = card.job;
+    [[nodiscard]] Summary write_card(Card card) const {
+        Job& job = card.job;
         job.output.path = path_in_folder(card.name + (job.risk.empty() ? "" : "-RISKY") + extension_);
         if (!job.risk.empty() && options_->simulate.empty() && !uses_player_)
             job.playback.fields = fields_to_see_once(job);
-        return write_test_image({"card " + card.name, [&](const Canvas&, int) { return card.drawing; }}, job,
-                                {caller_.notice, caller_.warning});
+        return output_->write(card, {caller_.notice, caller_.warning});
     }
 
     void say_how_to_load(const Summary& stream, bool is_risky) {
@@ -149,32 +143,32 @@ private:
     }
 
     void ask_while_looping(const std::string& stream, const Question& question) {
-        LoopedCard playing(stream, options_->device, caller_);
+        LoopedCard playing(*output_, stream, caller_);
         say(question.text);
         const auto stop = [&] {
             if (playing.has_ended()) playing.finish();
             return caller_.should_stop();
         };
-        while (!take_answer(question, stop)) say("The card is still on the panel.");
+        for (Reply reply = Reply::show_again; reply == Reply::show_again;) {
+            reply = take_answer(question, stop);
+            if (reply == Reply::show_again) say("The card is still on the panel.");
+        }
         playing.finish();
     }
 
-    /// send_stream() ends a risky stream by itself.
     void play_for_a_moment(const std::string& stream) {
         dialogue_->print("It plays for less than a second. Watch the panel, and press Enter: ");
         next_answer(caller_.should_stop);
-        send_stream({.stream = stream, .loops = std::nullopt, .device = options_->device},
-                    {.warning = caller_.warning, .should_stop = caller_.should_stop}, {});
+        output_->play(stream, {.warning = caller_.warning, .should_stop = caller_.should_stop}, [] {});
     }
 
-    /// Returns false if the user wants to see the card again.
-    bool take_answer(const Question& question, const StopCheck& stop) {
+    Reply take_answer(const Question& question, const StopCheck& stop) {
         for (;;) {
             dialogue_->print(question.prompt + "> ");
             const Answer answer = next_answer(stop);
-            if (answer.says_again()) return false;
+            if (answer.says_again()) return Reply::show_again;
             const std::string complaint = question.take(answer);
-            if (complaint.empty()) return true;
+            if (complaint.empty()) return Reply::taken;
             say(complaint);
         }
     }
@@ -194,6 +188,7 @@ private:
     const GuidedOptions* options_;
     const Bookmark* bookmark_;
     const Dialogue* dialogue_;
+    const CardOutput* output_;
     std::string extension_;
     bool uses_player_;
     Caller caller_;
@@ -229,28 +224,24 @@ Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
 
 /// Makes the job's panel that of the saved file, if there is one. Returns where its questions stopped.
 GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark& bookmark) {
-    std::optional<GuideProgress> progress;
-    try {
-        if (file_exists(save)) progress = bookmark.read(read_saved_panel(save));
-    } catch (const Error&) {
-        progress.reset();  // the file may be empty; require_savable() reports a real fault
-    }
-    if (progress) job.panel = read_saved_panel(save);
+    const std::optional<GuideProgress> progress = bookmark.read();
+    if (progress) job.panel = parse_panel({save, read_text(InputFile(save))});
     require_savable(save, job.panel);
-    if (progress || !file_exists(save)) return progress.value_or(GuideProgress{});
-    job.panel = parse_panel(save_values(save, job.panel, {}).file, job.panel.overrides);
-    return {};
+    if (!progress && file_exists(save))
+        job.panel = parse_panel(save_values(save, job.panel, {}).file, job.panel.overrides);
+    return progress.value_or(GuideProgress{});
 }
 
 }  // namespace
 
-void run_guided(GuidedOptions options, const Dialogue& dialogue, const Caller& caller) {
+void guide_at_terminal(GuidedOptions options, const Dialogue& dialogue, const CardOutput& output,
+                       const Caller& caller) {
     if (options.stream.output.empty())
         options.stream.output = std::filesystem::path(options.save).replace_extension().string() + "-cards";
     Job job = read_guided_job(options, caller);
     const Bookmark bookmark(job, options.save);
     const GuideProgress progress = go_on_from_saved(job, options.save, bookmark);
-    TerminalBench bench(options, job, bookmark, dialogue, caller);
+    TerminalBench bench(options, job, bookmark, dialogue, output, caller);
     bench.say(fmt::format("{} the {} in {}. Each answer is saved in {}. Type quit to stop.",
                           progress.answers > 0 ? "Going on with the cards for" : "Cards for", job.panel.name,
                           job.mode_or_first().name, options.save));

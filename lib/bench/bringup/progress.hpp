@@ -2,8 +2,7 @@
 // needs to go on from there.
 #pragma once
 
-#include <optional>
-#include <string>
+#include "job/setup/job.hpp"
 
 namespace paneldrive {
 
@@ -19,9 +18,21 @@ struct GuideProgress {
     bool rows_are_exact = true;     ///< nor did those at the top and the bottom
 };
 
-/// One line of text.
-std::string progress_line(const GuideProgress& progress);
-/// Nothing for any other text.
-std::optional<GuideProgress> parse_progress_line(const std::string& line);
+/// Keeps the progress in the folder of the cards. It counts only for the same options, and only while the
+/// panel file `save` is as the last answer left it.
+class Bookmark {
+public:
+    Bookmark(const Job& job, const std::string& save);
+
+    [[nodiscard]] std::optional<GuideProgress> read() const;
+    void write(const GuideProgress& progress) const;
+
+private:
+    [[nodiscard]] std::string text_for(const GuideProgress& progress) const;
+
+    std::string path_;
+    std::string save_;
+    std::string options_;
+};
 
 }  // namespace paneldrive

@@ -5,7 +5,7 @@
 #include <random>
 
 #include "bench/bringup/card_reader.hpp"
-#include "command/guided.hpp"
+#include "command/bringup.hpp"
 #include "core/panel/panel_file.hpp"
 #include "support/scratch.hpp"
 
