@@ -56,7 +56,7 @@ target_include_directories(fake_libusb PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(fake_libusb SYSTEM PRIVATE ${usb_INCLUDE_DIRS})
 target_compile_definitions(fake_libusb PRIVATE SANITIZED=$<BOOL:${sanitized}>)
 target_link_libraries(fake_libusb PRIVATE $<TARGET_NAME_IF_EXISTS:paneldrive_simulation>)
-if(test_files MATCHES "send_test|docs_test|bringup_guided")
+if(test_files MATCHES "send_test|docs_test|terminal_test")
     add_dependencies(paneldrive_tests fake_libusb)
 endif()
 

@@ -1,8 +1,8 @@
 // `paneldrive bringup`: streams that settle a panel's assumed values on the bench.
 #pragma once
 
+#include "bench/bringup/terminal.hpp"
 #include "command/batch.hpp"
-#include "command/guided.hpp"
 
 namespace paneldrive {
 

@@ -1,4 +1,4 @@
-#include "command/guided.hpp"
+#include "bench/bringup/terminal.hpp"
 
 #include <atomic>
 #include <cmath>
