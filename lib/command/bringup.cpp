@@ -3,7 +3,6 @@
 #include <filesystem>
 
 #include "bench/bringup/candidates.hpp"
-#include "bench/bringup/index.hpp"
 #include "command/pattern.hpp"
 #include "command/send.hpp"
 #include "core/base/error.hpp"

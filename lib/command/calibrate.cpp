@@ -1,6 +1,6 @@
 #include "command/calibrate.hpp"
 
-#include "bench/calibrate/vt_report.hpp"
+#include "bench/calibrate/vt_calibration.hpp"
 #include "bench/saving/panel_saving.hpp"
 #include "command/pattern.hpp"
 #include "core/base/error.hpp"

@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "bench/learn/driver_fit.hpp"
-#include "bench/learn/learn_text.hpp"
+#include "bench/learn/driver_capture.hpp"
+#include "bench/learn/driver_values.hpp"
 #include "bench/saving/panel_saving.hpp"
 #include "core/base/error.hpp"
 #include "core/panel/panel_file.hpp"

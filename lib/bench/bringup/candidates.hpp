@@ -23,4 +23,14 @@ std::vector<Candidate> bringup_candidates(const Job& job);
 /// A border, thin lines and coloured letters around the candidate's topic and value.
 Drawing candidate_image(const Candidate& candidate, const Canvas& canvas);
 
+struct IndexEntry {
+    const Candidate* candidate = nullptr;
+    Words files;        ///< in the folder; none if the stream was not made
+    std::string error;  ///< why not
+};
+
+/// The index of the streams, for people and for programs.
+std::string index_text(const Job& job, const std::vector<IndexEntry>& entries);
+std::string index_json(const Job& job, const std::vector<IndexEntry>& entries);
+
 }  // namespace paneldrive

@@ -35,4 +35,10 @@ public:
 /// and throws if there is no picture or no right one. The job's sample rate must be chosen.
 Panel guide(Job job, GuideProgress progress, Bench& bench);
 
+/// The values that decide the picture, each as found, stated or assumed.
+std::string outcome_table(const Job& job);
+
+/// A paragraph for each reason why one of them is still assumed.
+Words outcome_remarks(const Job& job);
+
 }  // namespace paneldrive

@@ -1,4 +1,6 @@
-#include "bench/bringup/index.hpp"
+// The index of the streams of plain `paneldrive bringup`, for people and for programs.
+
+#include "bench/bringup/candidates.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,6 @@
-#include "bench/bringup/outcome.hpp"
+// Tells the user what the cards have found, and what the glass cannot show.
+
+#include "bench/bringup/guide.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,6 @@
-#include "bench/bringup/rehearsal.hpp"
+// Stands in for the glass under `bringup --guided --simulate`.
+
+#include "bench/bringup/cards.hpp"
 
 #include <algorithm>
 

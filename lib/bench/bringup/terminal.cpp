@@ -6,9 +6,8 @@
 #include <future>
 #include <thread>
 
+#include "bench/bringup/cards.hpp"
 #include "bench/bringup/guide.hpp"
-#include "bench/bringup/outcome.hpp"
-#include "bench/bringup/rehearsal.hpp"
 #include "bench/bringup/trial_values.hpp"
 #include "bench/saving/panel_saving.hpp"
 #include "core/base/error.hpp"

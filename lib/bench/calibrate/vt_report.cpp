@@ -1,4 +1,6 @@
-#include "bench/calibrate/vt_report.hpp"
+// What `paneldrive calibrate` prints and draws.
+
+#include "bench/calibrate/vt_calibration.hpp"
 
 #include <algorithm>
 

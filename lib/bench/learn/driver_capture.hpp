@@ -46,4 +46,9 @@ struct DriverCapture {
 /// Calls `read` until it returns false, or until there are more fields than are needed.
 DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(PinBlock&)>& read);
 
+/// Throws if the capture called `name` is too short, or if a pin does not do what the panel needs in any
+/// polarity. Where another panel, another mode or two swapped channels would explain that, the error says so.
+/// Pulses that are only a little off pass here; they are for `check` to judge.
+void require_fitting_driver(const DriverCapture& capture, const std::string& name);
+
 }  // namespace paneldrive

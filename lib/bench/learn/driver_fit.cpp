@@ -1,4 +1,6 @@
-#include "bench/learn/driver_fit.hpp"
+// Decides whether a capture is what the user says: this panel, this mode, and each channel on its pin.
+
+#include "bench/learn/driver_capture.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,6 @@
-#include "bench/learn/driver_rows.hpp"
+// Finds how a driver passes over lines and rows: pulse elimination, and the bands of 16:9.
+
+#include "bench/learn/driver_values.hpp"
 
 #include <algorithm>
 #include <cmath>

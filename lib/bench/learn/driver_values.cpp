@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bench/learn/driver_rows.hpp"
 #include "bench/learn/start_pulses.hpp"
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bench/learn/driver_capture.hpp"
+#include "judge/glass/checker.hpp"
 
 namespace paneldrive {
 
@@ -36,5 +37,13 @@ struct StatedScan {
 
 /// The capture must have passed require_fitting_driver(). Only keys that are still assumed are unsettled.
 DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated);
+
+/// Adds what VCK does on a dropped line, how many lines are dropped, and `wide.bands` with its step.
+void find_row_values(const DriverCapture& capture, DriverValues& values);
+
+/// The report: each found value beside the panel's with its evidence, then what the capture does not show,
+/// and last what `check` says of its logic pins with the found values.
+std::string learn_report(const std::string& name, const DriverCapture& capture, const DriverValues& values,
+                         const Report& check);
 
 }  // namespace paneldrive

@@ -1,4 +1,6 @@
-#include "bench/learn/learn_text.hpp"
+// The report of `learn`.
+
+#include "bench/learn/driver_values.hpp"
 
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"

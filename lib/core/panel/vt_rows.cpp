@@ -1,4 +1,6 @@
-#include "core/panel/vt_rows.hpp"
+// Reads the rows of a V-T table, as spreadsheets and instruments save them.
+
+#include "core/panel/vt_table.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/base/error.hpp"
-#include "core/panel/vt_rows.hpp"
 
 namespace paneldrive {
 namespace {
