@@ -69,6 +69,7 @@ std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
         caller.notice(fmt::format("this curve serves streams that are made with --color {} or rgb",
                                   colour_spelling.name(calibration.curves.front().colour)));
     }
+    // An estimate, which was tried only on simulated recordings.
     constexpr double doubtful_noise_greys = 1.8;
     if (std::ranges::max(calibration.curves, {}, &MeasuredCurve::noise_greys).noise_greys >
         doubtful_noise_greys)

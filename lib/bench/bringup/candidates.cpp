@@ -63,8 +63,8 @@ std::vector<Topic> bringup_topics(const Job& job) {
                           "any picture at all",
                           pulse.risk});
     }
-    const StartRule& across = job.mode_or_first().start_rule(drive_of(job).scan.horizontal);
-    const StartRule& downwards = job.mode_or_first().start_rule(drive_of(job).scan.vertical);
+    const StartRule& across = rule_across(job);
+    const StartRule& downwards = rule_downwards(job);
     const Words edges{"rising", "falling"};
     topics.push_back({"vck-edge", downwards.key + ".first_edge", edges,
                       edge_word(downwards.first_edge_rising),
@@ -106,7 +106,7 @@ std::vector<Topic> bringup_topics(const Job& job) {
 /// A long row lead and the 16:9 pulse do not both fit a standard field. Lengthens the job's field if that
 /// gives it a plan, and returns the value that does.
 std::optional<KeyValue> lengthen_short_field(Job& job) {
-    constexpr int most_added_lines = 20;
+    constexpr int most_added_lines = 20;  // only ends the search
     if (has_plan(job)) return std::nullopt;
     const Mode& mode = job.mode_or_first();
     for (int added = 1; added <= most_added_lines; ++added) {

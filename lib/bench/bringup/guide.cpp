@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
-#include <utility>
 
 #include "bench/bringup/position.hpp"
 #include "bench/bringup/trial_values.hpp"
@@ -80,18 +79,12 @@ private:
     }
 
     [[nodiscard]] bool is_open(const std::string& key) const { return job_.panel.is_assumed(key); }
-    [[nodiscard]] const StartRule& across() const {
-        return job_.mode_or_first().start_rule(drive_of(job_).scan.horizontal);
-    }
-    [[nodiscard]] const StartRule& downwards() const {
-        return job_.mode_or_first().start_rule(drive_of(job_).scan.vertical);
-    }
     static std::string edge_key(const StartRule& rule) { return rule.key + ".first_edge"; }
 
     void read_rulers() {
         const std::vector<Polarity> polarities = assumed_polarities(job_);
-        const Words keys{row_lead_key, group_lead_key, video_delay_key, edge_key(across()),
-                         edge_key(downwards())};
+        const Words keys{row_lead_key, group_lead_key, video_delay_key, edge_key(rule_across(job_)),
+                         edge_key(rule_downwards(job_))};
         if (polarities.empty() && std::ranges::none_of(keys, [&](const auto& key) { return is_open(key); })) {
             progress_.step = GuideStep::delay;
             return;
@@ -143,7 +136,8 @@ private:
                 return fmt::format(
                     "{} cannot both be that low. Look again: a T without its bar does not count.", rulers);
             if (const std::string rulers = rulers_that_are(Certainty::uneven);
-                !rulers.empty() && std::exchange(doubted, readings) != readings) {
+                !rulers.empty() && doubted != readings) {
+                doubted = readings;
                 return fmt::format(
                     "{} fit only a bezel that hides more at one edge. Look again, and type all "
                     "four numbers; the same ones if you are sure.",
@@ -186,23 +180,23 @@ private:
     bool move_rows(int steps, std::vector<NewValue>& values) {
         const int old_lead = job_.panel.row_lead;
         const int lead = std::clamp(old_lead + steps, 0, longest_lead);
-        const bool blames_phase = is_open(edge_key(downwards())) &&
+        const bool blames_phase = is_open(edge_key(rule_downwards(job_))) &&
                                   (is_open(row_lead_key) ? lead != old_lead + steps : std::abs(steps) == 1);
-        if (blames_phase) take_other_phase(downwards(), values);
+        if (blames_phase) take_other_phase(rule_downwards(job_), values);
         if (blames_phase && !is_open(row_lead_key)) return true;
         const KeyValue value{row_lead_key, std::to_string(lead)};
         if (!has_plan(with_values(job_, {value})))
             fail("a field has no time for a row lead of {}; read the rulers again", lead);
         progress_.rows_are_exact = progress_.rows_are_exact && (blames_phase || lead == old_lead + steps);
-        add_position(value, std::to_string(old_lead), {edge_key(downwards())}, progress_.rows_are_exact,
-                     "read from the rulers", values);
+        add_position(value, std::to_string(old_lead), {edge_key(rule_downwards(job_))},
+                     progress_.rows_are_exact, "read from the rulers", values);
         return blames_phase || lead != old_lead;
     }
 
     bool move_columns(int steps, std::vector<NewValue>& values) {
-        if (is_open(edge_key(across())) && !is_open(group_lead_key) && !is_open(video_delay_key) &&
+        if (is_open(edge_key(rule_across(job_))) && !is_open(group_lead_key) && !is_open(video_delay_key) &&
             std::abs(steps) == 1) {
-            take_other_phase(across(), values);
+            take_other_phase(rule_across(job_), values);
         } else {
             move_video(steps * plan_of(job_).line.half_period, false, values);
         }
@@ -212,7 +206,7 @@ private:
     void move_video(std::int64_t samples, bool delay_is_read, std::vector<NewValue>& values) {
         const auto moved = later_video(job_, samples, progress_.first_group_lead);
         if (!moved) fail("a line has no time to send the video that much later; read the rulers again");
-        const std::string edge = edge_key(across());
+        const std::string edge = edge_key(rule_across(job_));
         add_position(moved->at(0), std::to_string(job_.panel.group_lead), {edge, video_delay_key},
                      progress_.columns_are_exact, "read from the rulers", values);
         add_position(moved->at(1), fmt::format("{}", job_.panel.video_delay_ns), {edge, group_lead_key},
@@ -287,7 +281,8 @@ private:
             is_even ? "" : " (or one apart, for your bezel)",
             job_.panel.colour ? "straight (a fine ripple is normal), above a red R, a green G and a blue B"
                               : "sharp");
-        if (ask_yes_or_no(confirming_card(job_), text)) return save_and_go_to(GuideStep::done);
+        const bool is_confirmed = ask_yes_or_no(confirming_card(job_), text);
+        if (is_confirmed) return save_and_go_to(GuideStep::done);
 
         // Some answer was wrong, so none of those that could be counts as found. A picture was seen, though.
         const Words readings{row_lead_key, group_lead_key, video_delay_key, shifted_rows_key, dot_order_key};
@@ -296,7 +291,8 @@ private:
             if (value.how.starts_with(by_cards) && std::ranges::count(readings, value.key) > 0)
                 doubted.push_back({value.key, value.value, Assumed{}});
         }
-        const bool gives_up = ++progress_.refusals > 1;
+        ++progress_.refusals;
+        const bool gives_up = progress_.refusals > 1;
         save_and_go_to(gives_up ? GuideStep::done : GuideStep::rulers, doubted);
         if (gives_up) {
             fail(

@@ -19,10 +19,8 @@ std::string outcome_table(const Job& job) {
         if (is_found || panel.is_assumed(key)) rows.push_back({key, value, is_found ? "found" : "assumed"});
     };
     for (const Polarity& pulse : polarities_of(job)) add(pulse.key, level_word(pulse.high));
-    for (const Direction direction : {drive_of(job).scan.horizontal, drive_of(job).scan.vertical}) {
-        const StartRule& rule = job.mode_or_first().start_rule(direction);
+    for (const StartRule& rule : {rule_across(job), rule_downwards(job)})
         add(rule.key + ".first_edge", edge_word(rule.first_edge_rising));
-    }
     add("scan.row_lead", std::to_string(panel.row_lead));
     add("scan.group_lead", std::to_string(panel.group_lead));
     add("scan.video_delay_ns", fmt::format("{}", panel.video_delay_ns));
@@ -36,11 +34,9 @@ std::string outcome_table(const Job& job) {
 
 Words outcome_remarks(const Job& job) {
     const Panel& panel = job.panel;
-    const auto phase_is_assumed = [&](Direction direction) {
-        return panel.is_assumed(job.mode_or_first().start_rule(direction).key + ".first_edge");
-    };
     Words remarks;
-    if (phase_is_assumed(drive_of(job).scan.horizontal) || phase_is_assumed(drive_of(job).scan.vertical)) {
+    if (panel.is_assumed(rule_across(job).key + ".first_edge") ||
+        panel.is_assumed(rule_downwards(job).key + ".first_edge")) {
         remarks.emplace_back(
             "The glass cannot tell a wrong clock phase (first_edge) from a lead that is one off, so both "
             "stay assumed. With a wrong phase, the start pulse misses the datasheet's timing although the "

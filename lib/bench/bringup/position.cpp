@@ -12,6 +12,7 @@
 namespace paneldrive {
 namespace {
 
+/// Under half of a ruler, which leaves marks to read when the picture is off in either direction.
 constexpr Overscan most_overscan{4, 7};
 
 Mode& mode_of(Job& job) {

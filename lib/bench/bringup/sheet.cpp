@@ -17,7 +17,7 @@ Sheet::Sheet(const Job& job)
       inks_(size_.column * size_.row, Ink::black) {}
 
 Spot Sheet::cell(int scale) const {
-    constexpr Spot least_cells{215, 200};
+    constexpr Spot least_cells{215, 200};  // an estimate, judged on previews only
     return {scale * std::max(1, size_.column / least_cells.column),
             scale * std::max(1, size_.row / least_cells.row)};
 }

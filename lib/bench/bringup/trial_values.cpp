@@ -23,6 +23,14 @@ Drive& drive_of(Job& job) {
     return job.driven_panels.front().drive;
 }
 
+const StartRule& rule_across(const Job& job) {
+    return job.mode_or_first().start_rule(drive_of(job).scan.horizontal);
+}
+
+const StartRule& rule_downwards(const Job& job) {
+    return job.mode_or_first().start_rule(drive_of(job).scan.vertical);
+}
+
 Plan plan_of(const Job& job) {
     return solve_plan(job.panel, job.mode_or_first(), drive_of(job), job.output.rate_hz.value_or(0));
 }
@@ -33,8 +41,8 @@ bool has_plan(const Job& job) {
 
 std::vector<Polarity> polarities_of(const Job& job) {
     const Panel& panel = job.panel;
-    const StartRule& across = job.mode_or_first().start_rule(drive_of(job).scan.horizontal);
-    const StartRule& downwards = job.mode_or_first().start_rule(drive_of(job).scan.vertical);
+    const StartRule& across = rule_across(job);
+    const StartRule& downwards = rule_downwards(job);
     return {{"hst-pulse", across.key + ".start_pulse", across.pulse_high, true,
              "connects nearly every column at once"},
             {"precharge-pulse", "scan.precharge_pulse", panel.precharge_pulse_high, false,

@@ -11,6 +11,9 @@ Job with_values(Job job, const std::vector<KeyValue>& values);
 /// How a job for one panel drives it.
 const Drive& drive_of(const Job& job);
 Drive& drive_of(Job& job);
+/// How it starts the horizontal and the vertical register.
+const StartRule& rule_across(const Job& job);
+const StartRule& rule_downwards(const Job& job);
 /// These two need the job's sample rate to be chosen.
 Plan plan_of(const Job& job);
 bool has_plan(const Job& job);

@@ -6,8 +6,16 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated recordings.
+
 /// Of the mark's mean edge. A slow crystal does not get far in the short steps.
 constexpr double least_part_of_edge = 0.2;
+/// A jump counts where the trace has this much on both sides, of the two shares that its means reach.
+constexpr double jump_margin_shares = 1.6;
+/// The mark must be this many times the RMS jump between the steps of a sweep.
+constexpr double least_mark_to_steps = 4;
+/// A smaller change of the light, as a part of the mark, is not timed.
+constexpr double least_timed_edge = 0.02;
 
 /// At each instant, the mean of a trace just after it less the mean just before.
 class LightJumps {
@@ -59,7 +67,7 @@ double mean_jump(const LightJumps& jumps, const FoundSweep& sweep, std::size_t s
     int count = 0;
     for (int pass = 0; pass < sweep.passes(); ++pass) {
         const double time_s = sweep.clock.start_s(pass, step);
-        const double margin_s = 1.6 * sweep.clock.share_s();
+        const double margin_s = jump_margin_shares * sweep.clock.share_s();
         const double jump = jumps.at(time_s);
         if (std::isnan(jump) || !sweep.covers(time_s - margin_s, time_s + margin_s)) continue;
         sum += jump;
@@ -122,8 +130,8 @@ std::optional<double> height_of_mark(const LightJumps& jumps, const FoundSweep& 
     }
     // The first edge is missing where the stream began on a white panel.
     const double least = *std::min_element(edges.begin() + 1, edges.end());
-    const bool is_mark =
-        least > least_part_of_edge * height && height > 4 * std::sqrt(squares / vt_measure_steps);
+    const bool is_mark = least > least_part_of_edge * height &&
+                         height > least_mark_to_steps * std::sqrt(squares / vt_measure_steps);
     return is_mark ? std::optional(height) : std::nullopt;
 }
 
@@ -138,7 +146,7 @@ public:
         if (!sweep.covers(start_s - 2 * share_s, end_s - share_s)) return;
         before_ = sweep.mean(start_s - 2 * share_s, start_s - share_s).value_or(NAN);
         height_ = sweep.mean(end_s - 2 * share_s, end_s - share_s).value_or(NAN) - before_;
-        if (direction_of_edge(step) * height_ > 0.02 * sweep.mark_height)
+        if (direction_of_edge(step) * height_ > least_timed_edge * sweep.mark_height)
             samples_ = sweep.between(start_s - 1.5 * share_s, end_s - share_s);
     }
 

@@ -4,9 +4,12 @@
 #include <numbers>
 
 #include "core/base/error.hpp"
+#include "core/base/statistics.hpp"
 
 namespace paneldrive {
 namespace {
+
+// The thresholds in this file are estimates, which were tried only on simulated recordings.
 
 constexpr std::string_view coupling_remedy =
     "record with DC coupling. A sound card needs its input capacitor bridged, or another recorder in its "
@@ -49,6 +52,7 @@ bool starts_from_black(std::size_t step) {
 
 std::vector<StepWindow> step_windows(const FoundSweep& sweep, double from_s, double to_s) {
     constexpr std::size_t least_samples = 4;
+    constexpr double rising_part = 0.6;  // of a step that starts from black, which is left to the crystal
     const SweepClock& clock = sweep.clock;
     std::vector<StepWindow> windows;
     for (int pass = -1; pass < sweep.passes(); ++pass) {
@@ -56,7 +60,8 @@ std::vector<StepWindow> step_windows(const FoundSweep& sweep, double from_s, dou
             const double start_s = clock.start_s(pass, step);
             const double end_s = clock.start_s(pass, step + 1) - clock.field_s() / 2;
             StepWindow window{step, start_s,
-                              start_s + (end_s - start_s) * (starts_from_black(step) ? 0.6 : 0), end_s};
+                              start_s + (end_s - start_s) * (starts_from_black(step) ? rising_part : 0),
+                              end_s};
             window.from_s =
                 std::max(window.from_s, start_s + std::min(clock.share_s(), (end_s - start_s) / 3));
             window.samples = sweep.between(window.from_s, window.to_s);
@@ -71,6 +76,7 @@ std::vector<StepWindow> step_windows(const FoundSweep& sweep, double from_s, dou
 /// light has next to no flicker and nothing to settle, and the figure includes slow noise and what is left of
 /// hum.
 double noise_of_sample(const FoundSweep& sweep, const std::vector<StepWindow>& windows) {
+    constexpr double least_noise = 1e-7;  // of the mark, so that a perfect recording has finite weights
     double squares = 0;
     double count = 0;
     for (const StepWindow& window : windows) {
@@ -87,17 +93,19 @@ double noise_of_sample(const FoundSweep& sweep, const std::vector<StepWindow>& w
         for (const TaperedMean& each : quarters) squares += std::pow((each.mean - mean) / each.noise_gain, 2);
         count += 2;
     }
-    return std::max(std::sqrt(squares / std::max(count, 1.0)), 1e-7 * sweep.mark_height);
+    return std::max(std::sqrt(squares / std::max(count, 1.0)), least_noise * sweep.mark_height);
 }
 
 /// What no mean can remove of a coarse recorder's rounding: all of it, unless noise moves the level over its
 /// steps.
 double rounding_of_level(const LightTrace& trace, double noise) {
     // Where a sample is the mean of many, their range shows the noise that the recorder had.
+    constexpr double deviations_in_range = 4;
     double ranges = 0;
     for (const LightSample& sample : trace.samples) ranges += sample.high - sample.low;
     const double steps =
-        std::max(noise, ranges / static_cast<double>(trace.samples.size()) / 4) / trace.resolution;
+        std::max(noise, ranges / static_cast<double>(trace.samples.size()) / deviations_in_range) /
+        trace.resolution;
     return trace.resolution / std::sqrt(12) * std::exp(-2 * std::pow(std::numbers::pi * steps, 2));
 }
 
@@ -137,9 +145,12 @@ void refuse_clipping(const FoundSweep& sweep, const std::vector<StepWindow>& win
         usual_parts.push_back(std::max(extent.part_at_low, extent.part_at_high));
     }
     // Without noise, samples are alike anywhere, or spread by a little flicker alone.
-    if (least_spread < std::max(3e-4 * sweep.mark_height, 2.5 * sweep.trace.resolution)) return;
-    std::ranges::sort(usual_parts);
-    const double most_part = 0.15 + 2 * (usual_parts.empty() ? 0 : usual_parts[usual_parts.size() / 2]);
+    constexpr double flicker_spread = 3e-4;  // of the mark
+    constexpr double rounding_spread = 2.5;  // of the recorder's steps
+    if (least_spread < std::max(flicker_spread * sweep.mark_height, rounding_spread * sweep.trace.resolution))
+        return;
+    constexpr double clipped_part = 0.15;  // of a step's samples, beyond twice what other steps have alike
+    const double most_part = clipped_part + 2 * median_of(usual_parts);
     if (at_white > most_part)
         fail("it is clipped at white; lower the gain or the light, or record a wider range");
     if (at_black > most_part)
@@ -154,7 +165,7 @@ void require_steady_black(const FoundSweep& sweep, const std::vector<StepLevel>&
     for (const StepLevel& each : levels) {
         if (!black || !is_black_of_sweep(each.step)) continue;
         const double drift = std::abs(each.level - black->level);
-        if (drift <= most_drift * sweep.mark_height + 5 * each.noise) continue;
+        if (drift <= most_drift * sweep.mark_height + most_deviations * each.noise) continue;
         fail(
             "its black moves by {:.2g} % of white, so it is AC-coupled or the room's light changes; shield "
             "the sensor, and {}",
@@ -180,17 +191,19 @@ void require_dc_coupling(const FoundSweep& sweep) {
     }
     if (changes.empty()) return;
     std::ranges::sort(levels);
-    std::ranges::sort(changes);
     // Both ends are tried, because the sign of such a recording is easily mistaken.
     const std::size_t quarter = levels.size() / 4;
     const double overshoot =
         std::min(levels[quarter] - levels.front(), levels.back() - levels[levels.size() - 1 - quarter]);
-    if (overshoot > 0.08 * (levels.back() - levels.front()) + 4 * changes[changes.size() / 2])
+    constexpr double most_overshoot = 0.08;  // of the whole swing
+    constexpr double changes_of_noise = 4;   // noise may add this many usual changes
+    if (overshoot > most_overshoot * (levels.back() - levels.front()) + changes_of_noise * median_of(changes))
         fail("it is AC-coupled: after each flash it swings far past black; {}", coupling_remedy);
 }
 
 std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s) {
-    constexpr double time_constants_in_fall = 2.2;
+    constexpr double time_constants_in_fall = 2.2;  // ln 9, from 90 to 10 %
+    constexpr double least_fall_s = 1e-4;           // in place of one that is unknown
     const std::vector<StepWindow> windows = step_windows(sweep, from_s, to_s);
     if (windows.empty()) return {};
     refuse_clipping(sweep, windows);
@@ -200,8 +213,8 @@ std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, doubl
         rounding_of_level(sweep.trace, noise) * std::sqrt((to_s - from_s) / sweep.clock.pass_s());
     std::vector<StepLevel> levels;
     for (const StepWindow& window : windows) {
-        const TaperedMean light =
-            tapered_mean(window, 2 * sweep.clock.field_s(), std::max(fall_s, 1e-4) / time_constants_in_fall);
+        const TaperedMean light = tapered_mean(window, 2 * sweep.clock.field_s(),
+                                               std::max(fall_s, least_fall_s) / time_constants_in_fall);
         StepLevel level{window.step, light.mean, std::hypot(noise * light.noise_gain, rounding)};
         if (!starts_from_black(window.step) && !levels.empty() && levels.back().step + 1 == window.step)
             level.level += (light.mean - levels.back().level) * light.unsettled / (1 - light.unsettled);

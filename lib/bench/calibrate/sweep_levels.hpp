@@ -12,6 +12,9 @@ struct StepLevel {
     double noise = 0;  ///< the standard deviation of `level`
 };
 
+/// Gaussian noise puts under one level in a million further off than this many standard deviations.
+constexpr double most_deviations = 5;
+
 constexpr bool is_black_of_sweep(std::size_t step) {
     return step > vt_mark_steps && (step + 1 - vt_mark_steps) % vt_sweep_steps == 0;
 }

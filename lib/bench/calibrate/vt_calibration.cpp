@@ -10,6 +10,9 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated recordings.
+
+constexpr double advised_passes = 1.5;
 constexpr std::string_view same_options_remedy =
     "loop the pattern vt-measure, and give calibrate the same -p, -m, --rig, --color and --duration";
 
@@ -64,18 +67,18 @@ public:
         dark_noise_ = darkest ? darkest->noise * std::sqrt(2) : HUGE_VAL;
     }
 
-    [[nodiscard]] double signal() const { return white_ ? white_->level - black_ : 0; }
+    [[nodiscard]] double swing() const { return white_ ? white_->level - black_ : 0; }
 
-    [[nodiscard]] MeasuredCurve fit(double full_signal) const {
+    [[nodiscard]] MeasuredCurve fit(double full_swing) const {
         const Panel& panel = *played_->panel;
-        MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / signal() / light_per_grey(0)};
-        require_clean(curve.noise_greys, full_signal);
+        MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / swing() / light_per_grey(0)};
+        require_clean(curve.noise_greys, full_swing);
         std::vector<LightReading> readings;
         for (const StepLevel& each : levels_) {
             const double asked_volts =
                 vt_measure_volts(panel, !played_->only_colour, each.step).at(index_of(colour_));
-            readings.push_back({played_->true_volts(colour_, asked_volts), (each.level - black_) / signal(),
-                                each.noise / signal()});
+            readings.push_back({played_->true_volts(colour_, asked_volts), (each.level - black_) / swing(),
+                                each.noise / swing()});
         }
         const auto [least, most] = std::ranges::minmax(readings, {}, &LightReading::amplitude_volts);
         const SmoothVt smooth(readings, std::min(least.amplitude_volts, panel.white_volts),
@@ -93,10 +96,11 @@ public:
     }
 
 private:
-    void require_clean(double noise_greys, double full_signal) const {
+    void require_clean(double noise_greys, double full_swing) const {
         constexpr double most_noise_greys = 2.5;
+        constexpr double least_part_of_white = 0.005;
         const std::string name = colour_spelling.name(colour_);
-        if (!(signal() > 0.005 * full_signal))
+        if (!(swing() > least_part_of_white * full_swing))
             fail("the sensor sees no {}; check that colour's pin, and use a sensor without a colour filter",
                  name);
         if (noise_greys <= most_noise_greys) return;
@@ -110,7 +114,7 @@ private:
     void require_near(const LightReading& reading, double fitted) const {
         constexpr double most_greys = 4;
         if (std::abs(reading.light - fitted) <=
-            most_greys * light_per_grey(std::max(reading.light, fitted)) + 5 * reading.noise)
+            most_greys * light_per_grey(std::max(reading.light, fitted)) + most_deviations * reading.noise)
             return;
         fail(
             "{} at {:.2f} V is {:.2g} % of its white away from a falling curve, which is more than noise; "
@@ -135,14 +139,16 @@ void require_whole_pass(const std::vector<StepLevel>& levels, double pass_s) {
         missing += std::ranges::count(levels, step, &StepLevel::step) == 0 ? 1 : 0;
     if (missing > most_cut_steps)
         fail("it is too short: {} steps of the sweep are missing; record for {:.0f} s or more, without a gap",
-             missing, 1.5 * pass_s);
+             missing, advised_passes * pass_s);
 }
 
 /// White is the sum of the colours, unless the sensor is past its linear range.
-void require_linear_sensor(double white_signal, double white_noise, double sum_of_colours) {
-    const double tolerance = 0.08 + 15 * white_noise / std::abs(white_signal);
-    const double ratio = white_signal / sum_of_colours;
-    if (ratio < 1 - tolerance && ratio > 0.4) {
+void require_linear_sensor(double white_swing, double white_noise, double sum_of_colours) {
+    constexpr double most_nonlinearity = 0.08;
+    constexpr double least_clipped_ratio = 0.4;  // nearer to a third, the stream is for one colour
+    const double tolerance = most_nonlinearity + 3 * most_deviations * white_noise / std::abs(white_swing);
+    const double ratio = white_swing / sum_of_colours;
+    if (ratio < 1 - tolerance && ratio > least_clipped_ratio) {
         fail(
             "it is clipped, or the sensor is not linear: white gives only {:.0f} % of the sum of the "
             "colours; lower "
@@ -159,7 +165,7 @@ std::vector<MeasuredCurve> fit_colours(const std::vector<StepLevel>& levels, con
     double sum = 0;
     for (const Colour colour : all_colours) {
         if (played.only_colour.value_or(colour) == colour)
-            sum += colours.emplace_back(colour, levels, played).signal();
+            sum += colours.emplace_back(colour, levels, played).swing();
     }
     const auto white = pooled_level(levels, [](std::size_t step) { return step == 0; });
     const auto black = pooled_level(levels, is_black_of_sweep);
@@ -173,11 +179,12 @@ std::vector<MeasuredCurve> fit_colours(const std::vector<StepLevel>& levels, con
 FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& clock) {
     const auto length_s = [](const LightTrace& trace) { return trace.end_s() - trace.start_s(); };
     const double longest_s = length_s(*std::ranges::max_element(traces, {}, length_s));
-    if (longest_s < 0.97 * clock.pass_s()) {
+    constexpr double least_passes = 0.97;  // the recorder's clock may be off
+    if (longest_s < least_passes * clock.pass_s()) {
         fail(
             "it is too short: it lasts {:.3g} s, and one pass of the sweep takes {:.1f} s; record for {:.0f} "
             "s or more",
-            longest_s, clock.pass_s(), 1.5 * clock.pass_s());
+            longest_s, clock.pass_s(), advised_passes * clock.pass_s());
     }
     std::optional<FoundSweep> best;
     for (LightTrace& trace : traces) {

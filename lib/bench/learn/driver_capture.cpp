@@ -8,6 +8,8 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated drivers.
+
 /// The analog pins become further bits of the logic word.
 enum AnalogBit : unsigned { psig_above = role_count, psig_below, video_above, video_below, video_is_lit };
 constexpr std::size_t recorded_bits = video_is_lit + 1;
@@ -26,8 +28,8 @@ public:
     /// Returns false if it needs no more.
     bool add(const PinBlock& block) {
         constexpr double fields_needed = 8;
-        constexpr std::size_t most_edges = 8'000'000;
-        constexpr double most_rounding_ns = 200;
+        constexpr std::size_t most_edges = 8'000'000;  // bounds the memory
+        constexpr double most_rounding_ns = 200;       // a CSV with few digits has ever coarser times
         const PanelInputs& inputs = capture_.inputs;
         if (word_ && inputs.ns_in(block.resolution_ticks - inputs.clock.resolution_ticks) > most_rounding_ns)
             return false;
@@ -59,7 +61,9 @@ public:
 
 private:
     [[nodiscard]] unsigned analog_bits(const PinBlock& block, std::size_t i) const {
-        const double clear_volts = 0.6 * panel_->white_volts;
+        constexpr double clear_part_of_white = 0.6;  // white is the nearest that video comes to VVC
+        constexpr double lit_part_of_black = 0.75;
+        const double clear_volts = clear_part_of_white * panel_->white_volts;
         const auto bit = [](AnalogBit place, bool set) { return set ? 1U << place : 0U; };
         unsigned bits = 0;
         if (psig_pin_) {
@@ -69,7 +73,7 @@ private:
         if (video_pin_) {
             const double volts = block.volts.at(*video_pin_)[i] - panel_->centre.typical_volts;
             bits |= bit(video_above, volts > clear_volts) | bit(video_below, volts < -clear_volts) |
-                    bit(video_is_lit, std::abs(volts) < 0.75 * panel_->black_volts);
+                    bit(video_is_lit, std::abs(volts) < lit_part_of_black * panel_->black_volts);
         }
         return bits;
     }
@@ -132,7 +136,11 @@ std::string DriverCapture::remedy_for(std::initializer_list<Role> roles) const {
 DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(PinBlock&)>& read) {
     DriverRecorder recorder(inputs);
     bool wanted = true;
-    for (PinBlock block; wanted && read(block);) wanted = recorder.add(block);
+    for (PinBlock block; wanted;) {
+        const bool has_block = read(block);
+        if (!has_block) break;
+        wanted = recorder.add(block);
+    }
     DriverCapture capture = recorder.finish(wanted);
     capture.too_fast = inputs.blurred_pins();
     return capture;

@@ -14,8 +14,18 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated drivers.
+
 /// Dropped lines and blanking lengthen many periods and pulses. A wrong pin has none of the right length.
 constexpr double least_fitting_share = 0.05;
+/// How far a period or a width may be from what is expected, as a fraction, and still be taken for it.
+constexpr double period_slack = 0.2;
+constexpr double width_slack = 0.25;
+constexpr double hck_slack = 0.03;  // beyond the panel's own tolerance
+/// From these errors on, another panel or mode is preferred if it is `much_nearer` times nearer.
+constexpr double suspect_hck_error = 0.05;
+constexpr double suspect_line_error = 0.004;
+constexpr double much_nearer = 4;
 
 std::string format_ns(double ns) {
     return format_time(ns / 1e9);
@@ -49,7 +59,8 @@ public:
         const double expected_ns = period_ns(role);
         const std::vector<double> periods = periods_ns(role);
         // Pauses lengthen some periods. A pulse's then lie far off, but the means of HCK do not.
-        const InRange near = in_range(periods, 0.8 * expected_ns, 1.2 * expected_ns);
+        const InRange near =
+            in_range(periods, (1 - period_slack) * expected_ns, (1 + period_slack) * expected_ns);
         return near.count == 0 ? 0
                                : std::abs((is_hck(role) ? median_of(periods) : near.mean) / expected_ns - 1);
     }
@@ -76,7 +87,8 @@ private:
     [[nodiscard]] std::vector<double> periods_ns(Role role) const {
         constexpr std::size_t most = 4096;
         const std::vector<Tick>& edges = trace(role)->edges;
-        const std::size_t averaged = is_hck(role) && edges.size() > 64 ? 16 : 1;
+        constexpr std::size_t hck_periods = 16;
+        const std::size_t averaged = is_hck(role) && edges.size() > 4 * hck_periods ? hck_periods : 1;
         std::vector<double> periods;
         for (std::size_t i = (edges.size() - std::min(edges.size(), most)) / 2;
              i + 2 * averaged < edges.size() && periods.size() < most; ++i)
@@ -134,13 +146,14 @@ private:
             return active ? fmt::format("stays {}, the level of its pulse", level_word(pin.starts_high)) : "";
         }
         if (drops_lines_only) {
-            if (periods.empty() || median_of(periods) > 1.5 * line_ns()) return "";
+            constexpr double least_period_lines = 1.5;  // at most every second line is dropped
+            if (periods.empty() || median_of(periods) > least_period_lines * line_ns()) return "";
             return fmt::format("repeats every {}, but should pulse on dropped lines only",
                                format_ns(median_of(periods)));
         }
 
         const double expected_ns = period_ns(role);
-        const double slack = is_hck(role) ? panel_->hck_tolerance + 0.03 : panel_->raster_tolerance;
+        const double slack = is_hck(role) ? panel_->hck_tolerance + hck_slack : panel_->raster_tolerance;
         const double rest_ns = ns(std::max(pin.longest_run_ticks(true), pin.longest_run_ticks(false)));
         if (periods.empty() && rest_ns > (1 + slack) * expected_ns)
             return fmt::format("does not change for {}, but should repeat every {}", format_ns(rest_ns),
@@ -153,8 +166,8 @@ private:
 
         if (!width) return "";
         const std::vector<double> widths = widths_ns(role);
-        if (widths.empty() || in_range(widths, 0.75 * width->min_ns - capture_->tolerance_ns,
-                                       1.25 * width->max_ns + capture_->tolerance_ns)
+        if (widths.empty() || in_range(widths, (1 - width_slack) * width->min_ns - capture_->tolerance_ns,
+                                       (1 + width_slack) * width->max_ns + capture_->tolerance_ns)
                                       .share >= least_fitting_share)
             return "";
         return fmt::format("has pulses of {}, not of about {}", format_ns(median_of(widths)),
@@ -164,8 +177,9 @@ private:
     [[nodiscard]] bool clocks_are_inverse() const {
         const Trace& first = *trace(Role::hck1);
         const Trace& second = *trace(Role::hck2);
+        constexpr std::size_t stride = 101;  // odd, so that both levels are tried
         int votes = 0;
-        for (std::size_t i = 0; i + 1 < first.edges.size(); i += 101) {
+        for (std::size_t i = 0; i + 1 < first.edges.size(); i += stride) {
             const Tick middle = (first.edges[i] + first.edges[i + 1]) / 2;
             votes += second.is_high_at(middle) != first.rises_at(i) ? 1 : -1;
         }
@@ -200,6 +214,7 @@ private:
 
 void require_length(const DriverCapture& capture, const std::string& name) {
     constexpr double least_lines = 4;
+    constexpr double advised_fields = 2.1;
     const Mode& mode = *capture.inputs.mode;
     const bool needs_field = capture.pin(Role::vst) != nullptr;
     const double seconds = capture.seconds(static_cast<double>(capture.end));
@@ -208,7 +223,7 @@ void require_length(const DriverCapture& capture, const std::string& name) {
     if (seconds >= least_s) return;
     fail("{} is too short: it lasts {}, and a field of {} takes {}. Capture two fields, {} or more", name,
          format_time(seconds), mode.name, format_time(mode.field_seconds()),
-         format_time(std::ceil(2100 * mode.field_seconds()) / 1000));
+         format_time(std::ceil(advised_fields * 1000 * mode.field_seconds()) / 1000));
 }
 
 /// The user's panel, and the other built-in ones.
@@ -257,13 +272,16 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
     const DriverGuess stated(capture, capture.pins(), given, given_mode);
     const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
         return stated.period_error(role) > least_error &&
-               guess.period_error(role) < stated.period_error(role) / 4 && guess.objection().empty();
+               guess.period_error(role) < stated.period_error(role) / much_nearer &&
+               guess.objection().empty();
     };
     const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
-    if (stated.period_error(clock) > 0.05 && !stated.keeps_width(precharge, Interval::precharge_width)) {
+    if (stated.period_error(clock) > suspect_hck_error &&
+        !stated.keeps_width(precharge, Interval::precharge_width)) {
         for (const Panel& panel : candidate_panels(given)) {
             for (const Mode& mode : panel.modes) {
-                if (!is_much_nearer({capture, capture.pins(), panel, mode}, clock, 0.05)) continue;
+                if (!is_much_nearer({capture, capture.pins(), panel, mode}, clock, suspect_hck_error))
+                    continue;
                 fail(
                     "{} looks like a capture of another panel: its HCK is that of the {}. Check -p, or "
                     "capture {} "
@@ -278,7 +296,7 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
         return;
     for (const Mode& mode : given.modes) {
         if (!is_much_nearer({capture, capture.pins(), given, mode}, capture.pin(hst) != nullptr ? hst : vck,
-                            0.004))
+                            suspect_line_error))
             continue;
         fail(
             "{} looks like a capture of another mode: its line rate is that of {}. Check -m, or capture two "

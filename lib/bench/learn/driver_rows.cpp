@@ -12,6 +12,17 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated drivers.
+
+constexpr double most_quick_step_lines = 0.4;
+constexpr int least_quick_steps = 6;  // in a row; a ringing edge makes two or four
+constexpr double least_full_row_lines = 0.97;
+constexpr double least_wide_pulse_lines = 3;  // longer than any line's own pulse
+constexpr double least_lit_share = 0.1;       // of the time of rows that show a picture
+constexpr double most_lit_share_of_band = 0.02;
+constexpr int least_drops = 3;
+constexpr int rarest_drop = 24;  // one line in so many
+
 /// One line is dropped in `first`, and then one in `second` of the rest. 0 drops none.
 struct DropRates {
     int first = 0;
@@ -80,11 +91,10 @@ private:
     void study_row(std::size_t edge) {
         constexpr int most_lines = 4;
         const TickSpan row = row_span(edge);
-        const bool quick = row.ticks() < 0.4 * line_ticks_;
+        const bool quick = row.ticks() < most_quick_step_lines * line_ticks_;
         if (quick) quick_steps_ns_.push_back(capture_->inputs.ns_in(row.ticks()));
         quick_in_a_row_ = quick ? quick_in_a_row_ + 1 : 0;
-        // A ringing edge makes two or four.
-        has_quick_steps_ = has_quick_steps_ || quick_in_a_row_ >= 6;
+        has_quick_steps_ = has_quick_steps_ || quick_in_a_row_ >= least_quick_steps;
         const auto lines =
             static_cast<int>(std::lround(std::min(row.ticks() / line_ticks_, most_lines + 1.0)));
         const Trace* enable = capture_->pin(Role::enable);
@@ -116,7 +126,8 @@ private:
         if (has_quick_steps_) return true;
         const bool has_field = capture_->pin(Role::vst) != nullptr;
         if (const Trace* pulse = capture_->pin(wide_pin())) {
-            if (pulse->longest_run_ticks(pulse->pulses_high()) > 3 * line_ticks_) return true;
+            if (pulse->longest_run_ticks(pulse->pulses_high()) > least_wide_pulse_lines * line_ticks_)
+                return true;
             if (has_field) return false;
         }
         const auto fills_bands = [&](const DropRun& run) {
@@ -158,7 +169,8 @@ private:
         }
         const auto top = lit_share(longest_lead + 1, band);
         const auto bottom = lit_share(rows + longest_lead + 1, rows + band);
-        if (!top || !bottom || std::max(*top, *bottom) < 0.1 || std::min(*top, *bottom) > 0.02)
+        if (!top || !bottom || std::max(*top, *bottom) < least_lit_share ||
+            std::min(*top, *bottom) > most_lit_share_of_band)
             return std::nullopt;
         return {{*top > *bottom ? Bands::skipped : Bands::scanned,
                  fmt::format("the video is {} just before VCK edge {}, and {} just before edge {}",
@@ -180,7 +192,7 @@ private:
             const std::size_t edge_2 = vck_->edge_from(pulse.end);
             for (int lead = 0; lead <= longest_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
                 const TickSpan row = row_span(edge_2 - 2 + band + lead);
-                if (row.ticks() < 0.97 * line_ticks_ ||
+                if (row.ticks() < least_full_row_lines * line_ticks_ ||
                     enable->is_high_at(row.start + std::llround(line_ticks_ / 2)) == off_level)
                     continue;
                 if (lead == panel_->row_lead) return;
@@ -222,7 +234,7 @@ private:
         return std::nullopt;
     }
 
-    [[nodiscard]] bool drops_lines() const { return held_ + stepped_ >= 3; }
+    [[nodiscard]] bool drops_lines() const { return held_ + stepped_ >= least_drops; }
 
     void find_vck_on_dropped_line() {
         const std::string key = "scan.vck_on_dropped_line";
@@ -230,7 +242,7 @@ private:
         std::string remedy = capture_->remedy_for({Role::enable, Role::vck});
         if (remedy.empty() && !drops_lines())
             remedy = "capture the driver in a mode that drops lines, such as PAL";
-        if (remedy.empty() && 10 * std::min(held_, stepped_) > std::max(held_, stepped_))
+        if (remedy.empty() && are_divided(held_, stepped_))
             remedy = fmt::format("VCK is held on {} dropped lines and steps on {}; check the probes", held_,
                                  stepped_);
         if (!remedy.empty()) {
@@ -300,7 +312,7 @@ private:
             rows += static_cast<int>(run.dropped.size()) - 1;
             dropped += std::reduce(run.dropped.begin() + 1, run.dropped.end());
         }
-        if (dropped < 3) return give_up("this driver drops no lines here; capture one that does");
+        if (dropped < least_drops) return give_up("this driver drops no lines here; capture one that does");
         if (!wide) return give_up(capture_->remedy_for({wide_pin()}) + ", which tells 16:9 from 4:3");
         const std::string how = fmt::format("{} of {} lines are dropped", dropped, rows + dropped);
         if (bands.value_or(Bands::scanned) == Bands::scanned &&
@@ -308,7 +320,7 @@ private:
             return give_up(how + ", but the field has no time for more, so that need not be all");
 
         const bool finds_first = mode_->drop_one_line_in > 0 && (!*wide || panel_->is_assumed(mode_key));
-        std::vector<int> any_rate(23);
+        std::vector<int> any_rate(rarest_drop - 1);
         std::iota(any_rate.begin(), any_rate.end(), 2);
         std::vector<DropRates> candidates;
         for (const int first : finds_first ? any_rate : std::vector{mode_->drop_one_line_in}) {

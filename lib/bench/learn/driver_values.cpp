@@ -10,13 +10,16 @@
 namespace paneldrive {
 namespace {
 
+// The thresholds in this file are estimates, which were tried only on simulated drivers.
+
 std::string evidence_time(double ns) {
     return format_time(std::round(ns) / 1e9 + 0.0);  // adding 0 turns -0 into 0
 }
 
-/// Returns false if the pin has no whole pulse.
+/// Returns false if the pin is absent or has no whole pulse.
 bool settle_polarity(const DriverCapture& capture, Role role, const std::string& key, bool high_before,
                      DriverValues& values) {
+    if (capture.pin(role) == nullptr) return false;
     const Trace& trace = *capture.pin(role);
     const bool high = trace.pulses_high();
     std::vector<double> widths_ns;
@@ -36,8 +39,9 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
     const Panel& panel = *capture.inputs.panel;
     const std::string edge_key = rule.key + ".first_edge";
     const std::string pins_remedy = capture.remedy_for({scanner.pulse, scanner.clock});
-    if (capture.pin(scanner.pulse) == nullptr ||
-        !settle_polarity(capture, scanner.pulse, rule.key + ".start_pulse", rule.pulse_high, values)) {
+    const bool has_pulses =
+        settle_polarity(capture, scanner.pulse, rule.key + ".start_pulse", rule.pulse_high, values);
+    if (!has_pulses) {
         values.unsettled.push_back(
             {{rule.key}, pins_remedy.empty() ? "capture two whole fields" : pins_remedy});
         return;
@@ -108,9 +112,10 @@ void find_pulse_polarities(const DriverCapture& capture, DriverValues& values) {
           {Role::precharge, "scan.precharge_pulse", panel.precharge_pulse_high},
           {Role::field, "scan.field_pulse", panel.field_pulse_high}}) {
         if (!panel.has(role)) continue;
+        const bool has_pulses = settle_polarity(capture, role, key, high, values);
         if (capture.pin(role) == nullptr) {
             values.unsettled.push_back({{key}, capture.remedy_for({role})});
-        } else if (!settle_polarity(capture, role, key, high, values)) {
+        } else if (!has_pulses) {
             values.unsettled.push_back(
                 {{key}, fmt::format("capture a mode in which {} has pulses", panel.pin(role))});
         }
@@ -178,13 +183,14 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
         "{} starts {} {} the {} edge, and ends {} {} it, on {} lines", panel.pin(pulse.role),
         evidence_time(std::abs(start_ns)), start_ns >= 0 ? "before" : "after", panel.pin(Role::vck),
         evidence_time(std::abs(end_ns)), end_ns >= 0 ? "after" : "before", starts_ns.size());
+    constexpr double least_share_in_window = 0.9;
     const Window mirrored{window->symbol, -window->max_ns, -window->typical_ns, -window->min_ns};
     std::vector<std::pair<Interval, Window>> readings;
     for (const Interval interval : {pulse.start_to_edge, pulse.edge_to_end}) {
         for (const Window& limits : {*window, mirrored}) {
             const auto& times_ns = interval == pulse.start_to_edge ? starts_ns : ends_ns;
             if (in_range(times_ns, limits.min_ns - capture.tolerance_ns, limits.max_ns + capture.tolerance_ns)
-                    .share >= 0.9)
+                    .share >= least_share_in_window)
                 readings.emplace_back(interval, limits);
         }
     }
@@ -198,7 +204,8 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
     const auto& [interval, limits] = readings.front();
     settle_window(panel, interval, limits, how, values);
     if (interval == pulse.start_to_edge) return;
-    // The window of the start cannot be removed. It follows from the end's, and is no wider.
+    // The window of the start cannot be removed. It follows from the end's, is no wider, and has the measured
+    // start in its middle half.
     const double span_ns = limits.max_ns - limits.min_ns;
     const double least_ns = std::round(
         std::clamp(width->typical_ns - limits.max_ns, start_ns - 0.75 * span_ns, start_ns - 0.25 * span_ns));
@@ -230,8 +237,7 @@ void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
     const int same = lines[0][0] + lines[0][1];
     const int opposite = lines[1][0] + lines[1][1];
     const bool is_opposite = opposite > same;
-    if (std::ranges::min(lines.at(is_opposite ? 1 : 0)) < least_lines ||
-        10 * std::min(same, opposite) > std::max(same, opposite)) {
+    if (std::ranges::min(lines.at(is_opposite ? 1 : 0)) < least_lines || are_divided(same, opposite)) {
         values.unsettled.push_back({{key}, "the pins do not swing together around VVC; " + remedy});
         return;
     }

@@ -1,7 +1,5 @@
 #include "bench/learn/start_pulses.hpp"
 
-#include <utility>
-
 namespace paneldrive {
 
 std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, const PinTraces& pins,
@@ -33,17 +31,17 @@ std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, co
             const std::size_t direction = clock->rises_at(i) != inverse ? 1 : 0;
             const double setup_ns = ns(pulse.start, edges[i]);
             const double hold_ns = ns(edges[i + 1], pulse.end);
-            if (!inside(setup, setup_ns) || !inside(hold, hold_ns) ||
-                std::exchange(counted.at(direction), true))
-                continue;
+            if (!inside(setup, setup_ns) || !inside(hold, hold_ns) || counted.at(direction)) continue;
+            counted.at(direction) = true;
             FittingPulses& fitting = by_direction.at(direction);
-            const auto count = static_cast<double>(++fitting.count);
+            ++fitting.count;
+            const auto count = static_cast<double>(fitting.count);
             fitting.setup_ns += (setup_ns - fitting.setup_ns) / count;
             fitting.hold_ns += (hold_ns - fitting.hold_ns) / count;
         }
     }
     found.count = leads_ns.size();
-    if (found.count > 0) found.lead_ns = median_of(leads_ns);
+    found.lead_ns = median_of(leads_ns);
     const std::size_t best = by_direction[1].count >= by_direction[0].count ? 1 : 0;
     found.best = by_direction.at(best);
     found.other = by_direction.at(1 - best);

@@ -32,15 +32,21 @@ struct FittingPulses {
 };
 
 struct StartPulses {
+    // Both are estimates, which were tried only on simulated drivers.
+    static constexpr std::size_t least_fitting_percent = 90;
+    static constexpr std::size_t most_rival_percent = 80;
+
     std::size_t count = 0;  ///< of whole pulses
     double lead_ns = 0;     ///< from the start of a pulse to the next clock edge; the median
     FittingPulses best;
     FittingPulses other;
 
     /// Whether the pulses keep the windows, but for a few.
-    [[nodiscard]] bool fit() const { return 10 * best.count >= 9 * count; }
+    [[nodiscard]] bool fit() const { return 100 * best.count >= least_fitting_percent * count; }
     /// Whether the other direction is clearly worse. In a coarse capture both may fit.
-    [[nodiscard]] bool decide() const { return count > 0 && fit() && 5 * other.count <= 4 * best.count; }
+    [[nodiscard]] bool decide() const {
+        return count > 0 && fit() && 100 * other.count <= most_rival_percent * best.count;
+    }
 };
 
 /// With the windows of `panel`. Empty if `pins` lacks the pulse or its clock.

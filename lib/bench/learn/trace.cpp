@@ -42,7 +42,8 @@ bool Trace::pulses_high() const {
     const double high = usual_ticks(true);
     const double low = usual_ticks(false);
     // A pulse on every second line is as long as its pause, but the pin rests in blanking.
-    return std::max(high, low) > 1.5 * std::min(high, low) ? high < low : high_share({0, end}) < 0.5;
+    constexpr double clear_ratio = 1.5;  // halfway from alike to twice as long
+    return std::max(high, low) > clear_ratio * std::min(high, low) ? high < low : high_share({0, end}) < 0.5;
 }
 
 InRange in_range(const std::vector<double>& values, double least, double most) {

@@ -1,4 +1,4 @@
-// A signal with two levels, as the times of its edges, and simple statistics of such times.
+// A pin with two levels, as the times of its edges, and simple statistics of such times.
 #pragma once
 
 #include <optional>
@@ -30,7 +30,7 @@ struct Trace {
     [[nodiscard]] std::vector<TickSpan> whole_runs(bool high) const;
     /// The longest time at one level, also where the capture cuts it.
     [[nodiscard]] double longest_run_ticks(bool high) const;
-    /// The part of `span` for which the signal is high.
+    /// The part of `span` for which the pin is high.
     [[nodiscard]] double high_share(TickSpan span) const;
     /// Whether its pulses are high: that is the level that it keeps for the shorter time.
     [[nodiscard]] bool pulses_high() const;
@@ -46,5 +46,11 @@ struct InRange {
 InRange in_range(const std::vector<double>& values, double least, double most);
 /// Those within `tolerance` of the median. Their mean is finer than one sample. `values` must not be empty.
 InRange near_median(const std::vector<double>& values, double tolerance);
+
+/// Whether two counts of opposite evidence leave a doubt. The share that may be stray is an estimate.
+constexpr bool are_divided(int one, int other) {
+    constexpr int least_for_each_stray = 10;
+    return least_for_each_stray * std::min(one, other) > std::max(one, other);
+}
 
 }  // namespace paneldrive
