@@ -9,9 +9,10 @@ endif()
 find_package(doctest REQUIRED)
 string(LENGTH "${PANELDRIVE_SANITIZE}" sanitized)
 
-# Each file is one test of CTest. Under ThreadSanitizer only the threaded pipeline is of interest.
+# Each file is one test of CTest. Under ThreadSanitizer only the code with threads is of interest.
 if(PANELDRIVE_SANITIZE STREQUAL "thread")
-    set(test_files job/engine/threads_test.cpp cli/pipes_test.cpp cli/unfinished_test.cpp)
+    set(test_files job/engine/threads_test.cpp cli/pipes_test.cpp cli/unfinished_test.cpp
+                   bench/bringup/looped_card_test.cpp)
 else()
     file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*_test.cpp")
 endif()
@@ -56,7 +57,7 @@ target_include_directories(fake_libusb PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(fake_libusb SYSTEM PRIVATE ${usb_INCLUDE_DIRS})
 target_compile_definitions(fake_libusb PRIVATE SANITIZED=$<BOOL:${sanitized}>)
 target_link_libraries(fake_libusb PRIVATE $<TARGET_NAME_IF_EXISTS:paneldrive_simulation>)
-if(test_files MATCHES "send_test|docs_test|terminal_test")
+if(test_files MATCHES "send_test|docs_test|looped_card")
     add_dependencies(paneldrive_tests fake_libusb)
 endif()
 

@@ -1,7 +1,6 @@
-// `paneldrive bringup --guided` as its user meets it: typed answers, pictures, files and the player.
+// `paneldrive bringup --guided` as its user meets it: typed answers, pictures and files.
 
 #include "core/panel/panel_file.hpp"
-#include "output/usb/fake_libusb.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {
@@ -87,42 +86,6 @@ TEST_CASE("what the saved file has settled is not asked again, and what its user
     CHECK_MESSAGE(outcome.status == 0, outcome.err);
     check_says(outcome.out, {"1 of 1: scan.down.start_pulse = low.", "Look 5: confirm"});
     check_says(read_file("my.toml"), {"# from the camera", R"("scan.right" = "learnt")"});
-}
-
-TEST_CASE("the player loops a card until it is answered, and Ctrl-C keeps the answers" *
-          doctest::skip(SANITIZED)) {
-    const Scratch scratch;
-    const std::string on_player = with_fake_usb + "env --default-signal=INT LD_PRELOAD=$fake_usb ";
-    CHECK(answer_cards(on_player + guided_command, "5 5 1 7\n").status == 1);
-    CHECK(load_panel("./my.toml").group_lead == 3);
-    const std::string saved = read_file("my.toml");
-
-    // No answer comes through the pipe, and Ctrl-C comes after many loops of the card.
-    const Outcome outcome =
-        shell("mkfifo keys\n" + on_player + "FAKE_USB_EVENT=interrupt FAKE_USB_EVENT_BYTE=3000000 " +
-              guided_command + "0<> keys");
-    CHECK(outcome.status == 1);
-    check_says(outcome.out, {"Look 2: delay", "A to D"});
-    check_says(outcome.err, {"the answers so far are in my.toml"});
-    CHECK(read_file("usb.bytes").size() > 10 * read_file("my-cards/delay.dots").size());
-    CHECK(read_file("my.toml") == saved);
-}
-
-TEST_CASE("the player shows a risky card only on request, and its faults end the questions" *
-          doctest::skip(SANITIZED)) {
-    const Scratch scratch;
-    const std::string on_player = with_fake_usb + "env LD_PRELOAD=$fake_usb ";
-    Outcome outcome = answer_cards(on_player + guided_command, "none\n");
-    check_says(outcome.out, {"Watch the panel, and press Enter"});
-    CHECK(!has(outcome.err, "is RISKY"));
-    outcome = answer_cards(on_player + guided_command, "\nagain\n\nyes\n");
-    check_says(outcome.err, {"is RISKY", "the answers so far"});
-    check_says(outcome.out, {"Look 3: rulers"});
-
-    outcome = shell("rm my.toml; mkfifo keys\n" + on_player +
-                    "FAKE_USB_EVENT=unplug FAKE_USB_EVENT_BYTE=3000000 " + guided_command + "0<> keys");
-    CHECK(outcome.status == 1);
-    check_says(outcome.err, {"unplugged"});
 }
 
 TEST_CASE("guided options that cannot work are refused before any card") {

@@ -1,0 +1,60 @@
+// `paneldrive bringup --guided` on the FPGA player, where a thread loops each card while its question is
+// open.
+
+#include "core/panel/panel_file.hpp"
+#include "output/usb/fake_libusb.hpp"
+#include "support/scratch.hpp"
+
+namespace paneldrive::test {
+namespace {
+
+const std::string on_player = with_fake_usb +
+                              "env --default-signal=INT LD_PRELOAD=$fake_usb "
+                              "ASAN_OPTIONS=\"${ASAN_OPTIONS-}:verify_asan_link_order=0\" ";
+/// With the built-in values, the rulers of this panel read 4 6 1 7.
+const std::string cards_command = "paneldrive bringup -p acx306ak --guided --save my.toml ";
+
+/// Ends with status 1 when the answers run out. A sanitizer's finding gives another status, or another
+/// message.
+Outcome answer_on_player(const std::string& answers) {
+    write_file("answers", answers);
+    Outcome outcome = shell(on_player + cards_command + "< answers");
+    CHECK_MESSAGE(outcome.status == 1, outcome.err);
+    check_says(outcome.err, {"stopped before"});
+    return outcome;
+}
+
+TEST_CASE("the player loops a card until it is answered, and Ctrl-C keeps the answers") {
+    const Scratch scratch;
+    answer_on_player("5 5 1 7\n");
+    CHECK(load_panel("./my.toml").group_lead == 3);
+    const std::string saved = read_file("my.toml");
+
+    // No answer comes through the pipe, and Ctrl-C comes after many loops of the card.
+    const Outcome outcome =
+        shell("mkfifo keys\n" + on_player + "FAKE_USB_EVENT=interrupt FAKE_USB_EVENT_BYTE=3000000 " +
+              cards_command + "0<> keys");
+    CHECK(outcome.status == 1);
+    check_says(outcome.out, {"Look 2: delay", "A to D"});
+    check_says(outcome.err, {"the answers so far are in my.toml"});
+    CHECK(read_file("usb.bytes").size() > 10 * read_file("my-cards/delay.dots").size());
+    CHECK(read_file("my.toml") == saved);
+}
+
+TEST_CASE("the player shows a risky card only on request, and its faults end the questions") {
+    const Scratch scratch;
+    Outcome outcome = answer_on_player("none\n");
+    check_says(outcome.out, {"Watch the panel, and press Enter"});
+    CHECK(!has(outcome.err, "is RISKY"));
+    outcome = answer_on_player("\nagain\n\nyes\n");
+    check_says(outcome.err, {"is RISKY", "the answers so far"});
+    check_says(outcome.out, {"Look 3: rulers"});
+
+    outcome = shell("rm my.toml; mkfifo keys\n" + on_player +
+                    "FAKE_USB_EVENT=unplug FAKE_USB_EVENT_BYTE=3000000 " + cards_command + "0<> keys");
+    CHECK(outcome.status == 1);
+    check_says(outcome.err, {"unplugged"});
+}
+
+}  // namespace
+}  // namespace paneldrive::test
