@@ -14,7 +14,6 @@ class Answer {
 public:
     explicit Answer(std::string_view line);
 
-    [[nodiscard]] bool is_empty() const { return words_.empty(); }
     [[nodiscard]] bool says_quit() const;
     [[nodiscard]] bool says_again() const;
     [[nodiscard]] bool says_no_picture() const;

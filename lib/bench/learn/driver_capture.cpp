@@ -133,6 +133,12 @@ std::string DriverCapture::remedy_for(std::initializer_list<Role> roles) const {
     return fmt::format("capture {} too{}", join(absent, " and "), blurred ? ", at a higher sample rate" : "");
 }
 
+std::vector<double> DriverCapture::pulse_widths_ns(const Trace& trace) const {
+    std::vector<double> widths_ns;
+    for (const TickSpan& pulse : trace.whole_pulses()) widths_ns.push_back(inputs.ns_in(pulse.ticks()));
+    return widths_ns;
+}
+
 DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(PinBlock&)>& read) {
     DriverRecorder recorder(inputs);
     bool wanted = true;

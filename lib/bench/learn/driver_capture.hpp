@@ -40,6 +40,7 @@ struct DriverCapture {
     /// What to do to get the pins that pin() does not give: "capture HST and HCK1". "" if it gives them all.
     /// HCK2 serves for HCK1.
     [[nodiscard]] std::string remedy_for(std::initializer_list<Role> roles) const;
+    [[nodiscard]] std::vector<double> pulse_widths_ns(const Trace& trace) const;
     [[nodiscard]] double seconds(double ticks) const { return ticks / inputs.clock.tick_hz; }
 };
 

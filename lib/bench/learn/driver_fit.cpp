@@ -98,10 +98,7 @@ private:
     }
 
     [[nodiscard]] std::vector<double> widths_ns(Role role) const {
-        std::vector<double> widths;
-        for (const TickSpan& pulse : trace(role)->whole_runs(trace(role)->pulses_high()))
-            widths.push_back(ns(pulse.ticks()));
-        return widths;
+        return capture_->pulse_widths_ns(*trace(role));
     }
 
     /// Empty for a clock.

@@ -65,7 +65,7 @@ public:
           line_ticks_(capture.inputs.line_ticks()) {
         if (vck_ == nullptr) return;
         if (const Trace* vst = capture.pin(Role::vst)) {
-            for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high()))
+            for (const TickSpan& pulse : vst->whole_pulses())
                 field_starts_.push_back(vck_->edge_from(pulse.start));
         }
         for (std::size_t edge = 0; edge + 1 < vck_->edges.size(); ++edge) study_row(edge);
@@ -188,7 +188,7 @@ private:
         const bool up = dwn != nullptr ? !dwn->starts_high : capture_->inputs.scan.up();
         const int band = up ? mode_->rows - panel_->wide->rows - band_rows() : band_rows();
         const bool off_level = enable->pulses_high();
-        for (const TickSpan& pulse : vst->whole_runs(vst->pulses_high())) {
+        for (const TickSpan& pulse : vst->whole_pulses()) {
             const std::size_t edge_2 = vck_->edge_from(pulse.end);
             for (int lead = 0; lead <= longest_lead && edge_2 + band + lead < vck_->edges.size(); ++lead) {
                 const TickSpan row = row_span(edge_2 - 2 + band + lead);
@@ -230,7 +230,7 @@ private:
                 "dropped, or with a video pin on a bright picture",
                 panel_->pin(Role::enable));
         }
-        values_->unsettled.push_back({{"wide.bands"}, remedy});
+        values_->leave_unsettled({"wide.bands"}, remedy);
         return std::nullopt;
     }
 
@@ -245,10 +245,7 @@ private:
         if (remedy.empty() && are_divided(held_, stepped_))
             remedy = fmt::format("VCK is held on {} dropped lines and steps on {}; check the probes", held_,
                                  stepped_);
-        if (!remedy.empty()) {
-            values_->unsettled.push_back({{key}, remedy});
-            return;
-        }
+        if (!remedy.empty()) return values_->leave_unsettled({key}, remedy);
         const auto word = [](bool steps) { return steps ? "stepped" : "held"; };
         values_->settle(key, word(panel_->vck_steps_on_dropped_line), word(stepped_ > held_),
                         fmt::format("at {} of {} drops, VCK has its edge as {} turns the gates {}",
@@ -293,16 +290,16 @@ private:
         const std::string wide_key = "wide.drop_one_line_in";
         for (const Mode& mode : panel_->modes) {
             if (mode.name != mode_->name)
-                values_->unsettled.push_back({{fmt::format("modes.{}.drop_one_line_in", mode.name)},
-                                              "capture the driver in " + mode.name});
+                values_->leave_unsettled({fmt::format("modes.{}.drop_one_line_in", mode.name)},
+                                         "capture the driver in " + mode.name);
         }
         Words keys{mode_key};
         if (wide == false) {
-            values_->unsettled.push_back({{wide_key}, "capture the driver in 16:9"});
+            values_->leave_unsettled({wide_key}, "capture the driver in 16:9");
         } else {
             keys.push_back(wide_key);
         }
-        const auto give_up = [&](const std::string& remedy) { values_->unsettled.push_back({keys, remedy}); };
+        const auto give_up = [&](const std::string& remedy) { values_->leave_unsettled(keys, remedy); };
         if (const std::string remedy = capture_->remedy_for({Role::enable, Role::vst, Role::vck});
             !remedy.empty())
             return give_up(remedy);

@@ -20,11 +20,8 @@ std::string evidence_time(double ns) {
 bool settle_polarity(const DriverCapture& capture, Role role, const std::string& key, bool high_before,
                      DriverValues& values) {
     if (capture.pin(role) == nullptr) return false;
-    const Trace& trace = *capture.pin(role);
-    const bool high = trace.pulses_high();
-    std::vector<double> widths_ns;
-    for (const TickSpan& pulse : trace.whole_runs(high))
-        widths_ns.push_back(capture.inputs.ns_in(pulse.ticks()));
+    const bool high = capture.pin(role)->pulses_high();
+    const std::vector<double> widths_ns = capture.pulse_widths_ns(*capture.pin(role));
     if (widths_ns.empty()) return false;
     const double mean_ns = near_median(widths_ns, capture.tolerance_ns).mean;
     values.settle(key, level_word(high_before), level_word(high),
@@ -41,17 +38,15 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
     const std::string pins_remedy = capture.remedy_for({scanner.pulse, scanner.clock});
     const bool has_pulses =
         settle_polarity(capture, scanner.pulse, rule.key + ".start_pulse", rule.pulse_high, values);
-    if (!has_pulses) {
-        values.unsettled.push_back(
-            {{rule.key}, pins_remedy.empty() ? "capture two whole fields" : pins_remedy});
-        return;
-    }
+    if (!has_pulses)
+        return values.leave_unsettled({rule.key},
+                                      pins_remedy.empty() ? "capture two whole fields" : pins_remedy);
     const auto pulses = measure_start_pulses(capture, capture.pins(), panel, scanner);
     if (!pulses || !pulses->decide()) {
         const char* remedy = pulses && pulses->count > 0
                                  ? "both directions fit; capture at a higher sample rate"
                                  : "capture two whole fields";
-        values.unsettled.push_back({{edge_key}, pins_remedy.empty() ? remedy : pins_remedy});
+        values.leave_unsettled({edge_key}, pins_remedy.empty() ? remedy : pins_remedy);
         return;
     }
     values.settle(edge_key, edge_word(rule.first_edge_rising), edge_word(pulses->best.rising),
@@ -76,33 +71,28 @@ void find_start_rule(const DriverCapture& capture, const Scanner& scanner, Direc
     const std::optional<StartRule>& other_rule = mode.start_rules.at(index_of(other));
     if (!other_rule) return;
     const std::string& pin_name = capture.inputs.panel->pin(scanner.direction_pin);
-    if (pin != nullptr || stated || values.learned.size() == first) {
-        values.unsettled.push_back(
-            {{other_rule->key},
-             fmt::format("capture the driver while it scans {}, with {} {}", direction_spelling.name(other),
-                         pin_name, level_word(!normal))});
-        return;
-    }
+    if (pin != nullptr || stated || values.learned.size() == first)
+        return values.leave_unsettled(
+            {other_rule->key}, fmt::format("capture the driver while it scans {}, with {} {}",
+                                           direction_spelling.name(other), pin_name, level_word(!normal)));
     for (std::size_t i = first; i < values.learned.size(); ++i) {
         values.learned[i].doubt =
             fmt::format("{} is not in the capture and {} was not given, so the scan may be {}", pin_name,
                         scanner.option, direction_spelling.name(other));
     }
-    values.unsettled.push_back(
-        {{rule.key, other_rule->key},
-         fmt::format("capture {0} too, or measure it and give {1} {2} if it is high or {1} {3} if it is low",
-                     pin_name, scanner.option, direction_spelling.name(scanner.normal),
-                     direction_spelling.name(scanner.reversed))});
+    values.leave_unsettled(
+        {rule.key, other_rule->key},
+        fmt::format("capture {0} too, or measure it and give {1} {2} if it is high or {1} {3} if it is low",
+                    pin_name, scanner.option, direction_spelling.name(scanner.normal),
+                    direction_spelling.name(scanner.reversed)));
 }
 
 void list_other_modes(const DriverCapture& capture, DriverValues& values) {
-    UnsettledValues rules{{}, "capture the driver in each of these modes"};
     for (const Mode& mode : capture.inputs.panel->modes) {
         if (mode.name != capture.inputs.mode->name &&
             mode.start_rule(Direction::right).key.starts_with("modes."))
-            rules.keys.push_back("modes." + mode.name);
+            values.leave_unsettled({"modes." + mode.name}, "capture the driver in each of these modes");
     }
-    values.unsettled.push_back(rules);
 }
 
 void find_pulse_polarities(const DriverCapture& capture, DriverValues& values) {
@@ -114,10 +104,10 @@ void find_pulse_polarities(const DriverCapture& capture, DriverValues& values) {
         if (!panel.has(role)) continue;
         const bool has_pulses = settle_polarity(capture, role, key, high, values);
         if (capture.pin(role) == nullptr) {
-            values.unsettled.push_back({{key}, capture.remedy_for({role})});
+            values.leave_unsettled({key}, capture.remedy_for({role}));
         } else if (!has_pulses) {
-            values.unsettled.push_back(
-                {{key}, fmt::format("capture a mode in which {} has pulses", panel.pin(role))});
+            values.leave_unsettled({key},
+                                   fmt::format("capture a mode in which {} has pulses", panel.pin(role)));
         }
     }
 }
@@ -134,12 +124,11 @@ std::string window_key(Interval interval) {
     return "windows." + interval_spelling.name(interval);
 }
 
-void settle_window(const Panel& panel, Interval interval, const Window& window, const std::string& how,
-                   DriverValues& values) {
+void settle_window(Interval interval, const Window& window, const std::string& how, DriverValues& values) {
     const auto shown = [](const Window& each) {
         return fmt::format("{:g} to {:g} ns", each.min_ns, each.max_ns);
     };
-    const Window* before = panel.window(interval);
+    const Window* before = values.panel->window(interval);
     values.learned.push_back({{window_key(interval),
                                fmt::format("{{ symbol = \"{}\", min_ns = {:g}, max_ns = {:g} }}",
                                            window.symbol, window.min_ns, window.max_ns),
@@ -156,26 +145,21 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
     const Window* width = panel.window(pulse.width);
     const std::string key = window_key(pulse.start_to_edge);
     if (window == nullptr || width == nullptr || !panel.is_assumed(key)) return;
-    if (const std::string remedy = capture.remedy_for({pulse.role, Role::vck}); !remedy.empty()) {
-        values.unsettled.push_back({{key}, remedy});
-        return;
-    }
+    if (const std::string remedy = capture.remedy_for({pulse.role, Role::vck}); !remedy.empty())
+        return values.leave_unsettled({key}, remedy);
     const Trace& vck = *capture.pin(Role::vck);
     const Trace& trace = *capture.pin(pulse.role);
     const auto quarter_line = static_cast<Tick>(capture.inputs.line_ticks() / 4);
     std::vector<double> starts_ns;  // before the edge
     std::vector<double> ends_ns;    // after it
-    for (const TickSpan& each : trace.whole_runs(trace.pulses_high())) {
+    for (const TickSpan& each : trace.whole_pulses()) {
         const std::size_t edge = vck.edge_from(each.start - quarter_line);
         if (each.end - each.start > quarter_line || vck.edge_from(each.end + quarter_line) != edge + 1)
             continue;
         starts_ns.push_back(capture.inputs.ns_in(static_cast<double>(vck.edges[edge] - each.start)));
         ends_ns.push_back(capture.inputs.ns_in(static_cast<double>(each.end - vck.edges[edge])));
     }
-    if (starts_ns.empty()) {
-        values.unsettled.push_back({{key}, "capture two whole fields"});
-        return;
-    }
+    if (starts_ns.empty()) return values.leave_unsettled({key}, "capture two whole fields");
 
     const double start_ns = near_median(starts_ns, capture.tolerance_ns).mean;
     const double end_ns = near_median(ends_ns, capture.tolerance_ns).mean;
@@ -194,22 +178,19 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
                 readings.emplace_back(interval, limits);
         }
     }
-    if (readings.size() != 1) {
-        values.unsettled.push_back({{key},
-                                    readings.empty()
-                                        ? how + ", which fits no reading of the datasheet; check the probes"
-                                        : "several readings fit; capture at a higher sample rate"});
-        return;
-    }
+    if (readings.size() != 1)
+        return values.leave_unsettled(
+            {key}, readings.empty() ? how + ", which fits no reading of the datasheet; check the probes"
+                                    : "several readings fit; capture at a higher sample rate");
     const auto& [interval, limits] = readings.front();
-    settle_window(panel, interval, limits, how, values);
+    settle_window(interval, limits, how, values);
     if (interval == pulse.start_to_edge) return;
     // The window of the start cannot be removed. It follows from the end's, is no wider, and has the measured
     // start in its middle half.
     const double span_ns = limits.max_ns - limits.min_ns;
     const double least_ns = std::round(
         std::clamp(width->typical_ns - limits.max_ns, start_ns - 0.75 * span_ns, start_ns - 0.25 * span_ns));
-    settle_window(panel, pulse.start_to_edge, {window->symbol, least_ns, 0, least_ns + span_ns},
+    settle_window(pulse.start_to_edge, {window->symbol, least_ns, 0, least_ns + span_ns},
                   fmt::format("follows from the end and the width of {}", panel.pin(pulse.role)), values);
 }
 
@@ -222,13 +203,10 @@ void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
     const std::string remedy = fmt::format("capture {}, {} and a video pin with an oscilloscope, DC coupled",
                                            panel.psig->pin, panel.pin(Role::precharge));
     const Trace* precharge = capture.pin(Role::precharge);
-    if (!capture.psig || !capture.video || precharge == nullptr) {
-        values.unsettled.push_back({{key}, remedy});
-        return;
-    }
+    if (!capture.psig || !capture.video || precharge == nullptr) return values.leave_unsettled({key}, remedy);
     const auto half_line = static_cast<Tick>(capture.inputs.line_ticks() / 2);
     std::array<std::array<int, 2>, 2> lines{};  // by whether PSIG is opposite, and whether it is positive
-    for (const TickSpan& pulse : precharge->whole_runs(precharge->pulses_high())) {
+    for (const TickSpan& pulse : precharge->whole_pulses()) {
         if (pulse.end - pulse.start > half_line || pulse.end + half_line > capture.end) continue;
         const int psig = capture.psig->sign_at(pulse.end - 1);
         const int video = capture.video->sign_at(pulse.end + half_line);
@@ -237,10 +215,8 @@ void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
     const int same = lines[0][0] + lines[0][1];
     const int opposite = lines[1][0] + lines[1][1];
     const bool is_opposite = opposite > same;
-    if (std::ranges::min(lines.at(is_opposite ? 1 : 0)) < least_lines || are_divided(same, opposite)) {
-        values.unsettled.push_back({{key}, "the pins do not swing together around VVC; " + remedy});
-        return;
-    }
+    if (std::ranges::min(lines.at(is_opposite ? 1 : 0)) < least_lines || are_divided(same, opposite))
+        return values.leave_unsettled({key}, "the pins do not swing together around VVC; " + remedy);
     const auto word = [](bool differs) { return differs ? "opposite" : "same"; };
     values.settle(key, word(panel.psig->opposite), word(is_opposite),
                   fmt::format("in {} of {} precharge pulses, {} and the video that follows are on {} of VVC",
@@ -248,25 +224,20 @@ void find_psig_polarity(const DriverCapture& capture, DriverValues& values) {
                               is_opposite ? "opposite sides" : "the same side"));
 }
 
-/// Leaves out what the datasheet states or an earlier run has found, and joins the entries of one remedy.
-std::vector<UnsettledValues> still_assumed(const Panel& panel, const std::vector<UnsettledValues>& all) {
-    std::vector<UnsettledValues> kept;
-    for (const UnsettledValues& entry : all) {
-        for (const std::string& key : entry.keys) {
-            if (!panel.is_assumed(key)) continue;
-            auto same = std::ranges::find(kept, entry.remedy, &UnsettledValues::remedy);
-            if (same == kept.end()) same = kept.insert(same, {{}, entry.remedy});
-            same->keys.push_back(key);
-        }
-    }
-    return kept;
-}
-
 }  // namespace
+
+void DriverValues::leave_unsettled(const Words& keys, const std::string& remedy) {
+    for (const std::string& key : keys) {
+        if (!panel->is_assumed(key)) continue;
+        auto same = std::ranges::find(unsettled, remedy, &UnsettledValues::remedy);
+        if (same == unsettled.end()) same = unsettled.insert(same, {{}, remedy});
+        same->keys.push_back(key);
+    }
+}
 
 DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated) {
     using enum Interval;
-    DriverValues values;
+    DriverValues values{.panel = capture.inputs.panel};
     find_start_rule(capture, both_scanners[0], capture.inputs.scan.horizontal, stated.horizontal, values);
     find_start_rule(capture, both_scanners[1], capture.inputs.scan.vertical, stated.vertical, values);
     list_other_modes(capture, values);
@@ -276,11 +247,9 @@ DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated)
         capture, {Role::precharge, precharge_start_to_edge, edge_to_precharge_end, precharge_width}, values);
     find_row_values(capture, values);
     find_psig_polarity(capture, values);
-    values.unsettled.push_back(
-        {{"scan.group_lead", "scan.row_lead", "scan.video_delay_ns", "geometry.dot_order",
-          "geometry.shifted_rows"},
-         "no capture settles these, but the glass does: `paneldrive bringup --guided`"});
-    values.unsettled = still_assumed(*capture.inputs.panel, values.unsettled);
+    values.leave_unsettled({"scan.group_lead", "scan.row_lead", "scan.video_delay_ns", "geometry.dot_order",
+                            "geometry.shifted_rows"},
+                           "no capture settles these, but the glass does: `paneldrive bringup --guided`");
     return values;
 }
 

@@ -21,12 +21,15 @@ struct UnsettledValues {
 };
 
 struct DriverValues {
+    const Panel* panel = nullptr;
     std::vector<LearnedValue> learned;
     std::vector<UnsettledValues> unsettled;
 
     void settle(const std::string& key, std::string before, const std::string& value, std::string how) {
         learned.push_back({{key, value, std::move(how)}, std::move(before), value});
     }
+    /// Leaves out what the datasheet states or an earlier run has found, and joins the keys of one remedy.
+    void leave_unsettled(const Words& keys, const std::string& remedy);
 };
 
 /// Which scan directions the user has named.
@@ -35,7 +38,7 @@ struct StatedScan {
     bool vertical = false;
 };
 
-/// The capture must have passed require_fitting_driver(). Only keys that are still assumed are unsettled.
+/// The capture must have passed require_fitting_driver().
 DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated);
 
 /// Adds what VCK does on a dropped line, how many lines are dropped, and `wide.bands` with its step.

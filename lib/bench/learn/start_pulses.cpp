@@ -20,7 +20,7 @@ std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, co
     StartPulses found;
     std::array<FittingPulses, 2> by_direction{FittingPulses{.rising = false}, FittingPulses{.rising = true}};
     std::vector<double> leads_ns;
-    for (const TickSpan& pulse : pulses->whole_runs(pulses->pulses_high())) {
+    for (const TickSpan& pulse : pulses->whole_pulses()) {
         const std::size_t next = clock->edge_from(pulse.start);
         // A driver may stop the clock in blanking.
         if (next + 1 >= edges.size() || edges[next] > pulse.end) continue;

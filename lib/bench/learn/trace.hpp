@@ -28,6 +28,7 @@ struct Trace {
 
     /// The times at one level that begin and end with an edge.
     [[nodiscard]] std::vector<TickSpan> whole_runs(bool high) const;
+    [[nodiscard]] std::vector<TickSpan> whole_pulses() const { return whole_runs(pulses_high()); }
     /// The longest time at one level, also where the capture cuts it.
     [[nodiscard]] double longest_run_ticks(bool high) const;
     /// The part of `span` for which the pin is high.
