@@ -15,7 +15,7 @@
 #include "drive/signal/renderer.hpp"
 #include "drive/timing/solver.hpp"
 #include "input/decode/program_tables.hpp"
-#include "input/sampled/fuzzed_signals.hpp"
+#include "input/sampled/fuzzed_samples.hpp"
 #include "input/still/picture_tags.hpp"
 #include "job/setup/open_source.hpp"
 #include "judge/capture/file_kind.hpp"

@@ -1,7 +1,7 @@
 // Locks to the fields of a composite signal, whatever its standard, gain, offset and polarity.
 #pragma once
 
-#include "input/sampled/signal_decoder.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 
 namespace paneldrive {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "input/sampled/porch.hpp"
-#include "input/sampled/signal_decoder.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 
 namespace paneldrive {
 

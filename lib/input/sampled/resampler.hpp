@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/cache.hpp"
-#include "input/sampled/analog_kernels.hpp"
+#include "input/sampled/sampled_kernels.hpp"
 #include "input/sampled/sample_window.hpp"
 
 namespace paneldrive {

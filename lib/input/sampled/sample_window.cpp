@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "input/sampled/analog_kernels.hpp"
+#include "input/sampled/sampled_kernels.hpp"
 
 namespace paneldrive {
 

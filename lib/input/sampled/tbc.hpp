@@ -1,7 +1,7 @@
 // Reads the .tbc files of ld-decode and vhs-decode: composite video in which every line has the same length.
 #pragma once
 
-#include "input/sampled/signal_decoder.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 #include "input/sampled/television.hpp"
 
 namespace paneldrive {

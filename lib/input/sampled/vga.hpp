@@ -1,7 +1,7 @@
 // Locks to the frames of a VGA signal, and recognises its mode.
 #pragma once
 
-#include "input/sampled/signal_decoder.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 
 namespace paneldrive {
 

@@ -1,7 +1,7 @@
 // Turns the lines of a VGA frame into a picture, and adjusts itself to them as a monitor does.
 #pragma once
 
-#include "input/sampled/signal_decoder.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 #include "input/sampled/sync.hpp"
 
 namespace paneldrive {

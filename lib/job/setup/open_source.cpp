@@ -1,7 +1,7 @@
 #include "job/setup/open_source.hpp"
 
 #include "input/frame/video_source.hpp"
-#include "input/sampled/signal_source.hpp"
+#include "input/sampled/sampled_source.hpp"
 
 namespace paneldrive {
 

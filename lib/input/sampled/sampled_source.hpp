@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "core/base/caller.hpp"
-#include "input/sampled/signal_options.hpp"
+#include "input/sampled/sampled_options.hpp"
 #include "input/source/source.hpp"
 
 namespace paneldrive {

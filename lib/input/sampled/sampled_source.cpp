@@ -1,4 +1,4 @@
-#include "input/sampled/signal_source.hpp"
+#include "input/sampled/sampled_source.hpp"
 
 #include <cmath>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "input/sampled/analog_kernels.hpp"
+#include "input/sampled/sampled_kernels.hpp"
 
 #include <cmath>
 #include <cstring>
@@ -6,7 +6,7 @@
 #include "core/base/vector_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "input/sampled/analog_kernels.cpp"
+#define HWY_TARGET_INCLUDE "input/sampled/sampled_kernels.cpp"
 #include <hwy/foreach_target.h>  // compiles this file once for each target
 #include <hwy/highway.h>
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "input/sampled/signal_options.hpp"
+#include "input/sampled/sampled_options.hpp"
 
 namespace paneldrive::kernels {
 
