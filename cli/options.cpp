@@ -186,12 +186,12 @@ OptionGroup input_group(StreamArguments& arguments) {
                       "Which video track to show, if the input has several. They count from 1.", 1, 9999,
                       [&options](std::int64_t n) { options.video_track = static_cast<int>(n); }),
          text_option("--input-format", "NAME",
-                     "composite or vga for the samples of such a signal. Or an FFmpeg format or capture "
+                     "composite or vga for sampled video. Or an FFmpeg format or capture "
                      "device, such as rawvideo, v4l2 or x11grab.",
                      options.input_format,
                      {"composite", "vga", "rawvideo", "v4l2", "x11grab", "yuv4mpegpipe", "image2pipe"}),
          list_option("--input-option", "KEY=VALUE",
-                     "An option of that format, such as rate=13.5M or type=s16 for a signal, and "
+                     "An option of that format, such as rate=13.5M or type=s16 for sampled video, and "
                      "video_size=640x480, pixel_format=rgb24 or "
                      "framerate=30 for FFmpeg. May be repeated.",
                      options.input_options, false)}};

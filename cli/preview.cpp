@@ -140,10 +140,11 @@ OptionGroup view_group(PreviewArguments& arguments) {
     const Words gammas{"srgb", "2.2", "2.4"};
     return {
         "What to show",
-        {text_option("input", "INPUT",
-                     "A stream or a capture; or a video, a picture or a signal, which needs -p; or - for "
-                     "standard input.",
-                     arguments.input),
+        {text_option(
+             "input", "INPUT",
+             "A stream or a capture; or a video, a picture or sampled video, which needs -p; or - for "
+             "standard input.",
+             arguments.input),
          count_option("--field", "The field to show, or the first field of a movie. Fields count from 0.", 0,
                       limits::fields, [&options](std::int64_t n) { options.first_field = n; }),
          count_option("--fields", "How many fields a movie, a window or --dc takes. Default: all.", 1,

@@ -9,7 +9,7 @@ namespace paneldrive {
 
 enum class InputKind {
     stream,   ///< or a capture
-    video,    ///< or a picture, or an analog signal
+    video,    ///< or a picture, or sampled video
     unknown,  ///< raw samples have no signature
 };
 

@@ -136,7 +136,7 @@ void use_tags(std::string_view bytes) {
         tables.read(bytes.substr(0, ProgramTables::packet_bytes));
 }
 
-void use_signal(std::string_view samples, const std::string& format, const Words& options) {
+void use_sampled_video(std::string_view samples, const std::string& format, const Words& options) {
     const MemoryFile file(samples);
     const auto source = open_source({.path = file.path(), .format = format, .format_options = options}, {});
     while (source->next()) {
@@ -175,14 +175,14 @@ void parse_as(std::string_view target, std::string_view bytes) {
         }
     } else if (target == "composite") {
         static const std::string samples = plain_ntsc_samples();
-        use_signal(edited_samples(samples, bytes), "composite", {"rate=14318182", "type=u8"});
+        use_sampled_video(edited_samples(samples, bytes), "composite", {"rate=14318182", "type=u8"});
     } else if (target == "vga") {
         static const std::string samples = plain_vga_samples();
-        use_signal(edited_samples(samples, bytes), "vga", {"rate=12587500", "type=u8"});
+        use_sampled_video(edited_samples(samples, bytes), "vga", {"rate=12587500", "type=u8"});
     } else if (target == "tbc") {
         static const std::string samples = plain_ntsc_samples() + plain_ntsc_samples();
         const MemoryFile json(bytes);
-        use_signal(samples, "composite", {"json=" + json.path()});
+        use_sampled_video(samples, "composite", {"json=" + json.path()});
     } else if (target == "tags") {
         use_tags(bytes);
     } else if (target == "sr") {

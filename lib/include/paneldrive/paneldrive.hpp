@@ -60,8 +60,8 @@ struct StreamOptions {
     /// Write at the panel's own pace, and hold the last picture when the input stalls or ends.
     bool live = false;
 
-    /// An FFmpeg format or capture device, such as "rawvideo" or "v4l2"; or "composite" or "vga" for the
-    /// samples of such a signal. Default: detected.
+    /// An FFmpeg format or capture device, such as "rawvideo" or "v4l2"; or "composite" or "vga" for
+    /// sampled video. Default: detected.
     std::string input_format;
     /// Options of that format, each "key=value".
     std::vector<std::string> input_options;

@@ -23,7 +23,7 @@ Pacing vt_measure_pacing(const Mode& mode) {
     constexpr double usual_s = 19.7;  // under 20 s at any line rate that a sample rate leads to
     constexpr double least_s = 9.9;
     // The crystal is slow to turn white. Noise shows most in the dark greys, and most of all in blue, which
-    // gives a sensor the least signal.
+    // gives a sensor the least light.
     constexpr int white_share = 6;
     constexpr int bright_share = 3;
     constexpr std::array dark_shares{4, 3, 10};

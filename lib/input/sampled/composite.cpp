@@ -64,18 +64,18 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
     return steps;
 }
 
-class CompositeDecoder : public SignalDecoder {
+class CompositeDecoder : public SampledDecoder {
 public:
     CompositeDecoder(double rate_hz, bool has_setup)
         : rate_hz_(rate_hz), trace_(0, rate_hz, 0.5e-6), levels_{.has_setup = has_setup} {}
 
-    std::optional<SignalFrame> step(SampleWindow& samples) override {
+    std::optional<SampledFrame> step(SampleWindow& samples) override {
         if (!lock_) lock_ = search(samples);
         if (!lock_) {
             samples.release_before(static_cast<double>(samples.begin()) + search_step_s * rate_hz_);
             return std::nullopt;
         }
-        std::optional<SignalFrame> frame = read_frame(samples, *lock_);
+        std::optional<SampledFrame> frame = read_frame(samples, *lock_);
         samples.release_before(lock_->next_sync + (lock_->is_lost ? 8 : -3) * lock_->period);
         if (lock_->is_lost) lock_.reset();
         return frame;
@@ -181,7 +181,7 @@ private:
             {&raster, std::move(*lines), lock.shape.sign}, sync, first - earliest < lock.period / 2};
     }
 
-    std::optional<SignalFrame> read_frame(SampleWindow& samples, Lock& lock) {
+    std::optional<SampledFrame> read_frame(SampleWindow& samples, Lock& lock) {
         std::vector<TelevisionField> fields;
         double start = 0;
         while (fields.size() < (lock.is_interlaced() ? 2 : 1)) {
@@ -193,12 +193,12 @@ private:
         }
         if (!std::exchange(has_started_, true) && is_secam(samples, fields.front())) {
             fail(
-                "found no video signal of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF "
+                "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF "
                 "of a "
                 "tape, that is not decoded; make a video of it with another program",
                 samples.input().name);
         }
-        SignalFrame frame = decoder_.decode(samples, fields, levels_);
+        SampledFrame frame = decoder_.decode(samples, fields, levels_);
         const double lines = lock.field_lines * static_cast<double>(fields.size());
         frame.start = start;
         frame.samples = lines * lock.period;
@@ -216,7 +216,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SignalDecoder> make_composite_decoder(double rate_hz, bool has_setup) {
+std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup) {
     return std::make_unique<CompositeDecoder>(rate_hz, has_setup);
 }
 

@@ -1,10 +1,10 @@
-// Locks to the fields of a composite signal, whatever its standard, gain, offset and polarity.
+// Locks to the fields of composite video, whatever its standard, gain, offset and polarity.
 #pragma once
 
 #include "input/sampled/sampled_decoder.hpp"
 
 namespace paneldrive {
 
-std::unique_ptr<SignalDecoder> make_composite_decoder(double rate_hz, bool has_setup);
+std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup);
 
 }  // namespace paneldrive

@@ -7,7 +7,7 @@
 namespace paneldrive {
 namespace {
 
-/// Weaker bursts, as a part of the depth of sync, mean a monochrome signal. The standards have 0.5.
+/// Weaker bursts, as a part of the depth of sync, mean monochrome video. The standards have 0.5.
 constexpr float least_burst = 0.06F;
 
 /// Tries `likely` first, and else takes the system with the strongest burst.
@@ -88,7 +88,7 @@ struct PictureLines {
         const double step = steps[line];
         const double from_burst = pixels_from_burst(line) + pixels.first;
         const double first = field.lines.starts[line] + field.samples_in(burst_centre_s) + from_burst * step;
-        // An AC-coupled signal tilts, so black runs straight from this line's porch to the next one's.
+        // AC-coupled video tilts, so black runs straight from this line's porch to the next one's.
         const float tilt =
             line + 1 < std::ssize(scale.blacks) ? scale.blacks[line + 1] - scale.blacks[line] : 0;
         const double tilt_a_pixel = tilt * step / field.lines.period;
@@ -101,7 +101,7 @@ struct PictureLines {
 
 void decode_monochrome(const PictureLines& lines, FieldRows rows) {
     const std::size_t width = rows.picture->width;
-    AlignedVector<float> levels(kernels::whole_analog_blocks(width));
+    AlignedVector<float> levels(kernels::whole_level_blocks(width));
     for (int line = 0; line < lines.field.raster->field_rows; ++line) {
         lines.read(line, {0, 1, width}, levels.data());
         const auto [luma, blue, red] = rows.codes(line);
@@ -122,7 +122,7 @@ void decode_colour(const PictureLines& lines, const Subcarrier& carrier, FieldRo
     constexpr int rows_a_line = 6;
     constexpr auto reach = static_cast<double>(kernels::split_reach);
     const std::size_t pairs = rows.picture->width / 2;
-    const std::size_t stride = kernels::whole_analog_blocks(pairs) + 2 * kernels::analog_block;
+    const std::size_t stride = kernels::whole_level_blocks(pairs) + 2 * kernels::level_block;
     AlignedVector<float> parts(stride * kept_lines * rows_a_line);
     std::array<kernels::SplitLine, kept_lines> kept{};
     const auto line_at = [&](int line) { return &kept.at(line % kept_lines); };
@@ -157,8 +157,8 @@ void decode_colour(const PictureLines& lines, const Subcarrier& carrier, FieldRo
 
 }  // namespace
 
-SignalFrame FieldDecoder::decode(SampleWindow& samples, std::span<const TelevisionField> fields,
-                                 const CompositeLevels& levels) {
+SampledFrame FieldDecoder::decode(SampleWindow& samples, std::span<const TelevisionField> fields,
+                                  const CompositeLevels& levels) {
     const Raster& raster = *fields.front().raster;
     std::optional<Subcarrier> carrier = find_subcarrier(samples, fields.front(), system_);
     system_ = carrier ? carrier->system : nullptr;
@@ -167,7 +167,8 @@ SignalFrame FieldDecoder::decode(SampleWindow& samples, std::span<const Televisi
                 : *std::ranges::find(colour_systems, raster.frame_lines, &ColourSystem::frame_lines);
     const int count = static_cast<int>(fields.size());
     const auto width = 2 * static_cast<int>(std::lround(2 * system.subcarrier_hz * raster.picture_s));
-    SignalFrame frame{.picture = new_signal_picture(AV_PIX_FMT_YUV422P10, width, count * raster.field_rows)};
+    SampledFrame frame{.picture =
+                           new_sampled_picture(AV_PIX_FMT_YUV422P10, width, count * raster.field_rows)};
     frame.description = fmt::format("{}, {}{}", carrier ? system.name : "monochrome", frame.picture->height,
                                     count == 2 ? 'i' : 'p');
     frame.picture->sample_aspect_ratio = {4 * frame.picture->height, 3 * width};

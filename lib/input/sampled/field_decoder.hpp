@@ -1,4 +1,4 @@
-// Turns the lines of a composite signal into a picture, once it is known where they are.
+// Turns the lines of composite video into a picture, once it is known where they are.
 #pragma once
 
 #include "input/sampled/porch.hpp"
@@ -29,8 +29,8 @@ struct FieldRows {
 class FieldDecoder {
 public:
     /// From one field, or from two with the top one first. Sets only the picture and the description.
-    SignalFrame decode(SampleWindow& samples, std::span<const TelevisionField> fields,
-                       const CompositeLevels& levels);
+    SampledFrame decode(SampleWindow& samples, std::span<const TelevisionField> fields,
+                        const CompositeLevels& levels);
 
 private:
     void decode_field(SampleWindow& samples, const TelevisionField& field,

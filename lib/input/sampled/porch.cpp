@@ -34,7 +34,7 @@ std::vector<Phasor> measure_tones(SampleWindow& samples, const TelevisionField& 
         weights[i] = window[i] * turned_by(-cycles_a_sample * x);
         leak += weights[i];
     }
-    // A tone's weights must sum to 0, because the signal may have any offset.
+    // A tone's weights must sum to 0, because the samples may have any offset.
     for (std::size_t i = 0; i < count && tone_hz > 0; ++i)
         weights[i] = 2.0F * (weights[i] - leak * window[i]);
 

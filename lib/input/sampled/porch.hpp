@@ -1,4 +1,4 @@
-// What the start of each line of a composite signal tells: its levels, and the colour subcarrier.
+// What the start of each line of composite video tells: its levels, and the colour subcarrier.
 #pragma once
 
 #include <complex>
@@ -12,16 +12,16 @@ namespace paneldrive {
 struct TelevisionField {
     const Raster* raster = nullptr;
     LineRun lines;
-    float sign = 1;  ///< -1 for an inverted signal
+    float sign = 1;  ///< -1 for inverted video
 
-    /// By the signal's own clock.
+    /// By the video's own clock.
     [[nodiscard]] double samples_in(double seconds) const { return seconds * lines.period / raster->line_s; }
 };
 
 /// The middle of the burst, from the leading edge of sync.
 constexpr double burst_centre_s = 6.65e-6;
 
-/// For each line, with the signal turned upright.
+/// For each line, with the video turned upright.
 struct PorchLevels {
     std::vector<float> tips;
     std::vector<float> blankings;

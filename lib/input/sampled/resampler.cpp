@@ -18,7 +18,7 @@ double taps_before(std::size_t taps) {
 }  // namespace
 
 Resampler::Resampler(double reach, const std::function<double(double)>& weight)
-    : taps_(kernels::whole_analog_blocks(2 * static_cast<std::size_t>(std::ceil(reach)))),
+    : taps_(kernels::whole_level_blocks(2 * static_cast<std::size_t>(std::ceil(reach)))),
       weights_(resampling_phases * taps_) {
     for (std::size_t phase = 0; phase < resampling_phases; ++phase) {
         const std::span row(&weights_[phase * taps_], taps_);
@@ -57,7 +57,7 @@ void Resampler::read(SampleWindow& samples, int channel, Places places, float* o
     constexpr double one = 0x1p32;
     for (std::size_t done = 0; done < places.count; done += outputs_in_cache) {
         const std::size_t count =
-            kernels::whole_analog_blocks(std::min(outputs_in_cache, places.count - done));
+            kernels::whole_level_blocks(std::min(outputs_in_cache, places.count - done));
         const double first = places.first + static_cast<double>(done) * places.step - taps_before(taps_);
         const double first_sample = std::floor(first);
         const std::size_t needed =

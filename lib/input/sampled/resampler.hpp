@@ -1,9 +1,9 @@
-// Reads a signal at evenly spaced places between its samples.
+// Reads a channel at evenly spaced places between its samples.
 #pragma once
 
 #include "core/base/cache.hpp"
-#include "input/sampled/sampled_kernels.hpp"
 #include "input/sampled/sample_window.hpp"
+#include "input/sampled/sampled_kernels.hpp"
 
 namespace paneldrive {
 
@@ -23,7 +23,7 @@ public:
     /// For places `step` apart: flat up to 0.27 cycles a step, if the samples are at most 1.48 steps apart.
     static Resampler low_pass(double step);
 
-    /// `out` needs room for whole blocks of kernels::analog_block.
+    /// `out` needs room for whole blocks of kernels::level_block.
     void read(SampleWindow& samples, int channel, Places places, float* out, kernels::LevelMap map = {});
 
 private:

@@ -178,11 +178,11 @@ SampleInput raw_samples(InputFile file, RawType type, int channels) {
     return input;
 }
 
-SampleInput open_samples(const SourceOptions& source, const SignalOptions& options, int channels,
+SampleInput open_samples(const SourceOptions& source, const SampledOptions& options, int channels,
                          const Caller& caller) {
     InputFile file(source.path, caller.should_stop);
     const std::string name = file.name();
-    if (file.peek(1).empty()) fail("{} is empty, so it holds no video signal", name);
+    if (file.peek(1).empty()) fail("{} is empty, so it holds no video", name);
     std::optional<SampleInput> input;
     if (options.rate_hz && !has_sound_header(file)) {
         input = raw_samples(std::move(file), options.type.value_or(type_by_extension(source.path)), channels);
@@ -199,13 +199,13 @@ SampleInput open_samples(const SourceOptions& source, const SignalOptions& optio
     constexpr double least_rate_hz = 11.9e6;  // 12 MS/s from a slow clock
     if (input->rate_hz < least_rate_hz || input->rate_hz > limits::sample_rate_hz) {
         fail(
-            "no video signal can be read from {} at {}; the rate must be from 12 to {} MS/s. Give the true "
+            "no video can be read from {} at {}; the rate must be from 12 to {} MS/s. Give the true "
             "rate and type, as in --input-option rate=13.5M --input-option type=s16",
             name, format_rate(std::llround(input->rate_hz)), limits::sample_rate_hz / 1'000'000);
     }
     constexpr int most_channels = 16;
     if (input->channels < channels || input->channels > most_channels) {
-        fail("this signal has {} channel{}, but {} has {}; check --input-format", channels,
+        fail("this kind of video has {} channel{}, but {} has {}; check --input-format", channels,
              channels > 1 ? "s" : "", name, input->channels);
     }
     if (input->channels > channels)

@@ -27,7 +27,7 @@ struct SampleInput {
 SampleInput raw_samples(InputFile file, RawType type, int channels);
 
 /// Throws unless the input has the `channels` and a usable rate.
-SampleInput open_samples(const SourceOptions& source, const SignalOptions& options, int channels,
+SampleInput open_samples(const SourceOptions& source, const SampledOptions& options, int channels,
                          const Caller& caller);
 
 }  // namespace paneldrive

@@ -1,36 +1,36 @@
-// What the decoder of each kind of analog signal gives.
+// What the decoder of each kind of sampled video gives.
 #pragma once
 
 #include "input/decode/ffmpeg.hpp"
-#include "input/sampled/sampled_kernels.hpp"
 #include "input/sampled/sample_window.hpp"
+#include "input/sampled/sampled_kernels.hpp"
 
 namespace paneldrive {
 
-struct SignalFrame {
+struct SampledFrame {
     av::Owned<AVFrame> picture;  ///< three planes of 10-bit codes
     double start = 0;            ///< the sample at its vertical sync
     double samples = 0;          ///< from there to the next frame's
-    double seconds = 0;          ///< the same by the signal's standard, whatever the error of the clocks
+    double seconds = 0;          ///< the same by the video's standard, whatever the error of the clocks
     std::string description;     ///< such as "PAL, 576i"
 };
 
-class SignalDecoder {
+class SampledDecoder {
 public:
-    SignalDecoder() = default;
-    SignalDecoder(const SignalDecoder&) = delete;
-    SignalDecoder& operator=(const SignalDecoder&) = delete;
-    virtual ~SignalDecoder() = default;
+    SampledDecoder() = default;
+    SampledDecoder(const SampledDecoder&) = delete;
+    SampledDecoder& operator=(const SampledDecoder&) = delete;
+    virtual ~SampledDecoder() = default;
 
     /// Moves on by about a frame, and gives that frame if it is whole. Releases the samples behind it.
-    virtual std::optional<SignalFrame> step(SampleWindow& samples) = 0;
+    virtual std::optional<SampledFrame> step(SampleWindow& samples) = 0;
     /// For the error about an input without any frame: what it was searched for, and what else it may be.
     [[nodiscard]] virtual std::string advice() const = 0;
 };
 
 /// With room for the kernels to write whole blocks.
-inline av::Owned<AVFrame> new_signal_picture(AVPixelFormat format, int width, int height) {
-    const auto room = static_cast<int>(2 * kernels::whole_analog_blocks((width + 1) / 2));
+inline av::Owned<AVFrame> new_sampled_picture(AVPixelFormat format, int width, int height) {
+    const auto room = static_cast<int>(2 * kernels::whole_level_blocks((width + 1) / 2));
     auto picture = av::new_frame(format, room, height);
     picture->width = width;
     return picture;

@@ -15,7 +15,7 @@ namespace paneldrive::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 namespace {
 
-using Floats = hn::CappedTag<float, analog_block>;
+using Floats = hn::CappedTag<float, level_block>;
 using Vector = hn::Vec<Floats>;
 constexpr Floats floats;
 constexpr hn::Rebind<std::uint16_t, Floats> words;

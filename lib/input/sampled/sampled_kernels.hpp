@@ -1,4 +1,4 @@
-// The hot loops that decode analog signals.
+// The hot loops that decode sampled video.
 #pragma once
 
 #include <array>
@@ -12,10 +12,10 @@ namespace paneldrive::kernels {
 
 /// All loops but read_levels() work on this many values at once, so their arrays need room for a whole
 /// multiple.
-constexpr std::size_t analog_block = 8;
+constexpr std::size_t level_block = 8;
 
-constexpr std::size_t whole_analog_blocks(std::size_t count) {
-    return (count + analog_block - 1) / analog_block * analog_block;
+constexpr std::size_t whole_level_blocks(std::size_t count) {
+    return (count + level_block - 1) / level_block * level_block;
 }
 
 /// Every `channels`th sample, with full scale at -1 and 1. Floats that are not sane become 0.
@@ -33,7 +33,7 @@ constexpr unsigned resampling_phase_bits = 7;
 
 struct Resampling {
     const float* weights = nullptr;  ///< `taps` of them for each phase
-    std::size_t taps = 0;            ///< a multiple of analog_block
+    std::size_t taps = 0;            ///< a multiple of level_block
     std::uint64_t first = 0;         ///< where the taps of output 0 start; in 2^-32 samples
     std::uint64_t step = 0;
     LevelMap map;

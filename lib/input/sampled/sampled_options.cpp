@@ -22,7 +22,7 @@ float parse_white(std::string_view value) {
     return static_cast<float>(*white);
 }
 
-void read_signal_option(std::string_view pair, const Words& keys, SignalOptions& options) {
+void read_sampled_option(std::string_view pair, const Words& keys, SampledOptions& options) {
     const std::size_t equals = pair.find('=');
     if (equals == std::string_view::npos)
         fail<UsageError>("--input-option '{}' is not KEY=VALUE; write it as rate=13.5M", excerpt(pair));
@@ -37,26 +37,26 @@ void read_signal_option(std::string_view pair, const Words& keys, SignalOptions&
 
 }  // namespace
 
-std::optional<SignalOptions> read_signal_options(const SourceOptions& source) {
+std::optional<SampledOptions> read_sampled_options(const SourceOptions& source) {
     const bool named_tbc = to_lower(source.path).ends_with(".tbc");
-    SignalOptions options;
+    SampledOptions options;
     Words keys{"rate", "type"};
     if (same_word(source.format, "vga")) {
-        options.kind = SignalKind::vga;
+        options.kind = SampledKind::vga;
         keys.emplace_back("white");
     } else if (same_word(source.format, "composite") || (named_tbc && source.format.empty())) {
         keys.insert(keys.end(), {"setup", "json"});
     } else {
         return std::nullopt;
     }
-    for (const std::string& pair : source.format_options) read_signal_option(pair, keys, options);
+    for (const std::string& pair : source.format_options) read_sampled_option(pair, keys, options);
     if (source.video_track.value_or(1) != 1)
-        fail<UsageError>("an analog signal has only one video track; leave out --video-track");
+        fail<UsageError>("sampled video has only one video track; leave out --video-track");
 
-    if (options.kind == SignalKind::vga) return options;
+    if (options.kind == SampledKind::vga) return options;
     // With a rate, a .tbc file that has lost its JSON is read as raw samples.
     if (named_tbc && options.json_path.empty() && !options.rate_hz) options.json_path = source.path + ".json";
-    if (!options.json_path.empty()) options.kind = SignalKind::tbc;
+    if (!options.json_path.empty()) options.kind = SampledKind::tbc;
     return options;
 }
 

@@ -1,4 +1,4 @@
-// The values of --input-option for an analog signal.
+// The values of --input-option for sampled video.
 #pragma once
 
 #include <optional>
@@ -8,7 +8,7 @@
 
 namespace paneldrive {
 
-enum class SignalKind { composite, tbc, vga };
+enum class SampledKind { composite, tbc, vga };
 
 /// How one little-endian sample is stored.
 enum class RawType { u8, s8, u16, s16, f32 };
@@ -19,16 +19,16 @@ constexpr std::size_t raw_bytes(RawType type) {
     return type == RawType::u8 || type == RawType::s8 ? 1 : 2;
 }
 
-struct SignalOptions {
-    SignalKind kind = SignalKind::composite;
+struct SampledOptions {
+    SampledKind kind = SampledKind::composite;
     std::optional<double> rate_hz;
     std::optional<RawType> type;
-    bool has_setup = true;       ///< of a composite signal with 525 lines: black is 7.5 IRE above blanking
+    bool has_setup = true;       ///< of composite video with 525 lines: black is 7.5 IRE above blanking
     std::string json_path;       ///< of a .tbc file
     std::optional<float> white;  ///< of VGA: how far it is above black, where full scale is 1
 };
 
-/// Empty for an input that is no analog signal. Throws UsageError.
-std::optional<SignalOptions> read_signal_options(const SourceOptions& source);
+/// Empty for an input that is not sampled video. Throws UsageError.
+std::optional<SampledOptions> read_sampled_options(const SourceOptions& source);
 
 }  // namespace paneldrive

@@ -33,17 +33,17 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
 }
 
 /// Gives a decoder's frames their times, and fills the time in which it has none with the last picture.
-class SignalReader : public FrameReader {
+class SampledReader : public FrameReader {
 public:
-    SignalReader(SampleInput input, std::unique_ptr<SignalDecoder> decoder, const SourceOptions& source,
-                 Caller caller)
+    SampledReader(SampleInput input, std::unique_ptr<SampledDecoder> decoder, const SourceOptions& source,
+                  Caller caller)
         : samples_(std::move(input)), decoder_(std::move(decoder)), caller_(std::move(caller)) {
         const SampleInput& facts = samples_.input();
         constexpr double longest_search_s = 10;
         search_up_to(longest_search_s * facts.rate_hz);
         const std::string rate = format_rate(std::llround(facts.rate_hz));
         if (!found_) {
-            fail("found no video signal in {}{}, read as {} samples at {}. {}",
+            fail("found no video in {}{}, read as {} samples at {}. {}",
                  has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
                  raw_type_spelling.name(facts.type), rate, decoder_->advice());
         }
@@ -65,7 +65,7 @@ public:
         search_up_to(due_ + frame_samples_ / 2);
         if (found_ && found_->start < due_ + frame_samples_ / 2) {
             if (found_->start > due_ + nearly_whole * frame_samples_) warn_of_lost_sync();
-            SignalFrame frame = *std::exchange(found_, std::nullopt);
+            SampledFrame frame = *std::exchange(found_, std::nullopt);
             due_ = frame.start;
             frame_samples_ = frame.samples;
             frame_s_ = frame.seconds;
@@ -100,10 +100,10 @@ private:
     }
 
     SampleWindow samples_;
-    std::unique_ptr<SignalDecoder> decoder_;
+    std::unique_ptr<SampledDecoder> decoder_;
     Caller caller_;
     VideoTrack track_;
-    std::optional<SignalFrame> found_;  ///< decoded, but not yet handed out
+    std::optional<SampledFrame> found_;  ///< decoded, but not yet handed out
     av::Owned<AVFrame> last_;
     double due_ = 0;  ///< the sample at which the next frame should start
     double frame_samples_ = 0;
@@ -115,15 +115,15 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const SignalOptions& options,
-                                           const Caller& caller) {
+std::unique_ptr<Source> open_sampled_source(const SourceOptions& source, const SampledOptions& options,
+                                            const Caller& caller) {
     SampleInput input;
-    std::unique_ptr<SignalDecoder> decoder;
-    if (options.kind == SignalKind::tbc) {
+    std::unique_ptr<SampledDecoder> decoder;
+    if (options.kind == SampledKind::tbc) {
         TbcDescription description = read_tbc_json(options.json_path);
         input = open_tbc_samples(source, description, caller);
         decoder = make_tbc_decoder(std::move(description));
-    } else if (options.kind == SignalKind::vga) {
+    } else if (options.kind == SampledKind::vga) {
         input = open_samples(source, options, vga_channels, caller);
         decoder = make_vga_decoder(input.rate_hz, options.white);
     } else {
@@ -131,7 +131,8 @@ std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const Si
         decoder = make_composite_decoder(input.rate_hz, options.has_setup);
     }
     return source_of_frames(
-        std::make_unique<SignalReader>(std::move(input), std::move(decoder), source, caller), source, caller);
+        std::make_unique<SampledReader>(std::move(input), std::move(decoder), source, caller), source,
+        caller);
 }
 
 }  // namespace paneldrive

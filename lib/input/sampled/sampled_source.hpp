@@ -1,4 +1,4 @@
-// The samples of an analog video signal as a Source.
+// Sampled composite or VGA video as a Source.
 #pragma once
 
 #include <memory>
@@ -9,8 +9,8 @@
 
 namespace paneldrive {
 
-/// Decodes the first few frames. Throws if there is no video signal.
-std::unique_ptr<Source> open_signal_source(const SourceOptions& source, const SignalOptions& options,
-                                           const Caller& caller);
+/// Decodes the first few frames. Throws if there is no video.
+std::unique_ptr<Source> open_sampled_source(const SourceOptions& source, const SampledOptions& options,
+                                            const Caller& caller);
 
 }  // namespace paneldrive

@@ -34,7 +34,7 @@ void SyncTrace::read(SampleWindow& samples, double first, double last) {
     first_ = std::max(std::floor(first), static_cast<double>(samples.begin())) - 0.5;
     const std::size_t count =
         std::max(steps_a_block_, static_cast<std::size_t>(std::max(0.0, last - first_) / step_));
-    levels_.resize(kernels::whole_analog_blocks(count));
+    levels_.resize(kernels::whole_level_blocks(count));
     smoother_.read(samples, channel_, {first_, step_, count}, levels_.data());
     levels_.resize(count);
     block_ranges_.clear();

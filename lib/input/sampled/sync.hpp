@@ -1,4 +1,4 @@
-// Finds the sync pulses of a signal, and from them the start of each line. All times are in samples.
+// Finds the sync pulses of sampled video, and from them the start of each line. All times are in samples.
 #pragma once
 
 #include <numbers>
@@ -18,7 +18,7 @@ struct SyncPulse {
     float depth = 0;  ///< from its tip to the level that follows it
 };
 
-/// What a signal's sync pulses look like.
+/// What the sync pulses look like.
 struct SyncShape {
     float sign = 1;  ///< -1 if they point upwards
     float depth = 0;

@@ -50,13 +50,13 @@ SampleInput with_chroma_added(SampleInput luma, const SampleInput& chroma) {
     return sum;
 }
 
-class TbcDecoder : public SignalDecoder {
+class TbcDecoder : public SampledDecoder {
 public:
     explicit TbcDecoder(TbcDescription description) : tbc_(std::move(description)) {}
 
-    std::optional<SignalFrame> step(SampleWindow& samples) override {
+    std::optional<SampledFrame> step(SampleWindow& samples) override {
         const double start = field_start(field_);
-        std::optional<SignalFrame> frame;
+        std::optional<SampledFrame> frame;
         if (is_first(field_) && !is_first(field_ + 1) && samples.reaches(field_start(field_ + 2) - 1)) {
             frame = decoder_.decode(samples, std::array{field_at(field_), field_at(field_ + 1)},
                                     {.stated = std::pair(tbc_.black, tbc_.white)});
@@ -148,7 +148,7 @@ SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& 
                              raw_samples(InputFile(chroma_path, caller.should_stop), RawType::u16, 1));
 }
 
-std::unique_ptr<SignalDecoder> make_tbc_decoder(TbcDescription description) {
+std::unique_ptr<SampledDecoder> make_tbc_decoder(TbcDescription description) {
     return std::make_unique<TbcDecoder>(std::move(description));
 }
 

@@ -22,6 +22,6 @@ TbcDescription read_tbc_json(const std::string& path);
 SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
                              const Caller& caller);
 
-std::unique_ptr<SignalDecoder> make_tbc_decoder(TbcDescription description);
+std::unique_ptr<SampledDecoder> make_tbc_decoder(TbcDescription description);
 
 }  // namespace paneldrive

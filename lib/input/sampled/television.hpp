@@ -1,4 +1,4 @@
-// The numbers of analog television, from ITU-R BT.470 and SMPTE 170M.
+// The numbers of 525-line and 625-line television, from ITU-R BT.470 and SMPTE 170M.
 #pragma once
 
 #include <array>

@@ -32,18 +32,18 @@ float vertical_level(SampleWindow& samples, double line_start, double period) {
     return median_of(std::vector(levels.begin(), levels.end()));
 }
 
-class VgaDecoder : public SignalDecoder {
+class VgaDecoder : public SampledDecoder {
 public:
     VgaDecoder(double rate_hz, std::optional<float> white)
         : rate_hz_(rate_hz), given_white_(white), trace_(horizontal_sync_channel, rate_hz, 0.2e-6) {}
 
-    std::optional<SignalFrame> step(SampleWindow& samples) override {
+    std::optional<SampledFrame> step(SampleWindow& samples) override {
         if (!lock_) lock_ = search(samples);
         if (!lock_) {
             samples.release_before(static_cast<double>(samples.begin()) + search_step_s * rate_hz_);
             return std::nullopt;
         }
-        std::optional<SignalFrame> frame = read_frame(samples, *lock_);
+        std::optional<SampledFrame> frame = read_frame(samples, *lock_);
         samples.release_before(lock_->next_sync + (frame ? -1.5 : 20) * lock_->period);
         if (!frame) lock_.reset();
         return frame;
@@ -136,7 +136,7 @@ private:
     }
 
     /// Moves the lock on to the next frame. Empty if this one is not whole.
-    std::optional<SignalFrame> read_frame(SampleWindow& samples, Lock& lock) {
+    std::optional<SampledFrame> read_frame(SampleWindow& samples, Lock& lock) {
         const VgaMode& mode = *lock.mode;
         const int total = mode.down.total;
         trace_.read(samples, lock.next_sync - lock.period / 2, lock.next_sync + (total - 0.5) * lock.period);
@@ -157,8 +157,8 @@ private:
             return std::nullopt;
 
         if (!maker_ || &maker_->mode() != &mode) maker_.emplace(mode, rate_hz_, given_white_);
-        SignalFrame frame{maker_->make(samples, *lines), lines->starts.front(), total * lines->period,
-                          total * mode.line_s()};
+        SampledFrame frame{maker_->make(samples, *lines), lines->starts.front(), total * lines->period,
+                           total * mode.line_s()};
         frame.description =
             fmt::format("{}x{} at {:.0f} Hz{}", mode.across.shown, mode.down.shown, 1 / frame.seconds,
                         maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
@@ -178,7 +178,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SignalDecoder> make_vga_decoder(double rate_hz, std::optional<float> white) {
+std::unique_ptr<SampledDecoder> make_vga_decoder(double rate_hz, std::optional<float> white) {
     return std::make_unique<VgaDecoder>(rate_hz, white);
 }
 

@@ -1,4 +1,4 @@
-// Locks to the frames of a VGA signal, and recognises its mode.
+// Locks to the frames of VGA video, and recognises its mode.
 #pragma once
 
 #include "input/sampled/sampled_decoder.hpp"
@@ -9,6 +9,6 @@ namespace paneldrive {
 constexpr int vga_channels = 5;
 
 /// Without `white`, the brightest flat area so far is taken as white.
-std::unique_ptr<SignalDecoder> make_vga_decoder(double rate_hz, std::optional<float> white);
+std::unique_ptr<SampledDecoder> make_vga_decoder(double rate_hz, std::optional<float> white);
 
 }  // namespace paneldrive

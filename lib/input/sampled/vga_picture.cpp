@@ -24,7 +24,7 @@ VgaPictureMaker::VgaPictureMaker(const VgaMode& mode, double rate_hz, std::optio
     : mode_(&mode),
       // Only the samples in the middle of a pixel count, or else the nearest.
       resampler_(Resampler::triangle(std::max(0.6, rate_hz / mode.pixel_hz / 3))),
-      stride_(kernels::whole_analog_blocks(mode.across.total) + kernels::analog_block),
+      stride_(kernels::whole_level_blocks(mode.across.total) + kernels::level_block),
       pixels_(stride_ * 3 * mode.down.total),
       blacks_(std::size_t{3} * mode.down.total),
       is_white_given_(white.has_value()),
@@ -154,7 +154,7 @@ av::Owned<AVFrame> VgaPictureMaker::make(SampleWindow& samples, const LineRun& l
         if (!is_white_given_) find_white(noise);
         find_place(std::max(0.25F * white_, 8 * noise));
     }
-    auto picture = new_signal_picture(AV_PIX_FMT_GBRP10, mode_->across.shown, mode_->down.shown);
+    auto picture = new_sampled_picture(AV_PIX_FMT_GBRP10, mode_->across.shown, mode_->down.shown);
     const float gain = white_ > 0 ? kernels::highest_code / white_ : 0;
     for (int colour = 0; colour < 3; ++colour) {
         const int plane = av::descriptor_of(*picture).comp[colour].plane;

@@ -17,7 +17,7 @@ constexpr Spelling<Deinterlace, 2> deinterlace_spelling{"--deinterlace", {"field
 
 struct SourceOptions {
     std::string path;      ///< a file, a numbered sequence, a device, or "-"
-    std::string format;    ///< an FFmpeg demuxer or device, or a kind of analog signal; "" to detect it
+    std::string format;    ///< an FFmpeg demuxer or device, or a kind of sampled video; "" to detect it
     Words format_options;  ///< "key=value" for it
     std::optional<int> video_track;  ///< counted from 1 among the video tracks; empty for the best one
     FieldOrder field_order = FieldOrder::automatic;

@@ -6,7 +6,8 @@
 namespace paneldrive {
 
 std::unique_ptr<Source> open_source(const SourceOptions& options, const Caller& caller) {
-    if (const auto signal = read_signal_options(options)) return open_signal_source(options, *signal, caller);
+    if (const auto sampled = read_sampled_options(options))
+        return open_sampled_source(options, *sampled, caller);
     return open_video_source(options, caller);
 }
 

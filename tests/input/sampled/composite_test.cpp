@@ -33,46 +33,46 @@ double card_level(int x, int y, int colour, int height) {
 }
 
 /// Five frames of the card from hacktv, which takes a while to start, so they are kept.
-const Signal& hacktv_card(std::string_view mode, int rate_hz) {
-    static std::map<std::pair<std::string, int>, Signal> signals;
-    Signal& signal = signals[{std::string(mode), rate_hz}];
-    if (!signal.empty()) return signal;
+const VideoLevels& hacktv_card(std::string_view mode, int rate_hz) {
+    static std::map<std::pair<std::string, int>, VideoLevels> videos;
+    VideoLevels& video = videos[{std::string(mode), rate_hz}];
+    if (!video.empty()) return video;
     const int height = mode.starts_with("ntsc") ? 480 : 576;
     // The card must span the active line, which is 52 us in BT.470. Since 2024 hacktv takes a picture that is
     // 720 wide for BT.601's line of 53.3 us, and crops it. So each pixel is written twice.
     write_ppm("card.ppm", 2 * 720, height,
               [&](int x, int y, int c) { return card_level(x / 2, y, c, height); });
     const double frame_s = height == 480 ? 1.001 / 30 : 0.04;
-    signal.resize(std::lround(5 * frame_s * rate_hz));
+    video.resize(std::lround(5 * frame_s * rate_hz));
     must(
         fmt::format("head -c {} < <(hacktv -o file:- -t int16 -m {} -s {} --noaudio -r --ffmt image2 --fopts "
                     "loop=1 ffmpeg:card.ppm 2> hacktv.log) > hacktv.s16",
-                    2 * signal.size(), mode, rate_hz));
+                    2 * video.size(), mode, rate_hz));
     const std::string bytes = read_file("hacktv.s16");
-    REQUIRE_MESSAGE(bytes.size() == 2 * signal.size(), read_file("hacktv.log"));
+    REQUIRE_MESSAGE(bytes.size() == 2 * video.size(), read_file("hacktv.log"));
     const auto* codes = reinterpret_cast<const std::int16_t*>(bytes.data());
-    std::transform(codes, codes + signal.size(), signal.begin(),
+    std::transform(codes, codes + video.size(), video.begin(),
                    [](std::int16_t code) { return static_cast<float>(code) / 32'768; });
-    return signal;
+    return video;
 }
 
-const Signal& pal_card() {
+const VideoLevels& pal_card() {
     return hacktv_card("pal", 16'000'000);
 }
 
-const Signal& ntsc_card() {
+const VideoLevels& ntsc_card() {
     return hacktv_card("ntsc", 13'500'000);
 }
 
 template <typename Stored = std::int16_t>
-DecodedSignal decode_composite(const Signal& signal, const Words& options,
-                               FieldOrder order = FieldOrder::automatic) {
-    write_signal<Stored>("signal.bin", signal);
-    return {"signal.bin", "composite", options, order};
+DecodedVideo decode_composite(const VideoLevels& video, const Words& options,
+                              FieldOrder order = FieldOrder::automatic) {
+    write_samples<Stored>("video.bin", video);
+    return {"video.bin", "composite", options, order};
 }
 
 /// The mean over 40 pixels of the card and 20 rows of a field.
-double card_patch(const DecodedSignal& decoded, std::size_t index, int x, int y, int colour) {
+double card_patch(const DecodedVideo& decoded, std::size_t index, int x, int y, int colour) {
     const int left = (x - 20) * decoded.facts.width / 720;
     const int width = 40 * decoded.facts.width / 720;
     double sum = 0;
@@ -82,7 +82,7 @@ double card_patch(const DecodedSignal& decoded, std::size_t index, int x, int y,
 }
 
 /// Of any colour of any bar, in any picture.
-double worst_bar_error(const DecodedSignal& decoded, bool monochrome = false) {
+double worst_bar_error(const DecodedVideo& decoded, bool monochrome = false) {
     double worst = 0;
     for (std::size_t index = 0; index < decoded.pictures.size(); ++index) {
         for (int i = 0; i < 24; ++i) {
@@ -97,7 +97,7 @@ double worst_bar_error(const DecodedSignal& decoded, bool monochrome = false) {
 }
 
 /// Checks the colours of every picture, and where the box lies in the last one.
-void check_card(const DecodedSignal& decoded, std::size_t pictures) {
+void check_card(const DecodedVideo& decoded, std::size_t pictures) {
     REQUIRE(decoded.pictures.size() == pictures);
     CHECK(decoded.warnings.empty());
     CHECK(worst_bar_error(decoded) < 4);
@@ -120,8 +120,8 @@ void check_card(const DecodedSignal& decoded, std::size_t pictures) {
     CHECK(luma(middle, card_box_top / 2) > 0.7);
 }
 
-Signal part_of_signal(const Signal& signal, std::ptrdiff_t first, std::ptrdiff_t end) {
-    return {signal.begin() + first, signal.begin() + end};
+VideoLevels part_of_samples(const VideoLevels& video, std::ptrdiff_t first, std::ptrdiff_t end) {
+    return {video.begin() + first, video.begin() + end};
 }
 
 TEST_CASE("hacktv's NTSC and PAL come back in colour and in place, with the top field first") {
@@ -145,8 +145,8 @@ TEST_CASE("hacktv's NTSC and PAL come back in colour and in place, with the top 
 
 TEST_CASE("the comb keeps fine stripes grey and sharp, on every vector unit") {
     const Scratch scratch;
-    const Signal ntsc = part_of_signal(ntsc_card(), 0, 858 * 525);
-    const Signal pal = part_of_signal(pal_card(), 0, 1024 * 625);
+    const VideoLevels ntsc = part_of_samples(ntsc_card(), 0, 858 * 525);
+    const VideoLevels pal = part_of_samples(pal_card(), 0, 1024 * 625);
     on_every_target([&] {
         for (const auto& decoded :
              {decode_composite(ntsc, {"rate=13.5M"}), decode_composite(pal, {"rate=16M"})}) {
@@ -164,31 +164,30 @@ TEST_CASE("the comb keeps fine stripes grey and sharp, on every vector unit") {
     });
 }
 
-TEST_CASE("a composite signal may be inverted, offset, AC-coupled, noisy, coarse, and off its rate") {
+TEST_CASE("composite video may be inverted, offset, AC-coupled, noisy, coarse, and off its rate") {
     const Scratch scratch;
     for (const auto& [card, rate_hz] : {std::pair(&ntsc_card(), 13.5e6), std::pair(&pal_card(), 16e6)}) {
         const std::string rate = fmt::format("rate={}", rate_hz);
         INFO(rate);
-        Signal signal = part_of_signal(*card, 12'345, std::ssize(*card) * 3 / 5);
-        check_card(decode_composite<std::uint8_t>(signal, {rate, "type=u8"}), 4);
-        check_card(decode_composite<std::int8_t>(with_noise(signal, 0.015F), {rate, "type=s8"}), 4);
+        VideoLevels video = part_of_samples(*card, 12'345, std::ssize(*card) * 3 / 5);
+        check_card(decode_composite<std::uint8_t>(video, {rate, "type=u8"}), 4);
+        check_card(decode_composite<std::int8_t>(with_noise(video, 0.015F), {rate, "type=s8"}), 4);
         check_card(
-            decode_composite<std::uint16_t>(signal, {fmt::format("rate={}", rate_hz * 1.001), "type=u16"}),
-            4);
+            decode_composite<std::uint16_t>(video, {fmt::format("rate={}", rate_hz * 1.001), "type=u16"}), 4);
         float mean = 0;
-        for (float& level : signal) {
+        for (float& level : video) {
             mean += (level - mean) / static_cast<float>(0.002 * rate_hz);  // a time constant of 2 ms
             level = 40 - 3 * (level - mean);
         }
-        signal[signal.size() / 2] = NAN;
-        check_card(decode_composite<float>(signal, {fmt::format("rate={}", rate_hz * 0.999), "type=f32"}), 4);
+        video[video.size() / 2] = NAN;
+        check_card(decode_composite<float>(video, {fmt::format("rate={}", rate_hz * 0.999), "type=f32"}), 4);
     }
 }
 
-TEST_CASE("each line follows its own sync and burst when the signal runs unevenly") {
+TEST_CASE("each line follows its own sync and burst when the video runs unevenly") {
     const Scratch scratch;
-    const Signal& steady = hacktv_card("ntsc", 40'500'000);
-    Signal uneven(steady.size() / 4);
+    const VideoLevels& steady = hacktv_card("ntsc", 40'500'000);
+    VideoLevels uneven(steady.size() / 4);
     for (std::size_t i = 0; i < uneven.size(); ++i) {
         // 0.3 microseconds early and late, 200 times a second.
         const double place = static_cast<double>(i) + 12 * std::sin(static_cast<double>(i) / 32'000);
@@ -198,29 +197,29 @@ TEST_CASE("each line follows its own sync and burst when the signal runs unevenl
     }
     check_card(decode_composite(uneven, {"rate=40.5M"}), 2);
 
-    Signal jittered = part_of_signal(pal_card(), 0, 1024 * 625);
+    VideoLevels jittered = part_of_samples(pal_card(), 0, 1024 * 625);
     for (int line = 0; line < 625; ++line)
         std::copy_n(&pal_card()[1024 * (625 + line) - line * line % 7], 1024, &jittered[1024 * line]);
     check_card(decode_composite(jittered, {"rate=16M"}), 2);
 }
 
-TEST_CASE("a composite signal may start and end anywhere") {
+TEST_CASE("composite video may start and end anywhere") {
     const Scratch scratch;
     constexpr int frame = 1024 * 625;
     // Within either field's vertical sync, and just before one.
     for (const int first : {300, 1024 + 600, frame / 2 + 700, frame - 1500}) {
         INFO(first);
         const auto decoded =
-            decode_composite(part_of_signal(pal_card(), first, 2 * frame + first / 2), {"rate=16M"});
+            decode_composite(part_of_samples(pal_card(), first, 2 * frame + first / 2), {"rate=16M"});
         check_card(decoded, first < 2000 ? 4 : 2);
         CHECK(card_patch(decoded, 0, 360, 440, 1) > 250);
     }
 }
 
-TEST_CASE("set-up is an option, and a signal without bursts is monochrome") {
+TEST_CASE("set-up is an option, and video without bursts is monochrome") {
     const Scratch scratch;
     const auto plain =
-        decode_composite(part_of_signal(ntsc_card(), 0, 858 * 525), {"rate=13.5M", "setup=off"});
+        decode_composite(part_of_samples(ntsc_card(), 0, 858 * 525), {"rate=13.5M", "setup=off"});
     CHECK(card_patch(plain, 0, 360, 180, 1) == doctest::Approx(0.075 * 255).epsilon(0.05));
     const auto grey =
         decode_composite(with_noise(hacktv_card("pal --nocolour", 12'000'000), 0.02F), {"rate=12M"});
@@ -232,10 +231,10 @@ TEST_CASE("the 240p and 288p of game consoles are progressive") {
     const Scratch scratch;
     for (const auto& [card, line, lines] :
          {std::tuple(&ntsc_card(), 858, 262), std::tuple(&pal_card(), 1024, 312)}) {
-        Signal signal;
+        VideoLevels video;
         for (int field = 0; field < 4; ++field)
-            signal.insert(signal.end(), card->begin(), card->begin() + line * lines);
-        const auto decoded = decode_composite(signal, {line == 858 ? "rate=13.5M" : "rate=16M"});
+            video.insert(video.end(), card->begin(), card->begin() + line * lines);
+        const auto decoded = decode_composite(video, {line == 858 ? "rate=13.5M" : "rate=16M"});
         check_card(decoded, 4);
         CHECK_FALSE(decoded.facts.interlaced);
         CHECK(decoded.facts.height == lines - (line == 858 ? 22 : 24));
@@ -247,12 +246,12 @@ TEST_CASE("the 240p and 288p of game consoles are progressive") {
 TEST_CASE("while sync is lost the last picture is held, with one warning") {
     const Scratch scratch;
     constexpr int frame = 858 * 525;
-    Signal signal = ntsc_card();
-    std::fill(signal.begin() + frame + 100'000, signal.begin() + frame + 110'000, 0.0F);
-    std::ranges::copy(with_noise(Signal(frame), 0.2F), signal.begin() + 3 * frame - 1000);
-    const auto decoded = decode_composite(signal, {"rate=13.5M"});
+    VideoLevels video = ntsc_card();
+    std::fill(video.begin() + frame + 100'000, video.begin() + frame + 110'000, 0.0F);
+    std::ranges::copy(with_noise(VideoLevels(frame), 0.2F), video.begin() + 3 * frame - 1000);
+    const auto decoded = decode_composite(video, {"rate=13.5M"});
     CHECK(decoded.warnings ==
-          Words{"signal.bin loses sync at 0.033 s; holding the last picture wherever it does"});
+          Words{"video.bin loses sync at 0.033 s; holding the last picture wherever it does"});
     CHECK(decoded.pictures.back().end_s == doctest::Approx(5 * 1.001 / 30));
     std::vector<int> bands;  // white in a top field, and black in a bottom one, which is what is held
     for (const TimedPicture& timed : decoded.pictures) {
@@ -265,7 +264,7 @@ TEST_CASE("while sync is lost the last picture is held, with one warning") {
 
 TEST_CASE("WAV and cxadc's FLAC give the same stream as raw samples, from files and from pipes") {
     const Scratch scratch;
-    write_signal<std::int16_t>("pal.s16", part_of_signal(pal_card(), 0, 1024 * 625));
+    write_samples<std::int16_t>("pal.s16", part_of_samples(pal_card(), 0, 1024 * 625));
     must("sox -t s16 -r 16000000 pal.s16 -b 24 pal.wav; sox -t s16 -r 16000 pal.s16 -C 0 pal.flac");
     const auto stream = [](const std::string& before, const std::string& input) {
         return must(fmt::format(
@@ -281,41 +280,40 @@ TEST_CASE("WAV and cxadc's FLAC give the same stream as raw samples, from files 
 TEST_CASE("a .tbc file takes its levels and its fields' order from its JSON") {
     const Scratch scratch;
     // As in ld-decode's files, each field has 263 lines. This one starts with a second field.
-    Signal signal;
+    VideoLevels video;
     for (const int line : {263, 525, 788})
-        signal.insert(signal.end(), ntsc_card().begin() + 858 * line,
-                      ntsc_card().begin() + 858 * (line + 263));
-    write_signal<std::uint16_t>("disc.tbc", signal);
-    CHECK(has(error_of([] { DecodedSignal("disc.tbc", "", {}); }), "there is no disc.tbc.json"));
+        video.insert(video.end(), ntsc_card().begin() + 858 * line, ntsc_card().begin() + 858 * (line + 263));
+    write_samples<std::uint16_t>("disc.tbc", video);
+    CHECK(has(error_of([] { DecodedVideo("disc.tbc", "", {}); }), "there is no disc.tbc.json"));
     const std::string json = R"({"videoParameters": {"fieldWidth": 858, "fieldHeight": 263,
         "black16bIre": 34523, "white16bIre": 56173, "activeVideoStart": 124, "activeVideoEnd": 839},
         "fields": [{"isFirstField": false}, {"isFirstField": true}, {"isFirstField": false}]})";
     write_file("disc.tbc.json", json);
-    const DecodedSignal decoded("disc.tbc", "", {});
+    const DecodedVideo decoded("disc.tbc", "", {});
     check_card(decoded, 2);
     CHECK(card_patch(decoded, 0, 360, 440, 1) > 250);
 
-    // The same with all of the signal in the file for chroma.
+    // The same with all of the video in the file for chroma.
     std::filesystem::rename("disc.tbc", "disc_chroma.tbc");
-    write_signal<std::uint16_t>("disc.tbc", Signal(signal.size()));
-    check_card(DecodedSignal("disc.tbc", "", {}), 2);
+    write_samples<std::uint16_t>("disc.tbc", VideoLevels(video.size()));
+    check_card(DecodedVideo("disc.tbc", "", {}), 2);
 
     write_file("disc.tbc.json", replace_all(json, "858", "0"));
-    CHECK(has(error_of([] { DecodedSignal("disc.tbc", "", {}); }), "fieldWidth from 760"));
+    CHECK(has(error_of([] { DecodedVideo("disc.tbc", "", {}); }), "fieldWidth from 760"));
 }
 
-TEST_CASE("an input without a composite signal gets an error that points to the rate and the type") {
+TEST_CASE("an input without composite video gets an error that points to the rate and the type") {
     const Scratch scratch;
-    const auto error_for = [](const Signal& signal, const Words& options) {
-        return error_of([&] { decode_composite(signal, options); });
+    const auto error_for = [](const VideoLevels& video, const Words& options) {
+        return error_of([&] { decode_composite(video, options); });
     };
-    const Signal pal = part_of_signal(pal_card(), 0, 1024 * 700);
+    const VideoLevels pal = part_of_samples(pal_card(), 0, 1024 * 700);
     for (const std::string& error :
-         {error_for(with_noise(Signal(pal.size()), 0.2F), {"rate=16M"}),
-          error_for(Signal(1000), {"rate=16M"}), error_for(pal, {"rate=13.5M"}),
+         {error_for(with_noise(VideoLevels(pal.size()), 0.2F), {"rate=16M"}),
+          error_for(VideoLevels(1000), {"rate=16M"}), error_for(pal, {"rate=13.5M"}),
           error_for(pal, {"rate=16M", "type=u16"}), error_for(pal, {"rate=16M", "type=u8"}),
           error_for(hacktv_card("secam", 16'000'000), {"rate=16M"})})
-        check_says(error, {"no video signal", "rate", "type", "SECAM", "RF of a tape"});
+        check_says(error, {"no video", "rate", "type", "SECAM", "RF of a tape"});
     check_says(error_for(pal, {}), {"raw samples", "rate=13.5M"});
     check_says(error_for(pal, {"rate=8M"}), {"from 12"});
     check_says(error_for(pal, {"rat=16M"}), {"did you mean", "rate"});

@@ -1,4 +1,4 @@
-// Writes samples of a signal to files, and reads back the pictures that they decode to.
+// Writes sampled video to files, and reads back the pictures that they decode to.
 #pragma once
 
 #include <cmath>
@@ -11,13 +11,13 @@
 namespace paneldrive::test {
 
 /// With full scale at -1 and 1.
-using Signal = std::vector<float>;
+using VideoLevels = std::vector<float>;
 
 /// Integers are rounded down, as hacktv does.
 template <typename Stored>
-void write_signal(const std::string& path, const Signal& signal) {
-    std::vector<Stored> stored(signal.size());
-    std::ranges::transform(signal, stored.begin(), [](float level) {
+void write_samples(const std::string& path, const VideoLevels& video) {
+    std::vector<Stored> stored(video.size());
+    std::ranges::transform(video, stored.begin(), [](float level) {
         if constexpr (std::is_floating_point_v<Stored>) {
             return level;
         } else {
@@ -29,18 +29,18 @@ void write_signal(const std::string& path, const Signal& signal) {
     write_file(path, {reinterpret_cast<const char*>(stored.data()), stored.size() * sizeof(Stored)});
 }
 
-inline Signal with_noise(Signal signal, float deviation) {
+inline VideoLevels with_noise(VideoLevels video, float deviation) {
     std::minstd_rand random;
     std::normal_distribution<float> normal(0, deviation);
     std::vector<float> noise(100'003);
     std::ranges::generate(noise, [&] { return normal(random); });
-    for (std::size_t i = 0; i < signal.size(); ++i) signal[i] += noise[i % noise.size()];
-    return signal;
+    for (std::size_t i = 0; i < video.size(); ++i) video[i] += noise[i % noise.size()];
+    return video;
 }
 
-struct DecodedSignal {
-    DecodedSignal(const std::string& path, const std::string& format, const Words& options,
-                  FieldOrder order = FieldOrder::automatic) {
+struct DecodedVideo {
+    DecodedVideo(const std::string& path, const std::string& format, const Words& options,
+                 FieldOrder order = FieldOrder::automatic) {
         const auto source =
             open_source({.path = path, .format = format, .format_options = options, .field_order = order},
                         {.notice = [&](const std::string& text) { notices += text + "\n"; },

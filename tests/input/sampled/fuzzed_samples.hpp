@@ -1,5 +1,5 @@
-// What the fuzzers of analog signals run. A frame is far longer than a fuzzer's input, so that input is a
-// list of edits to a good signal.
+// What the fuzzers of sampled video run. A frame is far longer than a fuzzer's input, so that input is a
+// list of edits to good samples.
 #pragma once
 
 #include <string>

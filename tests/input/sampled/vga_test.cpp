@@ -31,7 +31,7 @@ struct VgaWiring {
 };
 
 /// From the last shown line on. The colours take 0.4 pixels to change, so only the right phase gets them.
-Signal vga_signal(const Modeline& mode, const VgaWiring& wiring, double frames) {
+VideoLevels vga_samples(const Modeline& mode, const VgaWiring& wiring, double frames) {
     const int width = mode.across[3];
     const int total = width * mode.down[3];
     std::vector<std::array<float, 5>> pixels(total);
@@ -44,9 +44,9 @@ Signal vga_signal(const Modeline& mode, const VgaWiring& wiring, double frames) 
         pixels[i][4] = (y >= mode.down[1] && y < mode.down[2]) == wiring.vertical_is_high ? 0.9F : 0;
     }
     const double pixels_a_sample = mode.pixel_hz / wiring.rate_hz;
-    Signal signal(5 * static_cast<std::size_t>(frames * total / pixels_a_sample));
+    VideoLevels video(5 * static_cast<std::size_t>(frames * total / pixels_a_sample));
     double place = total;
-    for (auto sample = signal.begin(); sample != signal.end(); sample += 5) {
+    for (auto sample = video.begin(); sample != video.end(); sample += 5) {
         const double late = place - wiring.delay_pixels + 0.2;
         const auto pixel = static_cast<int>(late);
         const auto rest = static_cast<float>(std::max(0.0, 1 - (late - pixel) / 0.4));
@@ -57,11 +57,11 @@ Signal vga_signal(const Modeline& mode, const VgaWiring& wiring, double frames) 
         std::copy_n(&pixels[static_cast<int>(place) % total][3], 2, sample + 3);
         place += pixels_a_sample;
     }
-    return signal;
+    return video;
 }
 
 /// Over every third row of the last picture, out of 255.
-double worst_desktop_error(const DecodedSignal& decoded, const Modeline& mode, double gain = 1) {
+double worst_desktop_error(const DecodedVideo& decoded, const Modeline& mode, double gain = 1) {
     REQUIRE(decoded.facts.width == mode.across[0]);
     REQUIRE(decoded.facts.height == mode.down[0]);
     double worst = 0;
@@ -83,8 +83,8 @@ TEST_CASE("each computer mode comes back pixel for pixel, whatever the polaritie
           std::tuple("pc98", modeline_pc98, VgaWiring{48e6, 2.6, false, true})}) {
         const std::string wanted = name;
         INFO(wanted);
-        write_signal<std::uint8_t>("desktop.u8", vga_signal(mode, wiring, 1.2));
-        const DecodedSignal decoded("desktop.u8", "vga", {fmt::format("rate={}", wiring.rate_hz * 1.001)});
+        write_samples<std::uint8_t>("desktop.u8", vga_samples(mode, wiring, 1.2));
+        const DecodedVideo decoded("desktop.u8", "vga", {fmt::format("rate={}", wiring.rate_hz * 1.001)});
         CHECK(worst_desktop_error(decoded, mode) < 4);
         CHECK(choose_mode(panel, decoded.facts).name == wanted);
         CHECK(decoded.pictures[0].end_s == doctest::Approx(mode.across[3] * mode.down[3] / mode.pixel_hz));
@@ -93,16 +93,16 @@ TEST_CASE("each computer mode comes back pixel for pixel, whatever the polaritie
 
 TEST_CASE("VGA survives noise and a gap, and takes its white from an option") {
     const Scratch scratch;
-    Signal signal = with_noise(vga_signal(modeline_pc98, {.rate_hz = 50e6}, 3.1), 0.003F);
-    std::fill_n(signal.begin() + std::ssize(signal) / 2, 100'000, 0.0F);
-    write_signal<std::int8_t>("desktop.s8", signal);
-    const DecodedSignal decoded("desktop.s8", "vga", {"rate=50M", "white=1.2"});
+    VideoLevels video = with_noise(vga_samples(modeline_pc98, {.rate_hz = 50e6}, 3.1), 0.003F);
+    std::fill_n(video.begin() + std::ssize(video) / 2, 100'000, 0.0F);
+    write_samples<std::int8_t>("desktop.s8", video);
+    const DecodedVideo decoded("desktop.s8", "vga", {"rate=50M", "white=1.2"});
     CHECK(decoded.pictures.size() == 3);
     CHECK(decoded.warnings.size() == 1);
     CHECK(worst_desktop_error(decoded, modeline_pc98, 0.5) < 10);  // of steps of 64
 
-    check_says(error_of([] { DecodedSignal("desktop.s8", "vga", {"rate=60M"}); }),
-               {"no video signal", "29.79 kHz and 440 lines", "rate", "type"});
+    check_says(error_of([] { DecodedVideo("desktop.s8", "vga", {"rate=60M"}); }),
+               {"no video", "29.79 kHz and 440 lines", "rate", "type"});
 }
 
 }  // namespace
