@@ -1,12 +1,12 @@
 #include "command/bringup.hpp"
 
-#include <poll.h>
 #include <unistd.h>
 
 #include <utility>
 
 #include "console.hpp"
 #include "core/base/error.hpp"
+#include "core/io/input_file.hpp"
 #include "job/setup/read_job.hpp"
 #include "options.hpp"
 
@@ -26,13 +26,12 @@ public:
     std::optional<std::string> read(const StopCheck& stop) {
         constexpr std::size_t longest_line = 200;
         std::string line;
-        while (!stop()) {
-            pollfd input{STDIN_FILENO, POLLIN, 0};
-            if (poll(&input, 1, stop_asking_period.count()) <= 0) continue;
+        while (wait_for_bytes(STDIN_FILENO, stop)) {
             char c = 0;
             if (::read(STDIN_FILENO, &c, 1) != 1) return line.empty() ? std::nullopt : echoed(line);
             if (c == '\0') continue;  // half of a character in UTF-16
-            if (std::exchange(last_, c) == '\r' && c == '\n') continue;
+            const char before = std::exchange(last_, c);
+            if (before == '\r' && c == '\n') continue;
             if (c == '\r' || c == '\n') return echoed(line);
             if (line.size() < longest_line) line += c;
         }

@@ -1,7 +1,6 @@
 #include "command/preview_input.hpp"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -55,9 +54,7 @@ bool starts_as_video(std::string_view head) {
 
 /// What a pipe holds as soon as it holds anything. tee() copies that, and leaves it there.
 std::string peek_into_pipe(int descriptor, const StopCheck& stop) {
-    for (pollfd input{descriptor, POLLIN, 0}; poll(&input, 1, stop_asking_period.count()) <= 0;) {
-        if (stop()) throw Stopped();
-    }
+    if (!wait_for_bytes(descriptor, stop)) throw Stopped();
     std::array<int, 2> copy{};
     if (pipe2(copy.data(), O_CLOEXEC | O_NONBLOCK) != 0) return "";
     std::string head(signature_bytes, '\0');

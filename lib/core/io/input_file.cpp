@@ -15,6 +15,17 @@
 
 namespace paneldrive {
 
+bool wait_for_bytes(int descriptor, const StopCheck& stop, const std::function<void()>& on_stall) {
+    while (true) {
+        pollfd input{descriptor, POLLIN, 0};
+        if (on_stall && poll(&input, 1, 0) <= 0) on_stall();
+        const int result = poll(&input, 1, stop_asking_period.count());
+        const bool ready = result > 0 || (result < 0 && errno != EINTR);
+        if (stop()) return false;
+        if (ready) return true;
+    }
+}
+
 InputFile::InputFile(const std::string& path, StopCheck stop)
     : name_(path == "-" ? "standard input" : path), stop_(std::move(stop)) {
     if ((path == "-" || path == "/dev/stdin") && isatty(STDIN_FILENO) != 0) {
@@ -55,19 +66,9 @@ bool InputFile::is_stored() const {
     return fstat(descriptor_, &status) != 0 || S_ISREG(status.st_mode);
 }
 
-void InputFile::wait_for_bytes() {
-    for (bool ready = false; !ready;) {
-        pollfd input{descriptor_, POLLIN, 0};
-        if (on_stall_ && poll(&input, 1, 0) <= 0) on_stall_();
-        const int result = poll(&input, 1, stop_asking_period.count());
-        ready = result > 0 || (result < 0 && errno != EINTR);
-        if (stop_()) throw Stopped();
-    }
-}
-
 std::size_t InputFile::read_once(std::span<std::byte> buffer) {
     while (descriptor_ >= 0) {
-        if (!size_bytes_) wait_for_bytes();
+        if (!size_bytes_ && !wait_for_bytes(descriptor_, stop_, on_stall_)) throw Stopped();
         const ssize_t count = ::read(descriptor_, buffer.data(), buffer.size());
         if (count >= 0) return count;
         if (errno != EINTR && errno != EAGAIN) fail("cannot read {}: {}", name_, errno_text(errno));

@@ -15,6 +15,10 @@ namespace paneldrive {
 
 class GzipDecoder;
 
+/// Waits until a read of `descriptor` would not block. Returns false once `stop` says so. `on_stall` is
+/// called again and again while there are no bytes.
+bool wait_for_bytes(int descriptor, const StopCheck& stop, const std::function<void()>& on_stall = {});
+
 /// Bytes from a file, from standard input ("-") or from memory, with a look ahead that works on pipes.
 class InputFile {
 public:
@@ -51,7 +55,6 @@ public:
     [[nodiscard]] bool is_stored() const;
 
 private:
-    void wait_for_bytes();
     std::size_t read_once(std::span<std::byte> buffer);
     std::size_t read_descriptor(std::span<std::byte> buffer);
     std::size_t read_unpacked(std::span<std::byte> buffer);
