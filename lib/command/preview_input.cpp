@@ -6,8 +6,8 @@
 
 #include <filesystem>
 
+#include "core/io/file_kind.hpp"
 #include "job/opening/opened_stream_paths.hpp"
-#include "judge/capture/file_kind.hpp"
 #include "output/format/formats.hpp"
 #include "view/picture_writer.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "core/base/quantity.hpp"
+#include "core/io/file_kind.hpp"
 #include "judge/capture/csv_time.hpp"
-#include "judge/capture/file_kind.hpp"
 #include "judge/capture/readers.hpp"
 
 namespace paneldrive {

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "core/io/destination.hpp"
+#include "core/io/file_kind.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
 #include "core/record/record_reader.hpp"
@@ -12,7 +13,6 @@
 #include "job/opening/opened_stream_paths.hpp"
 #include "job/setup/read_job.hpp"
 #include "judge/capture/capture_guard.hpp"
-#include "judge/capture/file_kind.hpp"
 #include "output/format/formats.hpp"
 
 namespace paneldrive {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "core/base/error.hpp"
-#include "judge/capture/file_kind.hpp"
+#include "core/io/file_kind.hpp"
 #include "output/format/formats.hpp"
 
 namespace paneldrive {

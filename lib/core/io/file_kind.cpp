@@ -1,4 +1,4 @@
-#include "judge/capture/file_kind.hpp"
+#include "core/io/file_kind.hpp"
 
 #include <algorithm>
 #include <filesystem>
