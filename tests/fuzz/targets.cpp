@@ -87,7 +87,7 @@ void use_capture(std::string_view format, const std::string& path, bool describe
     const ChannelMap channels(panel, {});
     InputFile file(path);
     file.unpack_gzip();
-    identify_format(file, path, format, false);
+    refuse_foreign(path, sniff(file.peek(sniffed_bytes), path, false));
     const auto rate_hz =
         described || !find_format(format).names_pins ? std::optional<std::int64_t>(100'000) : std::nullopt;
     const ReaderPtr reader =

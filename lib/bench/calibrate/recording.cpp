@@ -1,11 +1,10 @@
 #include "bench/calibrate/recording.hpp"
 
-#include <sndfile.h>
-
 #include <algorithm>
 
 #include "core/base/quantity.hpp"
 #include "core/io/file_kind.hpp"
+#include "core/io/sound_file.hpp"
 #include "judge/capture/csv_time.hpp"
 #include "judge/capture/readers.hpp"
 
@@ -142,76 +141,40 @@ TraceBuilders read_light_session(const std::string& path, const Panel& panel,
     return builders;
 }
 
-/// libsndfile seeks, so a pipe or a packed file must be read from memory.
-struct SoundBytes {
-    std::string_view bytes;
-    sf_count_t at = 0;
-
-    static SoundBytes& of(void* user) { return *static_cast<SoundBytes*>(user); }
-    static sf_count_t length(void* user) { return std::ssize(of(user).bytes); }
-    static sf_count_t tell(void* user) { return of(user).at; }
-    static sf_count_t seek(sf_count_t offset, int whence, void* user) {
-        const sf_count_t from = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? tell(user) : length(user);
-        return of(user).at = from + std::clamp(offset, -from, length(user) - from);
-    }
-    static sf_count_t read(void* to, sf_count_t count, void* user) {
-        const auto copied =
-            static_cast<sf_count_t>(of(user).bytes.copy(static_cast<char*>(to), count, tell(user)));
-        of(user).at += copied;
-        return copied;
-    }
-};
-
-/// Empty if the bytes are no sound file.
-TraceBuilders read_light_sound(std::string_view bytes, const RecordingOptions& options) {
-    SoundBytes source{bytes};
-    SF_VIRTUAL_IO access{SoundBytes::length, SoundBytes::seek, SoundBytes::read, nullptr, SoundBytes::tell};
-    SF_INFO info{};
-    const std::unique_ptr<SNDFILE, decltype(&sf_close)> sound(
-        sf_open_virtual(&access, SFM_READ, &info, &source), sf_close);
-    if (!sound) return {};
+TraceBuilders read_light_sound(SoundFile& sound, const RecordingOptions& options) {
+    constexpr std::size_t block_frames = 4096;
     Words names;
-    for (int channel = 1; channel <= info.channels; ++channel) names.push_back(std::to_string(channel));
+    for (int channel = 1; channel <= sound.channels(); ++channel) names.push_back(std::to_string(channel));
     TraceBuilders builders = choose_channels(names, options.channel);
-    constexpr sf_count_t block_frames = 4096;
     std::vector<double> block(block_frames * names.size());
-    for (sf_count_t done = 0; static_cast<double>(done) <= longest_recording_s * info.samplerate;) {
-        const sf_count_t frames = sf_readf_double(sound.get(), block.data(), block_frames);
-        if (frames <= 0) break;
-        for (sf_count_t frame = 0; frame < frames; ++frame, ++done) {
+    for (std::int64_t done = 0; static_cast<double>(done) <= longest_recording_s * sound.rate_hz();) {
+        const std::size_t frames = sound.read(std::span(block)) / names.size();
+        if (frames == 0) break;
+        for (std::size_t frame = 0; frame < frames; ++frame, ++done) {
             for (TraceBuilder& builder : builders)
-                builder.add(static_cast<double>(done) / info.samplerate,
+                builder.add(static_cast<double>(done) / sound.rate_hz(),
                             block[frame * names.size() + builder.place()]);
         }
     }
     return builders;
 }
 
-/// UTF-16 counts as text.
-bool starts_like_text(std::string_view head) {
-    const bool half_zeros =
-        head.size() >= 4 && (head[0] == 0) != (head[1] == 0) && (head[2] == 0) != (head[3] == 0);
-    return head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF") ||
-           std::ranges::none_of(head, [&](char c) { return c >= (half_zeros ? 1 : 0) && c < '\t'; });
-}
-
 TraceBuilders read_light_channels(InputFile file, const Panel& panel, const RecordingOptions& options) {
-    constexpr std::size_t most_sound_bytes = 1U << 30U;
     const std::string name = file.name();
     file.unpack_gzip();
-    const bool text = starts_like_text(file.peek(4096));
-    if (!text && !file.peek(2).starts_with("PK")) {
-        std::size_t size = 1U << 16U;
-        while (size < most_sound_bytes && file.peek(size).size() == size) size *= 2;
-        if (TraceBuilders builders = read_light_sound(file.peek(size), options); !builders.empty())
-            return builders;
+    const std::string_view head = file.peek(sniffed_bytes);
+    const FileKind kind = sniff(head, name, false);
+    const bool is_csv = starts_as_text(head) || starts_as_unmarked_utf16(head) ||
+                        lower_extension(without_gzip_extension(name)) == ".csv";
+    if (is_csv && kind.family == FileFamily::unknown) return read_light_csv(std::move(file), panel, options);
+    if (kind.family == FileFamily::zip) {
+        refuse_unless_plain_zip(file);
+        return read_light_session(name, panel, options);
     }
-    const std::string_view format = identify_format(file, name, "", false);
-    if (format == "sr") return read_light_session(name, panel, options);
-    if (!text && !to_lower(without_gzip_extension(name)).ends_with(".csv"))
-        fail("{} is not a CSV, a sigrok session or a whole sound file; save the recording as one of those",
-             name);
-    return read_light_csv(std::move(file), panel, options);
+    SoundFile sound(std::move(file));
+    if (sound.refusal().empty()) return read_light_sound(sound, options);
+    refuse_foreign(name, kind);
+    fail("{} is not a CSV, a sigrok session or a whole sound file; save the recording as one of those", name);
 }
 
 }  // namespace

@@ -42,14 +42,16 @@ std::string as_utf8(std::string_view text) {
     return is_utf8(text) ? std::string(text) : from_windows_1252(text);
 }
 
+bool starts_as_unmarked_utf16(std::string_view head) {
+    return head.size() >= 4 && (head[0] == 0) != (head[1] == 0) && (head[2] == 0) != (head[3] == 0);
+}
+
 TextReader::TextReader(InputFile file) : file_(std::move(file)) {
     using namespace std::string_view_literals;
     const std::string_view head = file_.peek(4);
     const bool utf32 = head == "\xFF\xFE\0\0"sv || head == "\0\0\xFE\xFF"sv;
     const bool marked = utf32 || head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF");
-    const bool half_zeros =
-        head.size() == 4 && (head[0] == 0) != (head[1] == 0) && (head[2] == 0) != (head[3] == 0);
-    if (!marked && !half_zeros) return;
+    if (!marked && !starts_as_unmarked_utf16(head)) return;
     const std::size_t unit_bytes = utf32 ? 4 : 2;
     const bool big_endian = head[0] == 0 || head[0] == '\xFE';
     converter_.emplace(fmt::format("UTF-{}{}", 8 * unit_bytes, big_endian ? "BE" : "LE"), unit_bytes);

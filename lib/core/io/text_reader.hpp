@@ -43,6 +43,9 @@ private:
     std::int64_t line_number_ = 0;
 };
 
+/// Whether the first two characters look like UTF-16 without a byte-order mark.
+bool starts_as_unmarked_utf16(std::string_view head);
+
 /// The text itself if it is UTF-8, and else read as Windows-1252.
 std::string as_utf8(std::string_view text);
 

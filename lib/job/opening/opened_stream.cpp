@@ -35,6 +35,51 @@ struct StreamPart {
                      streams.front());
 }
 
+/// The name of the format to read `file` as. `expected` is the format that its extension suggests, or "". If
+/// that is `stated` by -f or a description, a file of another format is refused.
+std::string_view identify_format(InputFile& file, const std::string& path, std::string_view expected,
+                                 bool stated) {
+    using enum FileFamily;
+    const FileKind kind = sniff(file.peek(sniffed_bytes), path, stated);
+    refuse_foreign(file.name(), kind);
+    if (kind.family == dots || kind.family == wav || kind.family == zip) {
+        if (kind.family == zip && path != "-") refuse_unless_plain_zip(file);
+        const std::string_view format = kind.family == dots ? "dots" : kind.family == wav ? "wav" : "sr";
+        if (stated && expected != format)
+            fail("{} is {}, not {}; check -f and the description", file.name(), kind.what, expected);
+        return format;
+    }
+    if (!expected.empty()) return expected;
+    const std::string_view head = file.peek(256);
+    if (!starts_as_text(head)) return "raw";
+    if (trim(head).starts_with("//")) return "memh";
+    return head.find('$') != std::string_view::npos ? "vcd" : "csv";
+}
+
+/// Raw samples have no signature. This throws if the bits that `layout` does not use keep changing.
+void refuse_unless_raw(InputFile& file, const Layout& layout) {
+    constexpr std::size_t records_to_study = 16'384;
+    if (layout.logic.empty()) return;
+    std::uint32_t unused_bits = ~0U;
+    for (const LogicLine& line : layout.logic) unused_bits &= ~(1U << line.bit);
+    const std::size_t stride = layout.record_bytes();
+    const auto bytes = std::as_bytes(std::span(file.peek(records_to_study * stride)));
+    const auto unused_in = [&](std::size_t record) {
+        return unused_bits & load_word(&bytes[record * stride + layout.offset_bytes(layout.analog.size())],
+                                       bytes_of(layout.logic_type));
+    };
+    const std::size_t records = bytes.size() / stride;
+    std::size_t changes = 0;
+    for (std::size_t i = 1; i < records; ++i) changes += unused_in(i) != unused_in(i - 1) ? 1 : 0;
+    if (changes > records / 8) {
+        fail(
+            "{} has no known format, and does not look like raw samples for this panel. If an instrument "
+            "saved it, export CSV or VCD; if it is raw, give -f raw and the --type and --pins that it was "
+            "made with",
+            file.name());
+    }
+}
+
 StreamPart open_part(std::string path, const std::string& format_name, std::string description_path,
                      const StopCheck& stop) {
     path = stream_named_by(path);
@@ -42,8 +87,9 @@ StreamPart open_part(std::string path, const std::string& format_name, std::stri
     StreamPart part{path};
     std::error_code error;
     const bool folder = std::filesystem::is_directory(path, error);
+    if (!folder) part.file.emplace(path, stop);
     // The peek also waits for a writer at the other end of a pipe, which writes its description first.
-    if (!folder && part.file.emplace(path, stop).peek(1).empty())
+    if (part.file && part.file->peek(1).empty())
         fail("{} is empty; make the stream again", part.file->name());
     const std::string plain_path =
         part.file && part.file->unpack_gzip() ? without_gzip_extension(path) : path;

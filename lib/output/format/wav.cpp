@@ -102,6 +102,26 @@ private:
     std::vector<std::byte> frames_;
 };
 
+/// Throws unless the file is open and has samples that a stream can have.
+WavShape shape_of_wav(const SoundFile& sound) {
+    if (!sound.refusal().empty())
+        fail("{} cannot be read as WAV ({}); name its format with -f", sound.name(), sound.refusal());
+    const int bits = sound.bits();
+    if (sound.is_float() ? bits != 32 : bits != 8 && bits != 16) {
+        fail(
+            "{} is a WAV of {} samples, but only s16, u8 and f32 are read; use the file as it was made, or "
+            "convert it with `sox -D IN.wav -b 16 -e signed OUT.wav`",
+            sound.name(),
+            bits == 0 ? "compressed"
+                      : fmt::format("{}-bit {}", bits, sound.is_float() ? "float" : "integer"));
+    }
+    return {sound.channels(),
+            bits == 32  ? SampleType::f32
+            : bits == 8 ? SampleType::u8
+                        : SampleType::s16,
+            sound.rate_hz()};
+}
+
 class WavReader : public RecordReader {
 public:
     WavReader(const ReaderSource& source, bool one_a_pin)
@@ -109,8 +129,9 @@ public:
           parts_(wav_parts(source.path, layout(), one_a_pin)),
           type_(wav_type(layout())) {
         for (const WavPart& part : parts_) {
-            const WavShape shape =
-                files_.emplace_back(one_a_pin ? InputFile(part.path) : std::move(*source.file)).shape();
+            const SoundFile& sound =
+                files_.emplace_back(one_a_pin ? InputFile(part.path) : std::move(*source.file));
+            const WavShape shape = shape_of_wav(sound);
             if (shape.channels != std::ssize(part.columns) || shape.type != type_) {
                 fail(
                     "{} has {} channels of {}, not {} of {}; give the --description, or the --pins and "
@@ -118,7 +139,7 @@ public:
                     part.path, shape.channels, sample_type_spelling.name(shape.type), part.columns.size(),
                     sample_type_spelling.name(type_));
             }
-            if (shape.rate_hz < 1 || shape.rate_hz > limits::sample_rate_hz)
+            if (shape.rate_hz > limits::sample_rate_hz)
                 fail("{} gives the impossible rate of {} Hz; make or save it again", part.path,
                      shape.rate_hz);
             clock.tick_hz = static_cast<double>(shape.rate_hz);  // which is what a player goes by
@@ -134,7 +155,7 @@ private:
         for (std::size_t p = 0; p < parts_.size(); ++p) {
             const std::vector<Column>& columns = parts_[p].columns;
             frames_.resize(count * columns.size() * bytes);
-            count = files_[p].read(frames_) / (columns.size() * bytes);
+            count = files_[p].read(std::span(frames_)) / (columns.size() * bytes);
             const std::byte* from = frames_.data();
             for (std::size_t i = 0; i < count; ++i) {
                 for (const Column& column : columns) {
@@ -151,7 +172,7 @@ private:
 
     std::vector<WavPart> parts_;
     SampleType type_;
-    std::deque<WavInput> files_;
+    std::deque<SoundFile> files_;
     std::vector<std::byte> frames_;
 };
 

@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <array>
-
 #include "core/base/error.hpp"
 #include "core/base/little_endian.hpp"
 
@@ -30,29 +28,6 @@ std::string streamed_header(const WavShape& shape) {
     const std::string unknown = little_endian({{unknown_wav_size, 4}});
     return "RIFF" + unknown + "WAVEfmt " + little_endian({{std::ssize(format), 4}}) + format + "data" +
            unknown;
-}
-
-[[noreturn]] void refuse_wav_samples(const std::string& name, std::string_view kind) {
-    fail(
-        "{} is a WAV of {} samples, but only s16, u8 and f32 are read; use the file as it was made, or "
-        "convert it with `sox -D IN.wav -b 16 -e signed OUT.wav`",
-        name, kind);
-}
-
-/// From the contents of a "fmt " chunk of 16 bytes or more.
-WavShape parse_wav_format(std::span<const std::byte> chunk, const std::string& name) {
-    constexpr std::uint32_t wav_extensible = 0xFFFE;
-    std::uint32_t encoding = load_word(chunk.data(), 2);
-    if (encoding == wav_extensible && chunk.size() >= 26) encoding = load_word(&chunk[24], 2);
-    const std::uint32_t bits = load_word(&chunk[14], 2);
-    if (encoding != wav_integer && encoding != wav_float) refuse_wav_samples(name, "compressed");
-    if (encoding == wav_float ? bits != 32 : bits != 8 && bits != 16)
-        refuse_wav_samples(name, fmt::format("{}-bit {}", bits, encoding == wav_float ? "float" : "integer"));
-    return {static_cast<int>(load_word(&chunk[2], 2)),
-            bits == 32  ? SampleType::f32
-            : bits == 8 ? SampleType::u8
-                        : SampleType::s16,
-            load_word(&chunk[4], 4)};
 }
 
 }  // namespace
@@ -118,59 +93,6 @@ void WavOutput::write(std::span<const std::byte> frames) {
 
 void WavOutput::finish() {
     if (sound_ && sf_close(sound_.release()) != 0) file_->refuse(errno != 0 ? errno : EIO);
-}
-
-WavInput::WavInput(InputFile file) : file_(std::move(file)) {
-    // libsndfile would stop a WAV of unknown length at 4 GiB.
-    if (!file_.size_bytes() || file_.peek(8) == "RIFF\xFF\xFF\xFF\xFF") {
-        read_streamed_header();
-        return;
-    }
-    SF_INFO info{};
-    sound_.reset(sf_open(file_.name().c_str(), SFM_READ, &info));
-    if (!sound_) fail("{} cannot be read as WAV: {}", file_.name(), sf_strerror(nullptr));
-    const int encoding = info.format & SF_FORMAT_SUBMASK;
-    if (encoding != SF_FORMAT_PCM_16 && encoding != SF_FORMAT_PCM_U8 && encoding != SF_FORMAT_FLOAT) {
-        refuse_wav_samples(file_.name(), encoding == SF_FORMAT_PCM_24   ? "24-bit integer"
-                                         : encoding == SF_FORMAT_PCM_32 ? "32-bit integer"
-                                         : encoding == SF_FORMAT_DOUBLE ? "64-bit float"
-                                                                        : "compressed");
-    }
-    shape_ = {info.channels,
-              encoding == SF_FORMAT_FLOAT    ? SampleType::f32
-              : encoding == SF_FORMAT_PCM_U8 ? SampleType::u8
-                                             : SampleType::s16,
-              info.samplerate};
-}
-
-void WavInput::read_streamed_header() {
-    constexpr std::uint32_t largest_chunk_bytes = 1U << 20U;
-    constexpr std::uint32_t least_unknown_bytes = 0x7F000000;
-    std::vector<std::byte> bytes(12);
-    file_.read(bytes);
-    while (true) {
-        const std::string name(file_.peek(4));
-        bytes.assign(8, std::byte{0});
-        if (file_.read(bytes) < bytes.size()) break;
-        const std::uint32_t size = load_word(&bytes[4], 4);
-        if (name == "data" && shape_.channels > 0) {
-            // A program that writes to a pipe gives 0 or a huge size for "unknown".
-            if (size > 0 && size < least_unknown_bytes) data_bytes_left_ = size;
-            return;
-        }
-        if (size > largest_chunk_bytes) break;
-        bytes.assign(size + size % 2, std::byte{0});
-        file_.read(bytes);
-        if (name == "fmt " && size >= 16) shape_ = parse_wav_format(bytes, file_.name());
-    }
-    fail("{} has no WAV header for s16, u8 or f32 samples; name its format with -f", file_.name());
-}
-
-std::size_t WavInput::read(std::span<std::byte> frames) {
-    if (sound_) return static_cast<std::size_t>(sf_read_raw(sound_.get(), frames.data(), std::ssize(frames)));
-    const std::size_t count = file_.read(frames.first(std::min(frames.size(), data_bytes_left_)));
-    data_bytes_left_ -= count;
-    return count;
 }
 
 }  // namespace paneldrive

@@ -1,12 +1,8 @@
-// Reads and writes the WAV and RF64 containers.
+// Writes the WAV and RF64 containers.
 #pragma once
 
-#include <sndfile.h>
-
-#include <memory>
-
-#include "core/io/input_file.hpp"
 #include "core/io/output_file.hpp"
+#include "core/io/sound_file.hpp"
 #include "core/record/layout.hpp"
 
 namespace paneldrive {
@@ -15,10 +11,6 @@ struct WavShape {
     int channels = 0;
     SampleType type = SampleType::s16;  ///< s16, u8 or f32
     std::int64_t rate_hz = 0;
-};
-
-struct CloseSoundFile {
-    void operator()(SNDFILE* file) const { sf_close(file); }
 };
 
 /// Plain WAV where it fits, which more programs read, and RF64 where it does not. On a pipe, where
@@ -42,26 +34,10 @@ private:
     OutputFile* file_;
     WavShape shape_;
     std::int64_t limit_bytes_;
-    std::unique_ptr<SNDFILE, CloseSoundFile> sound_;
+    SoundHandle sound_;
     bool rf64_ = false;
     std::int64_t data_start_ = 0;
     std::int64_t data_bytes_ = 0;
-};
-
-/// The frames of a WAV or RF64 file, or of a WAV on a pipe.
-class WavInput {
-public:
-    explicit WavInput(InputFile file);
-    [[nodiscard]] const WavShape& shape() const { return shape_; }
-    std::size_t read(std::span<std::byte> frames);
-
-private:
-    void read_streamed_header();
-
-    InputFile file_;
-    WavShape shape_;
-    std::unique_ptr<SNDFILE, CloseSoundFile> sound_;
-    std::size_t data_bytes_left_ = SIZE_MAX;  ///< on a pipe, where other chunks may follow the samples
 };
 
 }  // namespace paneldrive
