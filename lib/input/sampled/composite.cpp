@@ -60,7 +60,7 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
         if (step > 0 && (steps.least == 0 || step < steps.least)) steps.least = step;
         if (step > 1.65F) ++leaps;  // from black to white is at most 1.43
     }
-    steps.wrap_around = samples.input().type != RawType::f32 && leaps >= lines;
+    steps.wrap_around = samples.input().type != SampleType::f32 && leaps >= lines;
     return steps;
 }
 

@@ -34,34 +34,34 @@ SampleInput sound_samples(InputFile file, const Caller& caller) {
     input.channels = sound->channels();
     // cxadc's FLAC files state a thousandth of their rate, because FLAC cannot state a million.
     input.rate_hz = sound->rate_hz() < 1'000'000 ? sound->rate_hz() * 1000.0 : sound->rate_hz();
-    input.type = sound->bits() == 8 || sound->bits() == 16 ? RawType::s16 : RawType::f32;
+    input.type = sound->bits() == 8 || sound->bits() == 16 ? SampleType::s16 : SampleType::f32;
     input.count = sound->frames();
     input.read = [sound, caller, type = input.type](std::span<std::byte> buffer) {
-        const std::size_t room = buffer.size() / raw_bytes(type);
-        const std::size_t got = type == RawType::s16
+        const std::size_t room = buffer.size() / bytes_of(type);
+        const std::size_t got = type == SampleType::s16
                                     ? sound->read(std::span(reinterpret_cast<short*>(buffer.data()), room))
                                     : sound->read(std::span(reinterpret_cast<float*>(buffer.data()), room));
         if (got < room && sound->is_damaged())
             caller.warning(fmt::format("{} is damaged or cut short, so it ends early", sound->name()));
-        return got * raw_bytes(type);
+        return got * bytes_of(type);
     };
     return input;
 }
 
 /// By the extensions that cxadc's and ld-decode's users give their files. hacktv writes s16.
-RawType type_by_extension(const std::string& path) {
+SampleType type_by_extension(const std::string& path) {
     const std::string extension = lower_extension(path);
-    if (extension == ".u8" || extension == ".r8") return RawType::u8;
-    if (extension == ".u16" || extension == ".r16" || extension == ".tbc") return RawType::u16;
-    if (extension == ".s8") return RawType::s8;
-    return extension == ".f32" ? RawType::f32 : RawType::s16;
+    if (extension == ".u8" || extension == ".r8") return SampleType::u8;
+    if (extension == ".u16" || extension == ".r16" || extension == ".tbc") return SampleType::u16;
+    if (extension == ".s8") return SampleType::s8;
+    return extension == ".f32" ? SampleType::f32 : SampleType::s16;
 }
 
 }  // namespace
 
-SampleInput raw_samples(InputFile file, RawType type, int channels) {
+SampleInput raw_samples(InputFile file, SampleType type, int channels) {
     SampleInput input{.name = file.name(), .type = type, .channels = channels, .is_stored = file.is_stored()};
-    if (const auto size_bytes = file.size_bytes()) input.count = *size_bytes / (channels * raw_bytes(type));
+    if (const auto size_bytes = file.size_bytes()) input.count = *size_bytes / (channels * bytes_of(type));
     input.read = [shared = std::make_shared<InputFile>(std::move(file))](std::span<std::byte> buffer) {
         return shared->read(buffer);
     };
@@ -73,7 +73,7 @@ SampleInput open_samples(const SourceOptions& source, const SampledOptions& opti
     InputFile file(source.path, caller.should_stop);
     const std::string name = file.name();
     if (file.peek(1).empty()) fail("{} is empty, so it holds no video", name);
-    const RawType raw_type = options.type.value_or(type_by_extension(source.path));
+    const SampleType raw_type = options.type.value_or(type_by_extension(source.path));
     const bool is_raw = options.rate_hz && !has_sound_header(file);
     SampleInput input =
         is_raw ? raw_samples(std::move(file), raw_type, channels) : sound_samples(std::move(file), caller);

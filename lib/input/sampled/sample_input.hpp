@@ -14,7 +14,7 @@ namespace paneldrive {
 /// Samples with their channels interleaved.
 struct SampleInput {
     std::string name;  ///< for messages
-    RawType type = RawType::s16;
+    SampleType type = SampleType::s16;
     int channels = 1;
     double rate_hz = 0;
     std::optional<std::int64_t> count;  ///< in each channel, if the file tells it
@@ -24,7 +24,7 @@ struct SampleInput {
 };
 
 /// All that is left of `file`, without a rate.
-SampleInput raw_samples(InputFile file, RawType type, int channels);
+SampleInput raw_samples(InputFile file, SampleType type, int channels);
 
 /// Throws unless the input has the `channels` and a usable rate.
 SampleInput open_samples(const SourceOptions& source, const SampledOptions& options, int channels,

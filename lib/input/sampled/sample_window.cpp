@@ -8,7 +8,7 @@
 namespace paneldrive {
 
 SampleWindow::SampleWindow(SampleInput input)
-    : input_(std::move(input)), stride_bytes_(input_.channels * raw_bytes(input_.type)) {
+    : input_(std::move(input)), stride_bytes_(input_.channels * bytes_of(input_.type)) {
     // Growing would hold two copies for a moment, while room that is never used costs nothing.
     constexpr double most_kept_s = 0.1;
     constexpr double most_bytes = 256e6;
@@ -37,7 +37,7 @@ void SampleWindow::read(int channel, std::int64_t first, std::span<float> levels
     const std::int64_t count = std::clamp(last, begin_, end_ - 1) - from + 1;
     const std::span held = levels.subspan(std::clamp(from - first, std::int64_t{0}, last - first), count);
     const std::byte* stored =
-        &bytes_[(from - stored_from_) * stride_bytes_ + channel * raw_bytes(input_.type)];
+        &bytes_[(from - stored_from_) * stride_bytes_ + channel * bytes_of(input_.type)];
     kernels::read_levels(input_.type, stored, input_.channels, held.size(), held.data());
     std::fill(levels.begin(), held.begin(), held.front());
     std::fill(held.end(), levels.end(), held.back());

@@ -152,14 +152,14 @@ HWY_INLINE Vector pulled(Vector own, Vector above, Vector below, Vector above_we
 
 }  // namespace
 
-void read_levels(RawType type, const std::byte* stored, std::size_t channels, std::size_t count,
+void read_levels(SampleType type, const std::byte* stored, std::size_t channels, std::size_t count,
                  float* levels) {
     switch (type) {
-        case RawType::u8: return read_stored<std::uint8_t>(stored, channels, count, levels);
-        case RawType::s8: return read_stored<std::int8_t>(stored, channels, count, levels);
-        case RawType::u16: return read_stored<std::uint16_t>(stored, channels, count, levels);
-        case RawType::s16: return read_stored<std::int16_t>(stored, channels, count, levels);
-        case RawType::f32: return read_stored<float>(stored, channels, count, levels);
+        case SampleType::u8: return read_stored<std::uint8_t>(stored, channels, count, levels);
+        case SampleType::s8: return read_stored<std::int8_t>(stored, channels, count, levels);
+        case SampleType::u16: return read_stored<std::uint16_t>(stored, channels, count, levels);
+        case SampleType::s16: return read_stored<std::int16_t>(stored, channels, count, levels);
+        default: return read_stored<float>(stored, channels, count, levels);
     }
 }
 
@@ -236,7 +236,7 @@ HWY_EXPORT(split_line);
 HWY_EXPORT(comb_line);
 HWY_EXPORT(round_to_codes);
 
-void read_levels(RawType type, const std::byte* stored, std::size_t channels, std::size_t count,
+void read_levels(SampleType type, const std::byte* stored, std::size_t channels, std::size_t count,
                  float* levels) {
     HWY_DYNAMIC_DISPATCH(read_levels)(type, stored, channels, count, levels);
 }

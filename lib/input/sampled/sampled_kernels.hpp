@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "input/sampled/sampled_options.hpp"
+#include "core/record/layout.hpp"
 
 namespace paneldrive::kernels {
 
@@ -18,8 +18,9 @@ constexpr std::size_t whole_level_blocks(std::size_t count) {
     return (count + level_block - 1) / level_block * level_block;
 }
 
-/// Every `channels`th sample, with full scale at -1 and 1. Floats that are not sane become 0.
-void read_levels(RawType type, const std::byte* stored, std::size_t channels, std::size_t count,
+/// Every `channels`th sample, with full scale at -1 and 1. Floats have 32 bits; those that are not sane
+/// become 0.
+void read_levels(SampleType type, const std::byte* stored, std::size_t channels, std::size_t count,
                  float* levels);
 
 /// Makes value i of a row `gain * value + offset + slope * i`.

@@ -8,6 +8,9 @@
 namespace paneldrive {
 namespace {
 
+/// All of SampleType but its last, f64.
+constexpr Spelling<SampleType, 5> raw_type_spelling{"sample type", {"s16", "u16", "s8", "u8", "f32"}};
+
 bool parse_setup(std::string_view value) {
     const std::string word = to_lower(value);
     if (word == "on" || word == "yes" || word == "true" || word == "1" || word == "7.5") return true;

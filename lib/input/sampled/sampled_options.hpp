@@ -4,25 +4,17 @@
 #include <optional>
 #include <string>
 
+#include "core/record/layout.hpp"
 #include "input/source/source_options.hpp"
 
 namespace paneldrive {
 
 enum class SampledKind { composite, tbc, vga };
 
-/// How one little-endian sample is stored.
-enum class RawType { u8, s8, u16, s16, f32 };
-constexpr Spelling<RawType, 5> raw_type_spelling{"sample type", {"u8", "s8", "u16", "s16", "f32"}};
-
-constexpr std::size_t raw_bytes(RawType type) {
-    if (type == RawType::f32) return 4;
-    return type == RawType::u8 || type == RawType::s8 ? 1 : 2;
-}
-
 struct SampledOptions {
     SampledKind kind = SampledKind::composite;
     std::optional<double> rate_hz;
-    std::optional<RawType> type;
+    std::optional<SampleType> type;
     bool has_setup = true;       ///< of composite video with 525 lines: black is 7.5 IRE above blanking
     std::string json_path;       ///< of a .tbc file
     std::optional<float> white;  ///< of VGA: how far it is above black, where full scale is 1

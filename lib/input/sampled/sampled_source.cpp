@@ -45,7 +45,7 @@ public:
         if (!found_) {
             fail("found no video in {}{}, read as {} samples at {}. {}",
                  has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
-                 raw_type_spelling.name(facts.type), rate, decoder_->advice());
+                 sample_type_spelling.name(facts.type), rate, decoder_->advice());
         }
         caller_.notice(fmt::format("{} is {}, sampled at {}", facts.name, found_->description, rate));
         due_ = found_->start;

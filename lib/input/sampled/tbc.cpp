@@ -35,15 +35,15 @@ nlohmann::json parse_tbc_json(const std::string& path, std::vector<bool>& is_fir
 /// Adds the chroma, which lies around the middle code, to the luma.
 SampleInput with_chroma_added(SampleInput luma, const SampleInput& chroma) {
     SampleInput sum = luma;
-    sum.type = RawType::f32;
+    sum.type = SampleType::f32;
     sum.read = [luma = std::move(luma), chroma, stored = std::vector<std::byte>(),
                 levels = std::vector<float>()](std::span<std::byte> buffer) mutable {
         auto* sums = reinterpret_cast<float*>(buffer.data());
         stored.resize(buffer.size() / 2);
         const std::size_t count = luma.read(stored) / 2;
-        kernels::read_levels(RawType::u16, stored.data(), 1, count, sums);
+        kernels::read_levels(SampleType::u16, stored.data(), 1, count, sums);
         levels.resize(std::min(count, chroma.read(stored) / 2));
-        kernels::read_levels(RawType::u16, stored.data(), 1, levels.size(), levels.data());
+        kernels::read_levels(SampleType::u16, stored.data(), 1, levels.size(), levels.data());
         std::transform(levels.begin(), levels.end(), sums, sums, std::plus{});
         return count * sizeof(float);
     };
@@ -138,14 +138,14 @@ TbcDescription read_tbc_json(const std::string& path) {
 
 SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
                              const Caller& caller) {
-    SampleInput luma = raw_samples(InputFile(source.path, caller.should_stop), RawType::u16, 1);
+    SampleInput luma = raw_samples(InputFile(source.path, caller.should_stop), SampleType::u16, 1);
     luma.rate_hz = description.line_samples / description.raster->line_s;
     const std::string chroma_path =
         std::filesystem::path(source.path).replace_extension().string() + "_chroma.tbc";
     if (std::error_code error; !std::filesystem::exists(chroma_path, error)) return luma;
     caller.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
     return with_chroma_added(std::move(luma),
-                             raw_samples(InputFile(chroma_path, caller.should_stop), RawType::u16, 1));
+                             raw_samples(InputFile(chroma_path, caller.should_stop), SampleType::u16, 1));
 }
 
 std::unique_ptr<SampledDecoder> make_tbc_decoder(TbcDescription description) {
