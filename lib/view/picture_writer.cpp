@@ -5,7 +5,6 @@
 #include <filesystem>
 
 #include "input/decode/ffmpeg.hpp"
-#include "input/decode/ffmpeg_log.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,4 +1,4 @@
-// Builds binary file headers.
+// Builds and reads the numbers of binary file headers.
 #pragma once
 
 #include <cstdint>
@@ -23,6 +23,13 @@ inline std::uint64_t from_little_endian(std::string_view bytes) {
     std::uint64_t value = 0;
     for (std::size_t i = 0; i < bytes.size(); ++i)
         value |= std::uint64_t{static_cast<unsigned char>(bytes[i])} << (8 * i);
+    return value;
+}
+
+/// The same, with the most significant byte first.
+inline std::uint64_t big_endian(std::string_view bytes) {
+    std::uint64_t value = 0;
+    for (const char byte : bytes) value = value << 8U | static_cast<std::uint8_t>(byte);
     return value;
 }
 

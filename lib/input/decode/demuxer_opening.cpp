@@ -8,10 +8,7 @@
 
 #include "core/base/limits.hpp"
 #include "input/decode/coded_picture.hpp"
-#include "input/decode/ffmpeg_log.hpp"
-#include "input/decode/numbered_files.hpp"
 #include "input/still/image_reader.hpp"
-#include "input/still/jpeg_still.hpp"
 
 namespace paneldrive {
 namespace {

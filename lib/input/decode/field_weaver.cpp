@@ -1,4 +1,4 @@
-#include "input/decode/field_weaver.hpp"
+#include "input/decode/frame_reader.hpp"
 
 #include <utility>
 

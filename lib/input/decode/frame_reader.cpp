@@ -4,9 +4,7 @@
 #include <utility>
 
 #include "input/decode/decoder.hpp"
-#include "input/decode/field_weaver.hpp"
-#include "input/still/heif_reader.hpp"
-#include "input/still/webp_reader.hpp"
+#include "input/still/image_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -5,8 +5,8 @@
 #include <bit>
 #include <optional>
 
+#include "core/base/little_endian.hpp"
 #include "core/io/input_file.hpp"
-#include "input/still/byte_order.hpp"
 
 namespace paneldrive {
 

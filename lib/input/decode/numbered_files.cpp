@@ -1,12 +1,10 @@
-#include "input/decode/numbered_files.hpp"
+#include "input/decode/demuxer.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <climits>
 #include <filesystem>
 #include <set>
-
-#include "input/decode/ffmpeg.hpp"
 
 namespace paneldrive {
 namespace {

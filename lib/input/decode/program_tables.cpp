@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/little_endian.hpp"
 #include "input/decode/ffmpeg.hpp"
-#include "input/still/byte_order.hpp"
 
 namespace paneldrive {
 namespace {

@@ -4,7 +4,7 @@
 #include <deque>
 #include <optional>
 
-#include "input/frame/frame_picture.hpp"
+#include "input/frame/display_tags.hpp"
 
 namespace paneldrive {
 

@@ -2,8 +2,6 @@
 
 #include <cstdlib>
 
-#include "input/frame/planar.hpp"
-
 namespace paneldrive {
 namespace {
 

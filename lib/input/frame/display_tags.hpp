@@ -1,9 +1,10 @@
-// Settles how the frames of an input are meant to be shown.
+// Settles how the frames of an input are meant to be shown, and makes Pictures of them.
 #pragma once
 
 #include "core/base/caller.hpp"
 #include "input/decode/frame_reader.hpp"
 #include "input/frame/colour_tags.hpp"
+#include "input/frame/planar.hpp"
 
 namespace paneldrive {
 
@@ -54,5 +55,10 @@ private:
     std::string profile_bytes_;            ///< the last ICC profile
     std::optional<StatedColour> profile_;  ///< what it says
 };
+
+enum class Part { frame, top_field, bottom_field };
+
+/// A view of the frame's own memory, unless it has to be turned by a quarter.
+Picture make_picture(const PlanarFrame& planar, const DisplayTags& tags, Part part);
 
 }  // namespace paneldrive

@@ -4,7 +4,7 @@
 
 #include "input/frame/display_tags.hpp"
 #include "input/source/transfer.hpp"
-#include "input/still/icc_profile.hpp"
+#include "input/still/picture_tags.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,4 +1,4 @@
-#include "input/frame/frame_picture.hpp"
+#include "input/frame/display_tags.hpp"
 
 #include <cstring>
 #include <vector>

@@ -6,7 +6,6 @@
 
 #include "input/pattern/shapes.hpp"
 #include "input/pattern/vt_measure.hpp"
-#include "input/pattern/wedge.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,4 +1,4 @@
-// The borders and lettering that test patterns are drawn with.
+// The borders, lettering and wedges that test patterns are drawn with.
 #pragma once
 
 #include <array>
@@ -15,5 +15,10 @@ bool on_border(const Canvas& canvas, const DotPosition& place);
 /// as fits the given parts of the canvas's width and height.
 bool on_text(const Canvas& canvas, const DotPosition& place, std::string_view text,
              std::array<double, 2> centre, std::array<double, 2> size);
+
+/// Two resolution wedges, marked in TV lines: half cycles in a length of one picture height. The upright
+/// wedge runs past the most that the dots of two rows together can show, and the lying one past the number of
+/// rows.
+Drawing draw_wedges(const Canvas& canvas);
 
 }  // namespace paneldrive

@@ -1,11 +1,9 @@
-#include "input/pattern/wedge.hpp"
+#include "input/pattern/shapes.hpp"
 
 #include <cmath>
 #include <numbers>
 #include <optional>
 #include <string>
-
-#include "input/pattern/shapes.hpp"
 
 namespace paneldrive {
 namespace {

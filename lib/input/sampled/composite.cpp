@@ -1,4 +1,5 @@
-#include "input/sampled/composite.hpp"
+// Locks to the fields of composite video, whatever its standard, gain, offset and polarity.
+#include "input/sampled/sampled_decoder.hpp"
 
 #include <cmath>
 #include <utility>

@@ -7,7 +7,7 @@
 
 #include "core/base/caller.hpp"
 #include "core/io/input_file.hpp"
-#include "input/sampled/sampled_options.hpp"
+#include "input/sampled/sampled_source.hpp"
 
 namespace paneldrive {
 

@@ -41,4 +41,11 @@ inline std::uint16_t* row_of_codes(const AVFrame& picture, int plane, int y) {
                                             std::ptrdiff_t{y} * picture.linesize[plane]);
 }
 
+std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup);
+
+/// Red, green, blue, horizontal sync and vertical sync.
+constexpr int vga_channels = 5;
+/// Without `white`, the brightest flat area so far is taken as white.
+std::unique_ptr<SampledDecoder> make_vga_decoder(double rate_hz, std::optional<float> white);
+
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-#include "input/sampled/sampled_options.hpp"
+#include "input/sampled/sampled_source.hpp"
 
 #include <algorithm>
 

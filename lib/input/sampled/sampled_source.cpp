@@ -7,9 +7,8 @@
 #include "input/decode/frame_reader.hpp"
 #include "input/frame/planar.hpp"
 #include "input/frame/video_source.hpp"
-#include "input/sampled/composite.hpp"
+#include "input/sampled/sampled_decoder.hpp"
 #include "input/sampled/tbc.hpp"
-#include "input/sampled/vga.hpp"
 
 namespace paneldrive {
 namespace {

@@ -1,4 +1,5 @@
-#include "input/sampled/vga.hpp"
+// Locks to the frames of VGA video, and recognises its mode.
+#include "input/sampled/sampled_decoder.hpp"
 
 #include <cmath>
 

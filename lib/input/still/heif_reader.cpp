@@ -1,4 +1,5 @@
-#include "input/still/heif_reader.hpp"
+// HEIC and AVIF pictures through libheif, which is loaded only when one comes.
+#include "input/still/image_reader.hpp"
 
 #include <dlfcn.h>
 #include <libheif/heif.h>

@@ -1,4 +1,5 @@
-#include "input/still/icc_profile.hpp"
+// ICC profiles, through Little CMS.
+#include "input/still/picture_tags.hpp"
 
 #include <lcms2.h>
 

@@ -1,4 +1,4 @@
-// What the picture libraries give: RGB images, one after another.
+// Tells picture files apart, and reads those that FFmpeg cannot as RGB images, one after another.
 #pragma once
 
 #include <algorithm>
@@ -40,5 +40,17 @@ inline std::string whole_picture_file(InputFile& input) {
              input.name());
     return input.look_at(0, most_bytes);
 }
+
+/// HEIC or AVIF. False for the animated kinds, which FFmpeg reads as MP4.
+bool is_heif_picture(InputFile& input);
+/// The file's primary picture, with its tiles joined, and cropped and turned as the file says.
+ImageReader open_heif_picture(InputFile& input, int threads);
+
+bool is_animated_webp(InputFile& input);
+ImageReader open_animated_webp(InputFile& input, const Caller& caller);
+
+/// True for one JPEG, also with a preview, a gain map or a short film appended, as cameras and phones write
+/// them. False if a second JPEG of the same size follows that the first does not declare as its attachment.
+bool is_jpeg_still(InputFile& input);
 
 }  // namespace paneldrive

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
+#include "core/base/little_endian.hpp"
 #include "core/io/input_file.hpp"
-#include "input/still/byte_order.hpp"
 
 namespace paneldrive {
 

@@ -1,8 +1,9 @@
-#include "input/still/jpeg_still.hpp"
+// Tells a JPEG photograph from a Motion JPEG stream by its content.
+#include "input/still/image_reader.hpp"
 
 #include <optional>
 
-#include "input/still/byte_order.hpp"
+#include "core/base/little_endian.hpp"
 
 namespace paneldrive {
 namespace {

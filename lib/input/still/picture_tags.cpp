@@ -5,7 +5,6 @@
 #include <map>
 
 #include "core/base/little_endian.hpp"
-#include "input/still/byte_order.hpp"
 
 namespace paneldrive {
 namespace {

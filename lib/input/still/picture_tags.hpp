@@ -42,4 +42,8 @@ PictureTags read_pam_tags(std::string_view bytes);
 /// From the contents of an EXIF chunk.
 std::optional<int> read_exif_orientation(std::string_view bytes);
 
+/// Most profiles are one common curve and three primaries, and are given as those. Any other is given as a
+/// conversion to sRGB. Empty if the profile is damaged, or is neither for RGB nor for grey.
+std::optional<StatedColour> read_icc_profile(std::string_view bytes);
+
 }  // namespace paneldrive

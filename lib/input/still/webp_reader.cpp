@@ -1,4 +1,5 @@
-#include "input/still/webp_reader.hpp"
+// Animated WebP through libwebp, because FFmpeg decodes only the still kind.
+#include "input/still/image_reader.hpp"
 
 #include <webp/demux.h>
 
@@ -6,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "input/still/byte_order.hpp"
+#include "core/base/little_endian.hpp"
 
 namespace paneldrive {
 namespace {

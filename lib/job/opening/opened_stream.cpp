@@ -12,7 +12,7 @@
 #include "drive/timing/solver.hpp"
 #include "job/opening/opened_stream_paths.hpp"
 #include "job/setup/read_job.hpp"
-#include "judge/capture/capture_guard.hpp"
+#include "judge/capture/readers.hpp"
 #include "output/format/formats.hpp"
 
 namespace paneldrive {

@@ -1,4 +1,5 @@
-#include "judge/capture/capture_guard.hpp"
+// Refuses captures whose report would mislead: those with a wrong time base, or with a dead pin.
+#include "judge/capture/readers.hpp"
 
 #include <utility>
 

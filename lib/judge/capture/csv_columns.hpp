@@ -33,4 +33,9 @@ std::vector<CsvChannel> channels_of_columns(const std::vector<CsvColumn>& column
 /// The radix of a bus that states none, where its next values leave no doubt. Otherwise it throws.
 Radix infer_radix(CsvTable& table, const CsvChannel& channel);
 
+/// Throws if the channel holds the pairs of minimum and maximum of an oscilloscope's peak detect or envelope
+/// mode, or one half of each. They do not say which of the two came first, so a falling edge would look like
+/// a glitch. `time_column` is that of the table's times, if it has one.
+void refuse_peak_detect(CsvTable& table, const CsvChannel& channel, std::optional<std::size_t> time_column);
+
 }  // namespace paneldrive

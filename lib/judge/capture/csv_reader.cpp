@@ -8,7 +8,6 @@
 #include "judge/capture/csv_time.hpp"
 #include "judge/capture/event_reader.hpp"
 #include "judge/capture/logic_threshold.hpp"
-#include "judge/capture/peak_detect.hpp"
 #include "judge/capture/readers.hpp"
 
 namespace paneldrive {

@@ -1,4 +1,4 @@
-#include "judge/capture/peak_detect.hpp"
+#include "judge/capture/csv_columns.hpp"
 
 #include <algorithm>
 

@@ -14,4 +14,9 @@ Words sr_analog_channels(const std::string& path);
 /// The description inside a session file, or "".
 std::string read_sr_description(const std::string& path);
 
+/// Passes on the samples of the capture called `name`. Reading throws if the period of every pin is absurd,
+/// or if a clock or start pulse never changes in a whole field and the capture lacks the pins to make that a
+/// violation.
+ReaderPtr guard_capture(ReaderPtr capture, const Panel& panel, std::string name, MessageHandler warning);
+
 }  // namespace paneldrive
