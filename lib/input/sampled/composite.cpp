@@ -1,5 +1,5 @@
 // Locks to the fields of composite video, whatever its standard, gain, offset and polarity.
-#include "input/sampled/sampled_decoder.hpp"
+#include "input/sampled/locking_decoder.hpp"
 
 #include <cmath>
 #include <utility>
@@ -65,22 +65,28 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
     return steps;
 }
 
-class CompositeDecoder : public SampledDecoder {
+struct CompositeLock {
+    const Raster* raster = nullptr;
+    SyncShape shape;
+    double period = 0;
+    double field_lines = 0;  ///< with a half if it is interlaced
+    double next_sync = 0;    ///< where the next field should start
+    bool is_lost = false;
+
+    [[nodiscard]] bool is_interlaced() const { return field_lines != std::floor(field_lines); }
+};
+
+constexpr LockRules composite_rules{.sync_channel = 0,
+                                    .trace_step_s = 0.5e-6,
+                                    .search_step_s = 0.018,
+                                    .longest_field_s = 0.022,
+                                    .kept_lines = 3,
+                                    .skipped_lines = 8};
+
+class CompositeDecoder : public LockingDecoder<CompositeLock> {
 public:
     CompositeDecoder(double rate_hz, bool has_setup)
-        : rate_hz_(rate_hz), trace_(0, rate_hz, 0.5e-6), levels_{.has_setup = has_setup} {}
-
-    std::optional<SampledFrame> step(SampleWindow& samples) override {
-        if (!lock_) lock_ = search(samples);
-        if (!lock_) {
-            samples.release_before(static_cast<double>(samples.begin()) + search_step_s * rate_hz_);
-            return std::nullopt;
-        }
-        std::optional<SampledFrame> frame = read_frame(samples, *lock_);
-        samples.release_before(lock_->next_sync + (lock_->is_lost ? 8 : -3) * lock_->period);
-        if (lock_->is_lost) lock_.reset();
-        return frame;
-    }
+        : LockingDecoder(rate_hz, composite_rules), levels_{.has_setup = has_setup} {}
 
     [[nodiscard]] std::string advice() const override {
         return "Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
@@ -89,21 +95,6 @@ public:
     }
 
 private:
-    /// Wherever a field starts within one step, the search sees the start of the next field too.
-    static constexpr double search_step_s = 0.018;
-    static constexpr double search_s = search_step_s + 0.022;
-
-    struct Lock {
-        const Raster* raster = nullptr;
-        SyncShape shape;
-        double period = 0;
-        double field_lines = 0;  ///< with a half if it is interlaced
-        double next_sync = 0;    ///< where the next field should start
-        bool is_lost = false;
-
-        [[nodiscard]] bool is_interlaced() const { return field_lines != std::floor(field_lines); }
-    };
-
     struct FoundField {
         TelevisionField field;
         double sync = 0;
@@ -111,11 +102,10 @@ private:
     };
 
     /// Tries both polarities, and the depths that sync can have in a black picture and in a bright one.
-    std::optional<Lock> search(SampleWindow& samples) {
+    std::optional<CompositeLock> find_lock(SampleWindow& samples, bool /*has_ended*/) override {
         const auto first = static_cast<double>(samples.begin());
-        trace_.read(samples, first, first + search_s * rate_hz_);
         const float range = trace_.usual_range();
-        std::optional<Lock> best;
+        std::optional<CompositeLock> best;
         std::size_t most_lines = 150;
         for (const float part : {0.25F, 0.35F, 0.6F, 1.0F}) {
             for (const float sign : {1.0F, -1.0F}) {
@@ -135,24 +125,25 @@ private:
     }
 
     /// Finds the raster from the distance between vertical syncs. The last two are the surest to be whole.
-    [[nodiscard]] std::optional<Lock> count_field_lines(SyncShape shape, double period, double first) const {
+    [[nodiscard]] std::optional<CompositeLock> count_field_lines(SyncShape shape, double period,
+                                                                 double first) const {
         const std::vector<VerticalSync> syncs = vertical_syncs(trace_.pulses(shape), period, first);
         for (std::size_t i = syncs.size(); i-- > 1;) {
             for (const Raster* raster : {&raster_525, &raster_625}) {
                 const double lines =
                     std::round(2 * (syncs[i].start - syncs[i - 1].true_start(*raster, period)) / period) / 2;
                 if (std::abs(lines - raster->frame_lines / 2.0) > 3) continue;
-                return Lock{raster, shape, period, lines, syncs.front().true_start(*raster, period)};
+                return CompositeLock{raster, shape, period, lines, syncs.front().true_start(*raster, period)};
             }
         }
         return std::nullopt;
     }
 
     /// Moves the lock on to the next field. Empty if the field is not whole.
-    std::optional<FoundField> read_field(SampleWindow& samples, Lock& lock) {
+    std::optional<FoundField> read_field(SampleWindow& samples, CompositeLock& lock) {
         const Raster& raster = *lock.raster;
         const int lines_to_end = raster.lines_to_picture + raster.field_rows;
-        trace_.read(samples, lock.next_sync - 3 * lock.period,
+        trace_.read(samples, lock.next_sync - composite_rules.kept_lines * lock.period,
                     lock.next_sync + (lines_to_end + 1) * lock.period);
         const std::vector<SyncPulse> all_pulses = trace_.pulses(lock.shape);
         const auto syncs = vertical_syncs(all_pulses, lock.period, static_cast<double>(samples.begin()));
@@ -182,7 +173,7 @@ private:
             {&raster, std::move(*lines), lock.shape.sign}, sync, first - earliest < lock.period / 2};
     }
 
-    std::optional<SampledFrame> read_frame(SampleWindow& samples, Lock& lock) {
+    std::optional<SampledFrame> read_frame(SampleWindow& samples, CompositeLock& lock) override {
         std::vector<TelevisionField> fields;
         double start = 0;
         while (fields.size() < (lock.is_interlaced() ? 2 : 1)) {
@@ -207,11 +198,8 @@ private:
         return frame;
     }
 
-    double rate_hz_;
-    SyncTrace trace_;
     CompositeLevels levels_;
     FieldDecoder decoder_;
-    std::optional<Lock> lock_;
     bool has_started_ = false;
 };
 

@@ -1,5 +1,5 @@
 // Locks to the frames of VGA video, and recognises its mode.
-#include "input/sampled/sampled_decoder.hpp"
+#include "input/sampled/locking_decoder.hpp"
 
 #include <cmath>
 
@@ -33,22 +33,36 @@ float vertical_level(SampleWindow& samples, double line_start, double period) {
     return median_of(std::vector(levels.begin(), levels.end()));
 }
 
-class VgaDecoder : public SampledDecoder {
+/// Tells the lines of vertical sync from the others.
+struct VerticalSlicer {
+    float idle = 0;
+    float active = 0;
+
+    [[nodiscard]] bool is_sync(float level) const {
+        return std::abs(level - active) < std::abs(level - idle);
+    }
+};
+
+struct VgaLock {
+    const VgaMode* mode = nullptr;
+    SyncShape shape;
+    VerticalSlicer vertical;
+    double period = 0;
+    double next_sync = 0;  ///< where the next frame should start
+    bool is_lost = false;
+};
+
+constexpr LockRules vga_rules{.sync_channel = horizontal_sync_channel,
+                              .trace_step_s = 0.2e-6,
+                              .search_step_s = 0.008,
+                              .longest_field_s = 0.019,
+                              .kept_lines = 1.5,
+                              .skipped_lines = 20};
+
+class VgaDecoder : public LockingDecoder<VgaLock> {
 public:
     VgaDecoder(double rate_hz, std::optional<float> white)
-        : rate_hz_(rate_hz), given_white_(white), trace_(horizontal_sync_channel, rate_hz, 0.2e-6) {}
-
-    std::optional<SampledFrame> step(SampleWindow& samples) override {
-        if (!lock_) lock_ = search(samples);
-        if (!lock_) {
-            samples.release_before(static_cast<double>(samples.begin()) + search_step_s * rate_hz_);
-            return std::nullopt;
-        }
-        std::optional<SampledFrame> frame = read_frame(samples, *lock_);
-        samples.release_before(lock_->next_sync + (frame ? -1.5 : 20) * lock_->period);
-        if (!frame) lock_.reset();
-        return frame;
-    }
+        : LockingDecoder(rate_hz, vga_rules), given_white_(white) {}
 
     [[nodiscard]] std::string advice() const override {
         return unknown_mode_ +
@@ -58,45 +72,22 @@ public:
     }
 
 private:
-    /// Wherever a frame starts within one step, the search sees the start of the next frame too.
-    static constexpr double search_step_s = 0.008;
-    static constexpr double search_s = search_step_s + 0.019;
-
-    /// Tells the lines of vertical sync from the others.
-    struct VerticalSlicer {
-        float idle = 0;
-        float active = 0;
-
-        [[nodiscard]] bool is_sync(float level) const {
-            return std::abs(level - active) < std::abs(level - idle);
-        }
-    };
-
-    struct Lock {
-        const VgaMode* mode = nullptr;
-        SyncShape shape;
-        VerticalSlicer vertical;
-        double period = 0;
-        double next_sync = 0;  ///< where the next frame should start
-    };
-
-    std::optional<Lock> search(SampleWindow& samples) {
-        const auto first = static_cast<double>(samples.begin());
-        trace_.read(samples, first, first + search_s * rate_hz_);
+    std::optional<VgaLock> find_lock(SampleWindow& samples, bool has_ended) override {
         const float range = trace_.usual_range();
         for (const float sign : {1.0F, -1.0F}) {
             std::vector<SyncPulse> pulses = trace_.pulses({sign, range});
             std::erase_if(pulses, [&](const SyncPulse& pulse) { return pulse.width > 6e-6 * rate_hz_; });
             const LineRun run = regular_pulses(pulses, 8e-6 * rate_hz_, 70e-6 * rate_hz_);
             if (run.starts.size() < 200 || run.depth < 0.7F * range) continue;
-            Lock lock{.shape = {sign, run.depth}, .period = run.period};
-            if (find_mode(samples, run.starts, lock)) return lock;
+            VgaLock lock{.shape = {sign, run.depth}, .period = run.period};
+            if (auto whole = with_mode(samples, run.starts, has_ended, lock)) return whole;
         }
         return std::nullopt;
     }
 
     /// Completes the lock from the vertical syncs on these lines.
-    bool find_mode(SampleWindow& samples, const std::vector<double>& starts, Lock& lock) {
+    std::optional<VgaLock> with_mode(SampleWindow& samples, const std::vector<double>& starts, bool has_ended,
+                                     VgaLock lock) {
         std::vector<float> levels(starts.size());
         std::ranges::transform(starts, levels.begin(),
                                [&](double start) { return vertical_level(samples, start, lock.period); });
@@ -110,8 +101,7 @@ private:
             syncs.back().second = starts[line];
         }
         // Only an input that ends may lack a second vertical sync. Then the line rate alone must tell.
-        const bool has_ended = !samples.reaches(static_cast<double>(samples.begin()) + search_s * rate_hz_);
-        if (syncs.empty() || syncs.size() > 3 || (syncs.size() == 1 && !has_ended)) return false;
+        if (syncs.empty() || syncs.size() > 3 || (syncs.size() == 1 && !has_ended)) return std::nullopt;
         const long lines =
             syncs.size() > 1 ? std::lround((syncs[1].second - syncs[0].second) / lock.period) : 0;
         double least_error = 0.015;
@@ -126,18 +116,18 @@ private:
                 unknown_mode_ =
                     fmt::format("Its syncs give {:.2f} kHz and {} lines, which is no known mode. ",
                                 rate_hz_ / lock.period / 1000, lines);
-            return false;
+            return std::nullopt;
         }
         const auto [first_line, last_line] = syncs.front();
         const bool may_be_cut = first_line == starts.front();
         lock.next_sync = may_be_cut
                              ? std::min(first_line, last_line - (lock.mode->down.sync - 1) * lock.period)
                              : first_line;
-        return true;
+        return lock;
     }
 
-    /// Moves the lock on to the next frame. Empty if this one is not whole.
-    std::optional<SampledFrame> read_frame(SampleWindow& samples, Lock& lock) {
+    std::optional<SampledFrame> read_frame(SampleWindow& samples, VgaLock& lock) override {
+        lock.is_lost = true;  // until the frame has proved whole
         const VgaMode& mode = *lock.mode;
         const int total = mode.down.total;
         trace_.read(samples, lock.next_sync - lock.period / 2, lock.next_sync + (total - 0.5) * lock.period);
@@ -163,16 +153,14 @@ private:
         frame.description =
             fmt::format("{}x{} at {:.0f} Hz{}", mode.across.shown, mode.down.shown, 1 / frame.seconds,
                         maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
+        lock.is_lost = false;
         lock.period = lines->period;
         lock.shape.depth = lines->depth;
         lock.next_sync = frame.start + frame.samples;
         return frame;
     }
 
-    double rate_hz_;
     std::optional<float> given_white_;
-    SyncTrace trace_;
-    std::optional<Lock> lock_;
     std::optional<VgaPictureMaker> maker_;
     std::string unknown_mode_;  ///< a sentence about syncs that fit no mode
 };

@@ -1,0 +1,58 @@
+// What the decoders of composite and VGA video share: they search for sync, and follow it until it is lost.
+#pragma once
+
+#include "input/sampled/sampled_decoder.hpp"
+#include "input/sampled/sync.hpp"
+
+namespace paneldrive {
+
+struct LockRules {
+    int sync_channel = 0;
+    double trace_step_s = 0;     ///< as in SyncTrace
+    double search_step_s = 0;    ///< by which a search that has failed moves on
+    double longest_field_s = 0;  ///< with its sync; a search sees this much more, and so two vertical syncs
+    double kept_lines = 0;       ///< before the next vertical sync, which may come early
+    double skipped_lines = 0;    ///< after one at which the lock was lost, so that it is not found again
+};
+
+/// A `Lock` has the `period` of a line and the place of the `next_sync`, in samples, and says if it
+/// `is_lost`.
+template <typename Lock>
+class LockingDecoder : public SampledDecoder {
+public:
+    std::optional<SampledFrame> step(SampleWindow& samples) final {
+        const auto first = static_cast<double>(samples.begin());
+        if (!lock_) {
+            const double last = first + (rules_.search_step_s + rules_.longest_field_s) * rate_hz_;
+            trace_.read(samples, first, last);
+            lock_ = find_lock(samples, !samples.reaches(last));
+        }
+        if (!lock_) {
+            samples.release_before(first + rules_.search_step_s * rate_hz_);
+            return std::nullopt;
+        }
+        std::optional<SampledFrame> frame = read_frame(samples, *lock_);
+        const double lines = lock_->is_lost ? rules_.skipped_lines : -rules_.kept_lines;
+        samples.release_before(lock_->next_sync + lines * lock_->period);
+        if (lock_->is_lost) lock_.reset();
+        return frame;
+    }
+
+protected:
+    LockingDecoder(double rate_hz, const LockRules& rules)
+        : rate_hz_(rate_hz), trace_(rules.sync_channel, rate_hz, rules.trace_step_s), rules_(rules) {}
+
+    double rate_hz_;
+    SyncTrace trace_;
+
+private:
+    /// Searches `trace_`, which starts with the first sample. `has_ended` if the input ends within it.
+    virtual std::optional<Lock> find_lock(SampleWindow& samples, bool has_ended) = 0;
+    /// Moves the lock on to the next frame. Empty if this one is not whole.
+    virtual std::optional<SampledFrame> read_frame(SampleWindow& samples, Lock& lock) = 0;
+
+    LockRules rules_;
+    std::optional<Lock> lock_;
+};
+
+}  // namespace paneldrive
