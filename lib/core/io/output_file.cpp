@@ -142,7 +142,8 @@ void OutputFile::finish() {
     if (is_file()) stage();
     written_bytes_ = size_bytes();
     // A network file system may report a failed write only here.
-    if (::close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) refuse(errno);
+    const int result = ::close(std::exchange(descriptor_, -1));
+    if (result != 0 && errno != EINTR) refuse(errno);
 }
 
 void OutputFile::stage() {

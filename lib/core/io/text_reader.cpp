@@ -71,7 +71,8 @@ bool TextReader::refill() {
 
 std::optional<std::string_view> TextReader::next_line() {
     if (used_ == buffer_.size() && !refill()) return std::nullopt;
-    if (std::exchange(after_carriage_return_, false) && buffer_[used_] == '\n') ++used_;
+    if (after_carriage_return_ && buffer_[used_] == '\n') ++used_;
+    after_carriage_return_ = false;
     std::size_t length = 0;
     unsigned all_bits = 0;
     bool ended = false;

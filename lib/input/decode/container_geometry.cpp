@@ -63,7 +63,8 @@ std::optional<MatroskaElement> find_video_settings(InputFile& input, std::ptrdif
     if (!tracks) return std::nullopt;
     while (const auto entry = tracks->child(MatroskaId::track_entry)) {
         const auto video = entry->child(MatroskaId::video);
-        if (video && videos_before-- == 0) return video;
+        if (video && videos_before == 0) return video;
+        if (video) --videos_before;
         tracks->start = entry->end;
     }
     return std::nullopt;

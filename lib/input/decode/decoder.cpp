@@ -42,7 +42,8 @@ void Decoder::open_codec() {
     codec_->flags |= AV_CODEC_FLAG_UNALIGNED;  // or a crop at the left is made only in part
     // Every frame thread holds a picture back, and on the slices of SD video threads cost more than they
     // gain. AV1's decoder has threads of its own.
-    const bool large = std::int64_t{parameters.width} * parameters.height > 500'000;
+    constexpr std::int64_t most_sd_pixels = 500'000;  // 720 x 576 are 414,720
+    const bool large = std::int64_t{parameters.width} * parameters.height > most_sd_pixels;
     // With frame threads, Theora's decoder cannot go on into the next link of a chained Ogg file.
     const bool frame_threads =
         !at_once() && !track().holds_pictures && parameters.codec_id != AV_CODEC_ID_THEORA;
@@ -101,13 +102,14 @@ void Decoder::keep_frame(av::Owned<AVFrame> frame) {
     if (picture_tags_.fourth_channel == FourthChannel::black_ink)
         turn_inks_into_light(*frame, codec_->codec_id);
     const auto stamp = frame->best_effort_timestamp;
+    const bool was_spliced = timeline_.spliced();
     const auto slot =
         timeline_.place(stamp == AV_NOPTS_VALUE ? std::nullopt : std::optional(demuxer_.seconds_of(stamp)),
                         demuxer_.seconds_of(av::duration_of(*frame)));
     last_slot_ = slot;
     packets_since_frame_ = 0;
     note_damage(frame.get(), slot.start_s);
-    if (timeline_.spliced() && !caller_.should_stop() && !std::exchange(splice_reported_, true)) {
+    if (timeline_.spliced() && !was_spliced && !caller_.should_stop()) {
         caller_.warning(fmt::format("the timestamps of {} jump at {:.2f} s; playing on without a gap",
                                     demuxer_.name(), slot.start_s));
     }
@@ -127,8 +129,9 @@ void Decoder::send_packet() {
         note_result(avcodec_send_packet(codec_.get(), packet.get()));
         // A list is read with the codec of its first file, whose decoder may pass over the others without a
         // word.
-        constexpr int longest_delay = 16;
-        if (++packets_since_frame_ > longest_delay + codec_->thread_count && last_slot_ &&
+        constexpr int longest_delay = 16;  // the most frames that H.264 and HEVC hold back
+        ++packets_since_frame_;
+        if (packets_since_frame_ > longest_delay + codec_->thread_count && last_slot_ &&
             demuxer_.container() == "concat")
             trouble_ = "the files of the list do not all have one codec";
     }
@@ -204,7 +207,8 @@ void Decoder::note_damage(const AVFrame* frame, double time_s) {
 }
 
 void Decoder::warn_of_damage(const std::string& consequence) {
-    if (damage_.empty() || std::exchange(damage_reported_, true)) return;
+    if (damage_.empty() || damage_reported_) return;
+    damage_reported_ = true;
     caller_.warning(fmt::format("{} is damaged or cut short {}; {}", demuxer_.name(), damage_, consequence));
 }
 

@@ -48,7 +48,6 @@ private:
     bool needs_stamp_ = false;
     bool ended_ = false;
     bool damage_reported_ = false;
-    bool splice_reported_ = false;
 };
 
 }  // namespace paneldrive

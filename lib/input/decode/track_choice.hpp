@@ -40,7 +40,10 @@ public:
     bool see_other(av::Owned<AVPacket> packet);
 
     /// Whether so many have come in a row that the track that is shown has ended.
-    [[nodiscard]] bool has_taken_over() const { return waiting_.size() >= 64; }
+    [[nodiscard]] bool has_taken_over() const {
+        constexpr std::size_t most_in_a_row = 64;  // of a track that runs beside it; chosen by hand
+        return waiting_.size() >= most_in_a_row;
+    }
     /// Empty if no track has followed.
     Packets take_packets() { return std::exchange(waiting_, {}); }
 

@@ -28,8 +28,8 @@ public:
     /// Any `kept` consecutive rows stay valid together.
     const std::uint16_t* row(int y) {
         std::uint16_t* codes = &codes_[y % kept * stride_];
-        if (std::exchange(row_in_slot_.at(y % kept), y) != y)
-            kernels::blend_codes(stored_rows(y), size_.first, codes);
+        if (row_in_slot_.at(y % kept) != y) kernels::blend_codes(stored_rows(y), size_.first, codes);
+        row_in_slot_.at(y % kept) = y;
         return codes;
     }
 

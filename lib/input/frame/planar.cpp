@@ -48,12 +48,6 @@ av::Owned<AVFrame> frame_like(const AVFrame& source, int format) {
     return frame;
 }
 
-template <typename Code>
-Code* row_of(const AVFrame& frame, int component, int y) {
-    const int plane = av::descriptor_of(frame).comp[component].plane;
-    return reinterpret_cast<Code*>(frame.data[plane] + std::ptrdiff_t{y} * frame.linesize[plane]);
-}
-
 av::Owned<AVFrame> through_swscale(const AVFrame& source) {
     const bool alpha = has_flag(av::descriptor_of(source), AV_PIX_FMT_FLAG_ALPHA);
     auto frame = frame_like(source, alpha ? AV_PIX_FMT_GBRAP16 : AV_PIX_FMT_GBRP16);

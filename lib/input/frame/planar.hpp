@@ -31,6 +31,13 @@ bool has_rgb_and_alpha(const AVFrame& frame);
 /// For such a frame: the code of R, G, B or alpha (0 to 3), if all pixels have the same one.
 std::optional<int> uniform_code(const AVFrame& frame, int component);
 
+/// The start of row `y` in the plane that holds `component`.
+template <typename Code>
+Code* row_of(const AVFrame& frame, int component, int y) {
+    const int plane = av::descriptor_of(frame).comp[component].plane;
+    return reinterpret_cast<Code*>(frame.data[plane] + std::ptrdiff_t{y} * frame.linesize[plane]);
+}
+
 /// The width and height of one component.
 std::pair<int, int> component_size(const AVFrame& frame, int component);
 

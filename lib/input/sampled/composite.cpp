@@ -9,6 +9,18 @@
 namespace paneldrive {
 namespace {
 
+// The limits below are margins around the values of ITU-R BT.470. Their widths were chosen by hand.
+constexpr double least_line_pulse_s = 3.4e-6;  ///< line sync has 4.7 us, and an equalising pulse half of that
+constexpr double most_line_pulse_s = 6.5e-6;
+constexpr double least_composite_line_s = 62.3e-6;  ///< 2 % beyond the lines of both rasters
+constexpr double most_composite_line_s = 65.3e-6;
+constexpr double most_line_drift = 0.04;           ///< of a line's length, once it is locked
+constexpr double least_broad_pulse_lines = 0.25;   ///< it has 0.43
+constexpr double least_vertical_sync_lines = 1.9;  ///< it has 2.5 or 3
+constexpr double most_vertical_sync_lines = 4.5;
+constexpr double most_odd_field_lines = 3;        ///< more or fewer than the raster's, as consoles make them
+constexpr std::size_t least_lines_to_lock = 150;  ///< of some 600 in a search
+
 /// The broad pulses that start a field.
 struct VerticalSync {
     double start = 0;
@@ -22,24 +34,24 @@ struct VerticalSync {
 
 std::vector<VerticalSync> vertical_syncs(const std::vector<SyncPulse>& pulses, double period,
                                          double first_sample) {
-    constexpr double serration_lines = 0.074;
+    constexpr double serration_lines = 0.074;  // 4.7 us
     std::vector<VerticalSync> syncs;
     for (const SyncPulse& pulse : pulses) {
-        if (pulse.width < 0.25 * period) continue;
-        if (syncs.empty() || pulse.start > syncs.back().end + 0.25 * period)
+        if (pulse.width < least_broad_pulse_lines * period) continue;
+        if (syncs.empty() || pulse.start > syncs.back().end + least_broad_pulse_lines * period)
             syncs.push_back({.start = pulse.start, .may_be_cut = pulse.start < first_sample + 0.5 * period});
         syncs.back().end = pulse.start + pulse.width + serration_lines * period;
     }
     std::erase_if(syncs, [&](const VerticalSync& sync) {
         const double lines = (sync.end - sync.start) / period;
-        return lines > 4.5 || (lines < 1.9 && !sync.may_be_cut);
+        return lines > most_vertical_sync_lines || (lines < least_vertical_sync_lines && !sync.may_be_cut);
     });
     return syncs;
 }
 
 std::vector<SyncPulse> line_pulses(std::vector<SyncPulse> pulses, double rate_hz) {
     std::erase_if(pulses, [&](const SyncPulse& pulse) {
-        return pulse.width < 3.4e-6 * rate_hz || pulse.width > 6.5e-6 * rate_hz;
+        return pulse.width < least_line_pulse_s * rate_hz || pulse.width > most_line_pulse_s * rate_hz;
     });
     return pulses;
 }
@@ -52,6 +64,7 @@ struct SampleSteps {
 
 SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
     constexpr int lines = 40;
+    constexpr float least_leap = 1.65F;  // from black to white is at most 1.43
     std::vector<float> levels(static_cast<std::size_t>(lines * period));
     samples.read(0, std::llround(first), levels);
     SampleSteps steps;
@@ -59,7 +72,7 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
     for (std::size_t i = 1; i < levels.size(); ++i) {
         const float step = std::abs(levels[i] - levels[i - 1]);
         if (step > 0 && (steps.least == 0 || step < steps.least)) steps.least = step;
-        if (step > 1.65F) ++leaps;  // from black to white is at most 1.43
+        if (step > least_leap) ++leaps;
     }
     steps.wrap_around = samples.input().type != SampleType::f32 && leaps >= lines;
     return steps;
@@ -106,11 +119,12 @@ private:
         const auto first = static_cast<double>(samples.begin());
         const float range = trace_.usual_range();
         std::optional<CompositeLock> best;
-        std::size_t most_lines = 150;
+        std::size_t most_lines = least_lines_to_lock;
         for (const float part : {0.25F, 0.35F, 0.6F, 1.0F}) {
             for (const float sign : {1.0F, -1.0F}) {
-                const LineRun run = regular_pulses(line_pulses(trace_.pulses({sign, part * range}), rate_hz_),
-                                                   62.3e-6 * rate_hz_, 65.3e-6 * rate_hz_);
+                const LineRun run =
+                    regular_pulses(line_pulses(trace_.pulses({sign, part * range}), rate_hz_),
+                                   least_composite_line_s * rate_hz_, most_composite_line_s * rate_hz_);
                 if (run.starts.size() <= most_lines || run.depth <= 0) continue;
                 if (const auto lock = count_field_lines({sign, run.depth}, run.period, first)) {
                     best = lock;
@@ -132,7 +146,7 @@ private:
             for (const Raster* raster : {&raster_525, &raster_625}) {
                 const double lines =
                     std::round(2 * (syncs[i].start - syncs[i - 1].true_start(*raster, period)) / period) / 2;
-                if (std::abs(lines - raster->frame_lines / 2.0) > 3) continue;
+                if (std::abs(lines - raster->frame_lines / 2.0) > most_odd_field_lines) continue;
                 return CompositeLock{raster, shape, period, lines, syncs.front().true_start(*raster, period)};
             }
         }
@@ -163,7 +177,7 @@ private:
                                            .count = raster.field_rows,
                                            .smoothing_lines = 8,
                                            .loose_lines = 8});
-        if (!lines || std::abs(lines->period / (raster.line_s * rate_hz_) - 1) > 0.04 ||
+        if (!lines || std::abs(lines->period / (raster.line_s * rate_hz_) - 1) > most_line_drift ||
             !samples.reaches(lines->starts.back() + 0.9 * lines->period))
             return std::nullopt;
         lock.period = lines->period;
@@ -183,13 +197,13 @@ private:
             if (fields.empty()) start = found->sync;
             fields.push_back(std::move(found->field));
         }
-        if (!std::exchange(has_started_, true) && is_secam(samples, fields.front())) {
+        if (!has_started_ && is_secam(samples, fields.front())) {
             fail(
-                "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF "
-                "of a "
+                "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF of a "
                 "tape, that is not decoded; make a video of it with another program",
                 samples.input().name);
         }
+        has_started_ = true;
         SampledFrame frame = decoder_.decode(samples, fields, levels_);
         const double lines = lock.field_lines * static_cast<double>(fields.size());
         frame.start = start;

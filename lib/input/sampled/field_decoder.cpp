@@ -57,8 +57,9 @@ FieldScale measure_scale(SampleWindow& samples, const TelevisionField& field,
         // A tip without noise is known only to half a code, which in 8 bits is over 1 % of its depth. The
         // burst crosses many codes, so within that doubt it is the better measure.
         if (carrier) {
+            constexpr float doubt_codes = 0.6F;  // that half, and a little for the burst's own error
             const float by_burst = carrier->burst_amplitude * raster.sync_depth / raster.burst_amplitude;
-            if (std::abs(by_burst - measured) < 0.6F * levels.code_step) depth = by_burst;
+            if (std::abs(by_burst - measured) < doubt_codes * levels.code_step) depth = by_burst;
         }
         white = depth / raster.sync_depth;
         for (std::size_t line = 0; line < porch.tips.size(); ++line)
@@ -185,9 +186,10 @@ SampledFrame FieldDecoder::decode(SampleWindow& samples, std::span<const Televis
 void FieldDecoder::decode_field(SampleWindow& samples, const TelevisionField& field,
                                 const std::optional<Subcarrier>& carrier, const CompositeLevels& levels,
                                 FieldRows rows) {
+    constexpr double most_step_change = 0.02;  // before the filter is made anew; chosen by hand
     const int width = rows.picture->width;
     const double step = field.samples_in(field.raster->picture_s) / width;
-    if (!resampler_ || std::abs(resampler_step_ / step - 1) > 0.02) {
+    if (!resampler_ || std::abs(resampler_step_ / step - 1) > most_step_change) {
         resampler_ = Resampler::low_pass(step);
         resampler_step_ = step;
     }

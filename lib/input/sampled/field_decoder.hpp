@@ -22,7 +22,8 @@ struct FieldRows {
     /// Y, Cb and Cr.
     [[nodiscard]] std::array<std::uint16_t*, 3> codes(int line) const {
         const int y = first + line * step;
-        return {row_of_codes(*picture, 0, y), row_of_codes(*picture, 1, y), row_of_codes(*picture, 2, y)};
+        return {row_of<std::uint16_t>(*picture, 0, y), row_of<std::uint16_t>(*picture, 1, y),
+                row_of<std::uint16_t>(*picture, 2, y)};
     }
 };
 

@@ -13,6 +13,12 @@ constexpr double tip_centre_s = 2.35e-6;
 constexpr double tip_s = 3.2e-6;
 constexpr double burst_s = 2.2e-6;
 
+// These limits were chosen by hand.
+constexpr double standard_count_cycles = 0.05;  ///< a line this near to the standard's count has that count
+constexpr float least_burst_agreement = 0.5F;   ///< 1 if all bursts turn alike, and near 0 for noise
+constexpr double least_line_burst = 0.4;        ///< of the field's usual burst; below it is a dropout
+constexpr double least_jitter_ratio = 1.5;      ///< of the noise in angle to that in length; 1 without jitter
+
 Phasor turned_by(double cycles) {
     return std::polar(1.0F, static_cast<float>(full_turn * (cycles - std::floor(cycles))));
 }
@@ -72,12 +78,13 @@ bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, dou
     // count, so for them the whole cycles come from the clock.
     const double fraction = std::arg(turn) / full_turn;
     const double ambiguity = alternates ? 0.5 : 1;
-    const bool is_standard = std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < 0.05;
+    const bool is_standard =
+        std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < standard_count_cycles;
     const double steps =
         std::round(((is_standard ? standard_cycles : cycles_by_clock) - fraction) / ambiguity);
     carrier.cycles_a_line = fraction + steps * ambiguity;
     carrier.first_v_sign = alternates && std::llround(steps) % 2 != 0 ? -1 : 1;
-    return std::abs(turn) > 0.5F * power;
+    return std::abs(turn) > least_burst_agreement * power;
 }
 
 /// Turns the bursts in `carrier.phases` into steady phases, and measures their amplitude along those.
@@ -96,7 +103,7 @@ void steady_phases(const LineRun& lines, Subcarrier& carrier) {
         const auto around = std::span(bursts).subspan(line, std::min(3, count - line));
         recent += std::remainder(std::arg(std::reduce(around.begin(), around.end())) / full_turn - recent, 1);
         const double length = std::sqrt(std::norm(bursts[line]));
-        if (length < 0.4) continue;
+        if (length < least_line_burst) continue;
         angles[line] = recent + std::remainder(std::arg(bursts[line]) / full_turn - recent, 1);
         length_noise += std::pow((length - 1) / full_turn, 2);
     }
@@ -107,7 +114,8 @@ void steady_phases(const LineRun& lines, Subcarrier& carrier) {
 
     // Noise changes the bursts' lengths as much as their angles. A tape's jitter from line to line changes
     // only the angles, and must be followed.
-    const double followed = angle_noise > 1.5 * length_noise ? 1 - length_noise / angle_noise : 0;
+    const double followed =
+        angle_noise > least_jitter_ratio * length_noise ? 1 - length_noise / angle_noise : 0;
     double lengths = 0;
     double last_drift = 0;
     for (int line = 0; line < count; ++line) {
@@ -155,13 +163,18 @@ std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const Televisio
 bool is_secam(SampleWindow& samples, const TelevisionField& field) {
     constexpr double between_subcarriers_hz = (4.25e6 + 4.40625e6) / 2;
     constexpr double after_burst_s = 9.1e-6;
+    // The least that the tone there must have, chosen by hand. PAL's has ended by then, and noise is
+    // everywhere.
+    constexpr float part_of_sync = 0.08F;
+    constexpr float part_of_burst = 0.6F;
+    constexpr float times_the_tip = 1.5F;
     if (field.raster != &raster_625) return false;
     const auto amplitude_at = [&](double centre_s) {
         return usual_amplitude(measure_tones(samples, field, centre_s, burst_s, between_subcarriers_hz));
     };
     const float late = amplitude_at(after_burst_s);
-    return late > 0.08F * field.lines.depth && late > 0.6F * amplitude_at(burst_centre_s) &&
-           late > 1.5F * amplitude_at(tip_centre_s);
+    return late > part_of_sync * field.lines.depth && late > part_of_burst * amplitude_at(burst_centre_s) &&
+           late > times_the_tip * amplitude_at(tip_centre_s);
 }
 
 }  // namespace paneldrive

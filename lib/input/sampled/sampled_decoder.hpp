@@ -1,7 +1,7 @@
 // What the decoder of each kind of sampled video gives.
 #pragma once
 
-#include "input/decode/ffmpeg.hpp"
+#include "input/frame/planar.hpp"
 #include "input/sampled/sample_window.hpp"
 #include "input/sampled/sampled_kernels.hpp"
 
@@ -34,11 +34,6 @@ inline av::Owned<AVFrame> new_sampled_picture(AVPixelFormat format, int width, i
     auto picture = av::new_frame(format, room, height);
     picture->width = width;
     return picture;
-}
-
-inline std::uint16_t* row_of_codes(const AVFrame& picture, int plane, int y) {
-    return reinterpret_cast<std::uint16_t*>(picture.data[plane] +
-                                            std::ptrdiff_t{y} * picture.linesize[plane]);
 }
 
 std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup);

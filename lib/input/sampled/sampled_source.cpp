@@ -22,9 +22,9 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
     for (int plane = 0; plane < 3; ++plane) {
         const int width = component_size(last, plane).first;
         for (int y = 0; y < last.height; ++y) {
-            const std::uint16_t* above = row_of_codes(last, plane, y % 2 == 1 ? y : std::abs(y - 1));
-            const std::uint16_t* below = row_of_codes(last, plane, y % 2 == 1 ? y : y + 1);
-            std::transform(above, above + width, below, row_of_codes(*held, plane, y),
+            const std::uint16_t* above = row_of<std::uint16_t>(last, plane, y % 2 == 1 ? y : std::abs(y - 1));
+            const std::uint16_t* below = row_of<std::uint16_t>(last, plane, y % 2 == 1 ? y : y + 1);
+            std::transform(above, above + width, below, row_of<std::uint16_t>(*held, plane, y),
                            [](int a, int b) { return static_cast<std::uint16_t>((a + b + 1) / 2); });
         }
     }
@@ -93,7 +93,8 @@ private:
     }
 
     void warn_of_lost_sync() {
-        if (std::exchange(has_warned_, true)) return;
+        if (has_warned_) return;
+        has_warned_ = true;
         caller_.warning(fmt::format("{} loses sync at {:.3f} s; holding the last picture wherever it does",
                                     track_.name, time_s_));
     }

@@ -6,6 +6,16 @@
 namespace paneldrive {
 namespace {
 
+// These limits were chosen by hand.
+constexpr double block_s = 72e-6;             ///< the longest line is 65.3 us
+constexpr float pulse_entry = 0.45F;          ///< of the depth, above the tip
+constexpr float pulse_exit = 0.6F;            ///< higher, so that noise does not split a pulse
+constexpr double most_spacing_error = 0.01;   ///< of a line that counts for the mean
+constexpr double line_tolerance = 0.03;       ///< of a line, for the place of its pulse
+constexpr double loose_line_factor = 5;       ///< on that, where a tape changes heads
+constexpr double least_jitter_samples = 0.7;  ///< sampling alone moves an edge by up to half a sample
+constexpr double least_jitter_noises = 3.5;
+
 /// Whether the pulses jump about their `steady` places by more than noise and sampling explain. The noise is
 /// known from how much their `depths` vary.
 bool has_jitter(const std::vector<std::optional<double>>& places, const std::vector<double>& steady,
@@ -18,7 +28,8 @@ bool has_jitter(const std::vector<std::optional<double>>& places, const std::vec
     std::ranges::transform(depths, noises.begin(),
                            [&](float depth) { return std::abs(depth / run.depth - 1); });
     const double edge_samples = run.period / 64;  // as a SyncTrace smooths them
-    return median_of(jumps) > std::max(0.7, 3.5 * median_of(noises) * edge_samples);
+    return median_of(jumps) >
+           std::max(least_jitter_samples, least_jitter_noises * median_of(noises) * edge_samples);
 }
 
 }  // namespace
@@ -26,7 +37,7 @@ bool has_jitter(const std::vector<std::optional<double>>& places, const std::vec
 SyncTrace::SyncTrace(int channel, double rate_hz, double step_s)
     : channel_(channel),
       step_(std::floor(step_s * rate_hz)),
-      steps_a_block_(static_cast<std::size_t>(72e-6 * rate_hz / step_)),
+      steps_a_block_(static_cast<std::size_t>(block_s * rate_hz / step_)),
       // Over two steps an edge becomes a straight ramp, on which its middle is found exactly.
       smoother_(Resampler::box(2 * step_)) {}
 
@@ -84,8 +95,8 @@ std::vector<SyncPulse> SyncTrace::pulses(SyncShape shape) const {
     std::size_t begin = 0;
     for (std::size_t block = 0; block < block_ranges_.size(); ++block) {
         const float tip = shape.sign > 0 ? block_ranges_[block].first : -block_ranges_[block].second;
-        const float enter = tip + 0.45F * shape.depth;
-        const float leave = tip + 0.6F * shape.depth;
+        const float enter = tip + pulse_entry * shape.depth;
+        const float leave = tip + pulse_exit * shape.depth;
         const std::size_t end = std::min((block + 1) * steps_a_block_, levels_.size());
         for (std::size_t i = block * steps_a_block_; i < end; ++i) {
             const float level = shape.sign * levels_[i];
@@ -112,7 +123,8 @@ LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, doubl
     run.depth = median_of(std::move(depths));
     // The mean is the more exact, because the errors of consecutive spacings cancel.
     const double median = median_of(spacings);
-    std::erase_if(spacings, [&](double spacing) { return std::abs(spacing / median - 1) > 0.01; });
+    std::erase_if(spacings,
+                  [&](double spacing) { return std::abs(spacing / median - 1) > most_spacing_error; });
     if (!spacings.empty())
         run.period =
             std::accumulate(spacings.begin(), spacings.end(), 0.0) / static_cast<double>(spacings.size());
@@ -121,7 +133,7 @@ LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, doubl
 
 std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search) {
     constexpr int most_missed_in_a_row = 3;
-    const double usual_tolerance = 0.03 * search.period;
+    const double usual_tolerance = line_tolerance * search.period;
     std::vector<std::optional<double>> lateness(search.count);  // behind `first + line * period`
     std::vector<float> depths;
     StraightFit steady;
@@ -130,11 +142,12 @@ std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const 
     auto pulse = pulses.begin();
     for (int line = 0; line < search.count; ++line) {
         const bool is_loose = line >= search.count - search.loose_lines;
-        const double tolerance = is_loose ? 5 * usual_tolerance : usual_tolerance;
+        const double tolerance = is_loose ? loose_line_factor * usual_tolerance : usual_tolerance;
         const double due = search.first + line * search.period;
         while (pulse != pulses.end() && pulse->start < due + late - tolerance) ++pulse;
         if (pulse == pulses.end() || pulse->start > due + late + tolerance) {
-            if (++missed > most_missed_in_a_row) return std::nullopt;
+            ++missed;
+            if (missed > most_missed_in_a_row) return std::nullopt;
             continue;
         }
         missed = 0;

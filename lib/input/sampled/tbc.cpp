@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/limits.hpp"
+#include "core/io/destination.hpp"
 #include "core/io/text_reader.hpp"
 #include "input/sampled/field_decoder.hpp"
 
@@ -107,7 +108,7 @@ private:
 }  // namespace
 
 TbcDescription read_tbc_json(const std::string& path) {
-    if (std::error_code error; !std::filesystem::exists(path, error)) {
+    if (!file_exists(path)) {
         fail(
             "a .tbc file needs its JSON, but there is no {}; put it there, or name it with --input-option "
             "json=FILE",
@@ -125,8 +126,11 @@ TbcDescription read_tbc_json(const std::string& path) {
         fail("{} needs videoParameters.{} from {} to {}; use the JSON that ld-decode wrote", path, key, least,
              most);
     };
-    tbc.raster = number("fieldHeight", 263, 313) < 288 ? &raster_525 : &raster_625;
-    number("fieldHeight", stored_field_lines(*tbc.raster), stored_field_lines(*tbc.raster));
+    const double lines =
+        number("fieldHeight", stored_field_lines(raster_525), stored_field_lines(raster_625));
+    tbc.raster = lines == stored_field_lines(raster_525) ? &raster_525 : &raster_625;
+    if (lines != stored_field_lines(*tbc.raster))
+        fail("{} needs a videoParameters.fieldHeight of 263 or 313; use the JSON that ld-decode wrote", path);
     tbc.line_samples = static_cast<int>(number("fieldWidth", 760, 4096));
     const double left = number("activeVideoStart", 0, tbc.line_samples);
     tbc.picture_centre = (left + number("activeVideoEnd", left, tbc.line_samples) - 1) / 2;
@@ -142,7 +146,7 @@ SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& 
     luma.rate_hz = description.line_samples / description.raster->line_s;
     const std::string chroma_path =
         std::filesystem::path(source.path).replace_extension().string() + "_chroma.tbc";
-    if (std::error_code error; !std::filesystem::exists(chroma_path, error)) return luma;
+    if (!file_exists(chroma_path)) return luma;
     caller.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
     return with_chroma_added(std::move(luma),
                              raw_samples(InputFile(chroma_path, caller.should_stop), SampleType::u16, 1));

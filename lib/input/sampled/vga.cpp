@@ -26,6 +26,14 @@ constexpr std::array<VgaMode, 11> vga_modes{{
     {56.25e6, {64, 152, 800, 1048}, {3, 27, 600, 631}},
 }};
 
+// The limits below are margins around those modes. Their widths were chosen by hand.
+constexpr double most_vga_pulse_s = 6e-6;  ///< the longest is 3.8 us
+constexpr double least_vga_line_s = 8e-6;  ///< far beyond the modes, so that an error can name other rates
+constexpr double most_vga_line_s = 70e-6;
+constexpr std::size_t least_vga_lines = 200;  ///< of 670 or more in a search
+constexpr float least_vga_sync_depth = 0.7F;  ///< of the range of a channel that carries nothing else
+constexpr double most_mode_error = 0.015;     ///< of a line's length; twice this loses a lock
+
 /// The level of vertical sync in the middle of a line, far from wherever it changes.
 float vertical_level(SampleWindow& samples, double line_start, double period) {
     std::array<float, 16> levels{};
@@ -76,9 +84,11 @@ private:
         const float range = trace_.usual_range();
         for (const float sign : {1.0F, -1.0F}) {
             std::vector<SyncPulse> pulses = trace_.pulses({sign, range});
-            std::erase_if(pulses, [&](const SyncPulse& pulse) { return pulse.width > 6e-6 * rate_hz_; });
-            const LineRun run = regular_pulses(pulses, 8e-6 * rate_hz_, 70e-6 * rate_hz_);
-            if (run.starts.size() < 200 || run.depth < 0.7F * range) continue;
+            std::erase_if(pulses,
+                          [&](const SyncPulse& pulse) { return pulse.width > most_vga_pulse_s * rate_hz_; });
+            const LineRun run =
+                regular_pulses(pulses, least_vga_line_s * rate_hz_, most_vga_line_s * rate_hz_);
+            if (run.starts.size() < least_vga_lines || run.depth < least_vga_sync_depth * range) continue;
             VgaLock lock{.shape = {sign, run.depth}, .period = run.period};
             if (auto whole = with_mode(samples, run.starts, has_ended, lock)) return whole;
         }
@@ -104,7 +114,7 @@ private:
         if (syncs.empty() || syncs.size() > 3 || (syncs.size() == 1 && !has_ended)) return std::nullopt;
         const long lines =
             syncs.size() > 1 ? std::lround((syncs[1].second - syncs[0].second) / lock.period) : 0;
-        double least_error = 0.015;
+        double least_error = most_mode_error;
         for (const VgaMode& mode : vga_modes) {
             const double error = std::abs(lock.period / rate_hz_ / mode.line_s() - 1);
             if (error >= least_error || (lines != 0 && lines != mode.down.total)) continue;
@@ -138,7 +148,8 @@ private:
         const auto lines = follow_lines(
             pulses,
             {.first = lock.next_sync, .period = lock.period, .count = total, .smoothing_lines = total});
-        if (!lines || std::abs(lines->period / rate_hz_ / mode.line_s() - 1) > 0.03) return std::nullopt;
+        if (!lines || std::abs(lines->period / rate_hz_ / mode.line_s() - 1) > 2 * most_mode_error)
+            return std::nullopt;
         const auto is_sync = [&](double start) {
             return lock.vertical.is_sync(vertical_level(samples, start, lines->period));
         };

@@ -8,6 +8,16 @@
 namespace paneldrive {
 namespace {
 
+// These limits were chosen by hand, on synthetic video only.
+constexpr double least_clock_tone = 0.01;  ///< of the energy of all steps; noise alone gives about 0.002
+constexpr float least_lit_noises = 8;      ///< standard deviations above black
+constexpr float least_lit_white = 0.25F;   ///< of white
+constexpr float flatness = 0.02F;          ///< of a row's peak, beside the noise
+constexpr float near_peak = 0.7F;          ///< a flat area this bright may be the white of a ringing peak
+constexpr float near_white = 0.9F;         ///< of the white so far; a dimmer area is not looked at
+constexpr float same_white = 0.01F;        ///< areas that differ by less have one level
+constexpr float most_overshoot = 1.3F;     ///< a peak beyond this times the white so far is no ringing
+
 /// The least move of the shown part, from `first`, that takes in every lit place. None if they do not fit.
 int first_shown(const std::vector<int>& lit_counts, const VgaAxis& axis, int first) {
     const auto is_lit = [](int count) { return count >= 2; };
@@ -59,8 +69,7 @@ void VgaPictureMaker::find_phase(SampleWindow& samples, const LineRun& lines) {
                 std::polar(1.0, full_turn * pixels_a_sample * (first - lines.starts[line]));
         energy += line_energy;
     }
-    // Noise alone gives about 0.002.
-    if (std::abs(tone) < 0.01 * energy || energy == 0) return;
+    if (std::abs(tone) < least_clock_tone * energy || energy == 0) return;
     // Stay near the last phase, or a picture half a pixel late would jump between two places.
     phase_ += std::remainder(std::arg(tone) / full_turn - phase_, 1);
     if (std::abs(phase_) > 1) phase_ = std::remainder(phase_, 1);
@@ -103,8 +112,9 @@ void VgaPictureMaker::find_white(float noise) {
         const float* levels = &pixels_[index * stride_];
         const float black = blacks_[index];
         peaks.push_back(std::reduce(levels, levels + mode_->across.total, black, std::ranges::max) - black);
-        const float tolerance = 3 * noise + 0.02F * peaks.back();
-        const float least = black + std::max({0.7F * peaks.back(), 0.9F * white_, 8 * noise});
+        const float tolerance = 3 * noise + flatness * peaks.back();
+        const float least =
+            black + std::max({near_peak * peaks.back(), near_white * white_, least_lit_noises * noise});
         for (int x = 1; x + 1 < mode_->across.total; x += 3) {
             if (levels[x] > least && std::abs(levels[x] - levels[x - 1]) < tolerance &&
                 std::abs(levels[x] - levels[x + 1]) < tolerance)
@@ -118,9 +128,11 @@ void VgaPictureMaker::find_white(float noise) {
     };
     const float peak = highest(peaks) - 2 * noise;
     const float flat = highest(flats);
-    std::erase_if(flats, [&](float level) { return level < 0.99F * flat - 4 * noise; });
-    const float found = flat > 0.7F * peak ? median_of(std::move(flats)) : peak > 1.3F * white_ ? peak : 0;
-    if (found > 8 * noise && found > 1.01F * white_) white_ = found;
+    std::erase_if(flats, [&](float level) { return level < (1 - same_white) * flat - 4 * noise; });
+    const float found = flat > near_peak * peak          ? median_of(std::move(flats))
+                        : peak > most_overshoot * white_ ? peak
+                                                         : 0;
+    if (found > least_lit_noises * noise && found > (1 + same_white) * white_) white_ = found;
 }
 
 /// Computers differ in their porches.
@@ -152,16 +164,15 @@ av::Owned<AVFrame> VgaPictureMaker::make(SampleWindow& samples, const LineRun& l
     if (adjusts) {
         const float noise = measure_noise();
         if (!is_white_given_) find_white(noise);
-        find_place(std::max(0.25F * white_, 8 * noise));
+        find_place(std::max(least_lit_white * white_, least_lit_noises * noise));
     }
     auto picture = new_sampled_picture(AV_PIX_FMT_GBRP10, mode_->across.shown, mode_->down.shown);
     const float gain = white_ > 0 ? kernels::highest_code / white_ : 0;
     for (int colour = 0; colour < 3; ++colour) {
-        const int plane = av::descriptor_of(*picture).comp[colour].plane;
         for (int y = 0; y < picture->height; ++y) {
             kernels::round_to_codes(row(colour, top_ + y) + left_, gain,
                                     -gain * blacks_[colour * mode_->down.total + top_ + y], picture->width,
-                                    row_of_codes(*picture, plane, y));
+                                    row_of<std::uint16_t>(*picture, colour, y));
         }
     }
     return picture;

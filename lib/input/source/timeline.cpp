@@ -14,7 +14,7 @@ Timeline::Slot Timeline::place(std::optional<double> stamp_s, std::optional<doub
         const double offset_s = offset_s_.value_or(due_s - *stamp_s);
         start_s = *stamp_s + offset_s;
         double mend_s = 0;
-        if (last_ && !std::exchange(leap_expected_, false)) {
+        if (last_ && !leap_expected_) {
             const double step_s = start_s - last_->start_s;
             if (step_s <= 0 || step_s > longest_step_s_) {
                 mend_s = due_s - start_s;
@@ -27,6 +27,7 @@ Timeline::Slot Timeline::place(std::optional<double> stamp_s, std::optional<doub
                 last_step_s_ = step_s + mend_s;
             }
         }
+        if (last_) leap_expected_ = false;
         offset_s_ = offset_s + mend_s;
         start_s += mend_s;
     }

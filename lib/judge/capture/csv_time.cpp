@@ -154,9 +154,10 @@ std::int64_t CsvTimeColumn::tick_of(const Cells& row, const CsvTable& table) {
     if (tick > tick_ && tick_ >= 0) shortest_gap_ = std::min(shortest_gap_, tick - tick_);
     most_digits_ = std::max(most_digits_, significant_digits(cell));
     // Rows may come to share a time as the digits run out, for as long as that leaves the lines apart.
+    constexpr double coarsest_step_s = 1e-6;
     const auto digits_ran_out = [&] {
         const double step = printed_step_ticks(tick);
-        return step > static_cast<double>(shortest_gap_) && step <= 1e-6 * tick_hz_;
+        return step > static_cast<double>(shortest_gap_) && step <= coarsest_step_s * tick_hz_;
     };
     if (rows_at_one_time_ > row.size() && !digits_ran_out())
         table.refuse(

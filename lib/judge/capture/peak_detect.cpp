@@ -8,6 +8,10 @@ namespace paneldrive {
 namespace {
 
 constexpr std::size_t rows_searched_for_pairs = 20'000;
+// These limits were chosen by hand.
+constexpr std::size_t least_rows_of_pairs = 8;
+constexpr double swing_to_noise = 50;         ///< a rise of less than the swing over this is noise
+constexpr int least_pairs_against_edges = 2;  ///< one could be a true glitch
 
 /// Such as "CH1 Peak Detect" or "C1 MAX [V]".
 bool is_named_as_extreme(const std::string& heading) {
@@ -30,7 +34,7 @@ bool each_time_comes_twice(const Words& times) {
     for (std::size_t i = 1; i < times.size(); ++i) {
         if ((times[i] == times[i - 1]) != (i % 2 == 1)) return false;
     }
-    return times.size() >= 8;
+    return times.size() >= least_rows_of_pairs;
 }
 
 /// The number of pairs that rise in the middle of a falling edge. Empty if any pair falls. Plain samples have
@@ -43,7 +47,7 @@ std::optional<int> pairs_against_edges(const std::vector<double>& values) {
     for (std::size_t i = 0; i + 1 < values.size(); i += 2) {
         const double rise = values[i + 1] - values[i];
         if (rise < 0) return std::nullopt;
-        if (!logic_levels && i >= 2 && i + 3 < values.size() && rise > swing / 50 &&
+        if (!logic_levels && i >= 2 && i + 3 < values.size() && rise > swing / swing_to_noise &&
             values[i - 2] - values[i + 3] > rise / 2)
             ++against;
     }
@@ -57,11 +61,11 @@ bool holds_pairs(CsvTable& table, std::size_t column, bool announced) {
         const bool unreadable = !number || side_of_range(cell) != 0;
         values.push_back(!unreadable ? number->value : values.empty() ? 0 : values.back());
     }
-    if (values.size() < 8) return false;
+    if (values.size() < least_rows_of_pairs) return false;
     // The minimum may come first or second.
     for (int order = 0; order < 2; ++order) {
         const auto against = pairs_against_edges(values);
-        if (against && (announced || *against >= 2)) return true;
+        if (against && (announced || *against >= least_pairs_against_edges)) return true;
         for (double& value : values) value = -value;
     }
     return false;

@@ -159,7 +159,8 @@ private:
                           first_pin(lost), event.tick);
         }
         const bool others_run = never_known_ == unknown_ && event.logic != logic_before_;
-        if (unknown_ != 0 && others_run && !std::exchange(warned_, true)) {
+        if (unknown_ != 0 && others_run && !warned_) {
+            warned_ = true;
             warning_(fmt::format(
                 "{}: {} is still unknown or floating at #{}; it counts as low until its first level",
                 text().name(), first_pin(unknown_), event.tick));
