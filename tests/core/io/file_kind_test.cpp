@@ -38,6 +38,18 @@ TEST_CASE("a WAV on a pipe ends where its samples do, and other kinds of sample 
     check_says(shell(check_logic_stream + "-f raw - < s.wav").err, {"is a WAV, not raw"});
 }
 
+TEST_CASE("a WAV or RF64 of unknown length is read to its end, from a file, a pipe and gzip") {
+    const Scratch scratch;
+    must(make_logic_stream + "s.wav");
+    // On a pipe, FFmpeg states a length of 0xFFFFFFFF for WAV, and of 0 for RF64.
+    for (const char* rf64 : {"never", "always"}) {
+        must(fmt::format("ffmpeg -nostdin -v error -i s.wav -rf64 {} -f wav - | cat > o.wav; gzip -1kf o.wav",
+                         rf64));
+        for (const char* input : {"o.wav", "- < o.wav", "o.wav.gz"})
+            check_says(must(check_logic_stream + input), {"PASS", "33.37 ms"});
+    }
+}
+
 TEST_CASE("other formats are refused by name, with a remedy") {
     const Scratch scratch;
     write_file("d.vcd",
