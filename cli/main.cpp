@@ -4,7 +4,7 @@
 #include "command.hpp"
 #include "console.hpp"
 #include "core/base/error.hpp"
-#include "input/decode/ffmpeg.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 #include "process.hpp"
 
 namespace paneldrive::cli {
@@ -76,7 +76,7 @@ int run(Words arguments) {
     if (first == "--help" || first == "-h" || first == "help") {
         print(program_help(commands));
     } else if (first == "--version") {
-        print(fmt::format("paneldrive {} with FFmpeg {}\n", version(), av_version_info()));
+        print(fmt::format("paneldrive {} with FFmpeg {}\n", version(), ffmpeg_version()));
     } else if (first == "--manual-page") {  // this and the next are for the build
         print(manual_page(commands));
     } else if (first == "--bash-completion") {

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "input/decode/ffmpeg.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 
 namespace paneldrive {
 namespace {

@@ -8,6 +8,7 @@
 
 #include "core/base/limits.hpp"
 #include "input/decode/coded_picture.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 #include "input/still/image_reader.hpp"
 
 namespace paneldrive {

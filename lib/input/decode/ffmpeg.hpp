@@ -27,15 +27,6 @@ extern "C" {
 #error "paneldrive needs FFmpeg 5.1 or later"
 #endif
 
-namespace paneldrive {
-
-/// Stops FFmpeg from printing, and keeps its first complaint instead. The log is one for the process.
-void capture_ffmpeg_log();
-/// The first complaint since the last call, or "".
-std::string take_ffmpeg_complaint();
-
-}  // namespace paneldrive
-
 namespace paneldrive::av {
 
 struct Free {

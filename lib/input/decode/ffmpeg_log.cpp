@@ -1,11 +1,11 @@
-// Keeps FFmpeg's log from the terminal, so that our own messages can quote it.
-#include "input/decode/ffmpeg.hpp"
+#include "input/decode/ffmpeg_log.hpp"
 
 #include <cstdio>
 #include <mutex>
 #include <utility>
 
 #include "core/base/words.hpp"
+#include "input/decode/ffmpeg.hpp"
 
 namespace paneldrive {
 namespace {
@@ -41,6 +41,10 @@ std::string take_ffmpeg_complaint() {
     Complaint& complaint = first_complaint();
     const std::lock_guard lock(complaint.mutex);
     return std::exchange(complaint.text, "");
+}
+
+std::string ffmpeg_version() {
+    return av_version_info();
 }
 
 }  // namespace paneldrive
