@@ -28,15 +28,16 @@ SoundFile::SoundFile(InputFile file) : file_(std::move(file)) {
 
 void SoundFile::open() {
     SF_VIRTUAL_IO calls{.get_filelen = [](void* self) { return static_cast<SoundFile*>(self)->length(); },
-                        .seek =
-                            [](sf_count_t offset, int whence, void* self) {
-                                SoundFile& sound = *static_cast<SoundFile*>(self);
-                                const sf_count_t from = whence == SEEK_SET   ? 0
-                                                        : whence == SEEK_CUR ? sound.position_
-                                                                             : sound.length();
-                                sound.position_ = from + std::clamp(offset, -from, endless_bytes - from);
-                                return sound.position_;
-                            },
+                        .seek = [](sf_count_t offset, int whence, void* self) -> sf_count_t {
+                            SoundFile& sound = *static_cast<SoundFile*>(self);
+                            if (whence == SEEK_END && !sound.file_.size_bytes())
+                                return -1;  // or the MP3 decoder reads there
+                            const sf_count_t from = whence == SEEK_SET   ? 0
+                                                    : whence == SEEK_CUR ? sound.position_
+                                                                         : sound.length();
+                            sound.position_ = from + std::clamp(offset, -from, endless_bytes - from);
+                            return sound.position_;
+                        },
                         .read = [](void* to, sf_count_t count, void* self) -> sf_count_t {
                             SoundFile& sound = *static_cast<SoundFile*>(self);
                             try {

@@ -10,11 +10,8 @@
 
 namespace paneldrive {
 
-void Utf8Converter::Close::operator()(void* descriptor) const {
-    iconv_close(descriptor);
-}
-
-Utf8Converter::Utf8Converter(const std::string& encoding, std::size_t unit_bytes) : unit_bytes_(unit_bytes) {
+Utf8Converter::Utf8Converter(const std::string& encoding, std::size_t unit_bytes)
+    : descriptor_(nullptr, iconv_close), unit_bytes_(unit_bytes) {
     iconv_t descriptor = iconv_open("UTF-8", encoding.c_str());
     if (reinterpret_cast<std::intptr_t>(descriptor) == -1)
         fail("this system's iconv cannot read {}; save the file as UTF-8", encoding);

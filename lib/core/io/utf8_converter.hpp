@@ -16,11 +16,7 @@ public:
     std::string convert(std::string_view bytes);
 
 private:
-    struct Close {
-        void operator()(void* descriptor) const;
-    };
-
-    std::unique_ptr<void, Close> descriptor_;
+    std::unique_ptr<void, int (*)(void*)> descriptor_;
     std::size_t unit_bytes_;
     std::string unconverted_;
 };

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "core/io/destination.hpp"
 #include "input/decode/decoder.hpp"
 #include "input/still/image_reader.hpp"
 
@@ -47,15 +48,14 @@ private:
 std::unique_ptr<InputFile> open_video_bytes(const SourceOptions& options, const StopCheck& stop) {
     const std::string& path = options.path;
     if (is_capture_device(options.format)) return nullptr;
-    std::error_code error;
-    if (path != "-" && !std::filesystem::exists(path, error)) {
+    if (path != "-" && !file_exists(path)) {
         if (path.find("://") != std::string::npos) {
             fail("cannot read {}: {}; check the name, or download it first: only local files are read", path,
                  errno_text(ENOENT));
         }
         if (av_filename_number_test(path.c_str()) != 0) return nullptr;
     }
-    if (path != "-" && std::filesystem::is_directory(path, error))
+    if (std::error_code error; path != "-" && std::filesystem::is_directory(path, error))
         fail("{} is a folder; name a video, or a numbered sequence such as {}/%04d.png", path, path);
     auto input = std::make_unique<InputFile>(path, stop);
     if (input->size_bytes() == 0) fail("{} is empty; copy or download it again", path);
