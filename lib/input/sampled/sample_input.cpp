@@ -14,6 +14,7 @@ namespace {
 
 /// libsndfile knows more formats, but by so few bytes that raw samples can pass for one of them.
 bool has_sound_header(InputFile& file) {
+    if (file.peek(4) == "RIFF") return true;  // an AVI too, which must not pass for raw samples
     const FileFamily family = sniff(file.peek(sniffed_bytes), "", true).family;
     return family == FileFamily::wav || family == FileFamily::sound || family == FileFamily::sound_or_video;
 }
