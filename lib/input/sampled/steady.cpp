@@ -1,4 +1,4 @@
-#include "input/sampled/steady.hpp"
+#include "input/sampled/sync.hpp"
 
 #include <cmath>
 

@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "core/base/statistics.hpp"
 #include "input/sampled/resampler.hpp"
-#include "input/sampled/steady.hpp"
 
 namespace paneldrive {
 
@@ -71,5 +71,10 @@ struct LineSearch {
 
 /// Bridges a few missing pulses. Empty if sync is lost.
 std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search);
+
+/// Takes the noise out of what is measured once on each line, and gives a value for the missing points too.
+/// Points from a crystal give one straight line. Where they wander by more than their noise explains, each
+/// value comes from the `reach` points on either side.
+std::vector<double> steadied(const std::vector<std::optional<double>>& points, int reach);
 
 }  // namespace paneldrive
