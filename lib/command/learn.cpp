@@ -41,7 +41,7 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller
         caller.warning(fmt::format("{}; not recording {} as found", doubt, join(keys, " or ")));
 }
 
-/// A doubtful value is only suggested, and only if the capture would fail `check` without it.
+/// A doubtful value is only suggested, and only if it differs from the panel's.
 std::vector<NewValue> values_to_save(const DriverValues& values) {
     std::vector<NewValue> saved;
     for (const LearnedValue& value : values.learned) {
@@ -77,16 +77,20 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
             opened.name());
     }
 
-    const std::vector<NewValue> found = values_to_save(values);
-    const Report check = check_logic_pins(capture, parse_panel(edited_panel_file(panel, found)));
     warn_of_doubts(panel, values, caller);
+    std::vector<NewValue> found = values_to_save(values);
+    if (!save_path.empty()) {
+        // What the file held as found has won over our suggestions, so the check must go by that too.
+        const Panel saved = save_values(save_path, panel, found);
+        for (const FoundValue& kept : saved.found) found.push_back({kept.key, kept.value, Suggested{}});
+    }
+    const Report check = check_logic_pins(capture, parse_panel(edited_panel_file(panel, found)));
     if (check.count(Verdict::fail) > 0)
         caller.warning(
             "the driver is outside the panel's limits, so its capture does not pass `check`; the report says "
             "where");
     const std::string report = learn_report(opened.name(), capture, values, check);
     if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
-    save_values(save_path, panel, found);
     return report +
            fmt::format("Saved in {}. Give that file to -p from now on.\n", without_controls(save_path));
 }

@@ -164,6 +164,15 @@ TEST_CASE("learn names a wrong mode, and records nothing as found for an unknown
                         {"modes.pal.right.first_edge=", "modes.pal.down.first_edge=rising"});
     check_says(report, {"unsure", "--scan-h left", "modes.vga"});
     CHECK(load_panel("my.toml").is_assumed("modes.pal.right.first_edge"));
+
+    // A file that holds the other edge as found keeps it, so the capture does not pass with that file.
+    const bool assumed_rising =
+        load_panel("lcx026ale").mode("pal").start_rule(Direction::right).first_edge_rising;
+    write_file("found.toml", "format_version = 1\nextends = 'lcx026ale'\nmodes.pal.right.first_edge = " +
+                                 edge_word(assumed_rising) +
+                                 "\nfound.'modes.pal.right.first_edge' = 'seen'\n");
+    check_says(must("paneldrive learn s.raw -p lcx026ale -m pal --scan-v down --save found.toml"),
+               {"still fail"});
 }
 
 }  // namespace
