@@ -3,10 +3,22 @@
 
 #include "bench/bringup/answer.hpp"
 #include "bench/bringup/cards.hpp"
-#include "bench/bringup/progress.hpp"
 #include "bench/saving/panel_saving.hpp"
 
 namespace paneldrive {
+
+enum class GuideStep { rulers, polarities, delay, patches, confirm, done };
+
+/// How far the questions have come. With the panel file, it is all that a later run needs to go on.
+struct GuideProgress {
+    GuideStep step = GuideStep::rulers;
+    int answers = 0;
+    int combinations_tried = 0;     ///< of polarities, since the rulers last showed no picture
+    int refusals = 0;               ///< of the confirming card
+    int first_group_lead = 0;       ///< before any answer
+    bool columns_are_exact = true;  ///< the side rulers left no doubt
+    bool rows_are_exact = true;     ///< nor did those at the top and the bottom
+};
 
 struct Question {
     std::string text;

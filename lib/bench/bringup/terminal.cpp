@@ -1,9 +1,11 @@
 #include "bench/bringup/terminal.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <filesystem>
 #include <future>
+#include <sstream>
 #include <thread>
 
 #include "bench/bringup/cards.hpp"
@@ -68,6 +70,64 @@ private:
     std::atomic<bool> has_begun_ = false;
     std::atomic<bool> stops_ = false;
     std::future<void> playing_;  ///< last, so that it is waited for while the others still exist
+};
+
+/// Keeps the progress in the folder of the cards. It counts only for the same options, and only while the
+/// panel file `save` is as the last answer left it.
+class Bookmark {
+public:
+    Bookmark(const Job& job, const std::string& save)
+        : path_(std::filesystem::path(job.output.path) / "progress.txt"), save_(save) {
+        const bool starts_from_other_file =
+            !job.panel.file.builtin && !is_same_file(job.panel.file.name, save);
+        const Scan& scan = drive_of(job).scan;
+        options_ = fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
+                               direction_spelling.name(scan.horizontal),
+                               direction_spelling.name(scan.vertical), job.output.rate_hz.value_or(0),
+                               join(job.panel.overrides), starts_from_other_file ? job.panel.file.text : "");
+    }
+
+    /// A bookmark that is missing or unreadable only means that the questions start again.
+    [[nodiscard]] std::optional<GuideProgress> read() const {
+        try {
+            return progress_in(read_text(InputFile(path_)));
+        } catch (const Error&) {
+            return std::nullopt;
+        }
+    }
+
+    void write(const GuideProgress& progress) const {
+        if (progress.step != GuideStep::done) return write_whole_file(path_, text_for(progress), true);
+        std::error_code error;
+        std::filesystem::remove(path_, error);
+    }
+
+private:
+    [[nodiscard]] std::optional<GuideProgress> progress_in(const std::string& text) const {
+        constexpr int largest_count = 10'000;
+        GuideProgress progress;
+        int step = 0;
+        std::istringstream(text) >> step >> progress.answers >> progress.combinations_tried >>
+            progress.refusals >> progress.first_group_lead >> progress.columns_are_exact >>
+            progress.rows_are_exact;
+        const auto [least, most] = std::minmax({step, progress.answers, progress.combinations_tried,
+                                                progress.refusals, progress.first_group_lead});
+        if (least < 0 || most > largest_count || step >= static_cast<int>(GuideStep::done))
+            return std::nullopt;
+        progress.step = static_cast<GuideStep>(step);
+        return text == text_for(progress) ? std::optional(progress) : std::nullopt;
+    }
+
+    [[nodiscard]] std::string text_for(const GuideProgress& progress) const {
+        return fmt::format("{} {} {} {} {} {:d} {:d}\n{:x}\n", static_cast<int>(progress.step),
+                           progress.answers, progress.combinations_tried, progress.refusals,
+                           progress.first_group_lead, progress.columns_are_exact, progress.rows_are_exact,
+                           std::hash<std::string>()(options_ + read_text(InputFile(save_))));
+    }
+
+    std::string path_;
+    std::string save_;
+    std::string options_;
 };
 
 class TerminalBench : public Bench {

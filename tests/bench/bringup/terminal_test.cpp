@@ -42,6 +42,13 @@ TEST_CASE("a rehearsal names a picture for each look, and goes on where its inpu
     CHECK(!saved.is_assumed("scan.right.start_pulse"));
 }
 
+TEST_CASE("a bookmark that cannot be read starts the questions again") {
+    const Scratch scratch;
+    answer_cards(guided_by_hand, "4 6 1 7\nquit\n");
+    write_file("my-cards/progress.txt", "\x01\x02" + std::string(5'000'000, '\0'));
+    check_says(answer_cards(guided_by_hand, "quit\n").out, {"Look 1: rulers"});
+}
+
 TEST_CASE("without a picture, every combination of polarities is tried, the least risky first") {
     const Scratch scratch;
     const Outcome outcome = answer_cards(guided_by_hand, "none\nn\nn\nn\nn\nn\nn\nn\n");
