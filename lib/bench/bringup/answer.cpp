@@ -104,12 +104,4 @@ std::optional<std::size_t> Answer::label(char first, std::size_t count) const {
     return named;
 }
 
-std::optional<std::size_t> Answer::number_label(std::size_t count) const {
-    return label('1', count);
-}
-
-std::optional<std::size_t> Answer::letter_label(std::size_t count) const {
-    return label('a', count);
-}
-
 }  // namespace paneldrive

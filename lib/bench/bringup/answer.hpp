@@ -23,13 +23,11 @@ public:
 
     /// Left, right, top and bottom: in that order, or each after its name or initial. "x" counts as `most`.
     [[nodiscard]] std::optional<std::array<int, 4>> ruler_readings(int most) const;
-    /// The only label that it names of "1", "2" ... or of "A", "B" ..., counted from 0.
-    [[nodiscard]] std::optional<std::size_t> number_label(std::size_t count) const;
-    [[nodiscard]] std::optional<std::size_t> letter_label(std::size_t count) const;
+    /// The only label that it names, counted from 0. `first` is '1' or 'a'.
+    [[nodiscard]] std::optional<std::size_t> label(char first, std::size_t count) const;
 
 private:
     [[nodiscard]] bool has_any(std::initializer_list<std::string_view> wanted) const;
-    [[nodiscard]] std::optional<std::size_t> label(char first, std::size_t count) const;
 
     Words words_;
 };

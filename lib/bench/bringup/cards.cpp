@@ -3,13 +3,100 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bench/bringup/sheet.hpp"
 #include "bench/bringup/trial_values.hpp"
+#include "input/pattern/shapes.hpp"
 
 namespace paneldrive {
 namespace {
 
+enum class Ink : std::uint8_t { black, grey, white, red, green, blue };
 constexpr std::array colour_inks{Ink::red, Ink::green, Ink::blue};
+
+/// A column and a row of a sheet, or a number of each.
+struct Spot {
+    int column = 0;
+    int row = 0;
+};
+
+/// The glass as it is seen from the front, whatever the scan directions are. On a colour panel a column is a
+/// whole group, so what is drawn does not depend on the order of the dots or on which rows are shifted. On a
+/// monochrome panel a column is a dot.
+class Sheet {
+public:
+    static constexpr Spot letter_cells{5, 7};
+
+    /// All black, in the size of the job's mode.
+    explicit Sheet(const Job& job)
+        : scan_(drive_of(job).scan),
+          dots_per_column_(job.panel.colour ? job.panel.dots_per_group() : 1),
+          columns_per_group_(job.panel.dots_per_group() / dots_per_column_),
+          size_{job.mode_or_first().groups * columns_per_group_, job.mode_or_first().rows},
+          first_column_x_((job.mode_or_first().dots - size_.column) / 2.0 +
+                          (scan_.left() ? -job.panel.offset_dots : job.panel.offset_dots)),
+          inks_(size_.column * size_.row, Ink::black) {}
+
+    [[nodiscard]] Spot size() const { return size_; }
+    [[nodiscard]] int columns_per_group() const { return columns_per_group_; }
+    /// The smallest cell of a letter that is easy to read, times `scale`.
+    [[nodiscard]] Spot cell(int scale = 1) const {
+        constexpr Spot least_cells{215, 200};  // an estimate, judged on previews only
+        return {scale * std::max(1, size_.column / least_cells.column),
+                scale * std::max(1, size_.row / least_cells.row)};
+    }
+
+    /// What lies outside the sheet is left out.
+    void fill(Spot top_left, Spot extent, Ink ink) {
+        const int end_column = std::min(top_left.column + extent.column, size_.column);
+        for (int row = std::max(top_left.row, 0); row < std::min(top_left.row + extent.row, size_.row);
+             ++row) {
+            for (int column = std::max(top_left.column, 0); column < end_column; ++column)
+                inks_[row * size_.column + column] = ink;
+        }
+    }
+
+    /// Capitals and digits.
+    void write(std::string_view text, Spot centre, Spot cell, Ink ink = Ink::white) {
+        // On this canvas the text has one dot for each of its cells.
+        const int width = static_cast<int>(text.size()) * (letter_cells.column + 1) - 1;
+        const Canvas cells{width, letter_cells.row, 1, static_cast<double>(width) / letter_cells.row};
+        const Spot corner{centre.column - width * cell.column / 2, centre.row - cells.rows * cell.row / 2};
+        for (int row = 0; row < cells.rows; ++row) {
+            for (int column = 0; column < width; ++column) {
+                if (on_text(cells, {column + 0.5, row, column}, text, {0.5, 0.5}, {1, 1}))
+                    fill({corner.column + column * cell.column, corner.row + row * cell.row}, cell, ink);
+            }
+        }
+    }
+
+    [[nodiscard]] Drawing drawing() const {
+        return [sheet = *this](const DotPosition& place) { return sheet.paint_at(place); };
+    }
+
+private:
+    [[nodiscard]] Paint paint_at(const DotPosition& place) const {
+        const bool is_mono = dots_per_column_ == 1;
+        const int in_scan =
+            is_mono ? static_cast<int>(place.x - first_column_x_) : place.dot / dots_per_column_;
+        const int column =
+            std::clamp(scan_.left() ? size_.column - 1 - in_scan : in_scan, 0, size_.column - 1);
+        const int row = scan_.up() ? size_.row - 1 - place.row : place.row;
+        switch (inks_[row * size_.column + column]) {
+            case Ink::grey: return grey_paint(0.5);
+            case Ink::white: return grey_paint(1);
+            case Ink::red: return {Paint::Unit::code, {1, 0, 0}};
+            case Ink::green: return {Paint::Unit::code, {0, 1, 0}};
+            case Ink::blue: return {Paint::Unit::code, {0, 0, 1}};
+            default: return grey_paint(0);
+        }
+    }
+
+    Scan scan_;
+    int dots_per_column_;
+    int columns_per_group_;
+    Spot size_;
+    double first_column_x_;  ///< on a monochrome panel, whose outer groups may be partly masked
+    std::vector<Ink> inks_;
+};
 
 /// Draws at one edge of a sheet, in distances along that edge and inwards from it.
 ///

@@ -227,7 +227,7 @@ private:
             {"Below the title, each band has a letter and a bar. Which band is the brightest? The others may "
              "be black. Of two that are alike, take either.",
              range, [&](const Answer& answer) {
-                 band = answer.letter_label(delays.size());
+                 band = answer.label('a', delays.size());
                  return band || answer.cannot_tell() ? "" : "Type " + range + ", or ? if you cannot tell.";
              }});
         std::vector<NewValue> values;
@@ -254,8 +254,8 @@ private:
         ask(patch_card(job_, asks_rows, asks_order),
             {"Look at the middle through a magnifier: " + join(parts, ", and ") + "?", prompt,
              [&](const Answer& answer) {
-                 if (asks_rows) rows = answer.number_label(shifted_rows_of_patches.size());
-                 if (asks_order) order = answer.letter_label(dot_orders_of_patches.size());
+                 if (asks_rows) rows = answer.label('1', shifted_rows_of_patches.size());
+                 if (asks_order) order = answer.label('a', dot_orders_of_patches.size());
                  const bool is_whole = rows.has_value() == asks_rows && order.has_value() == asks_order;
                  return is_whole || answer.cannot_tell()
                             ? ""

@@ -157,10 +157,11 @@ public:
         }
         if (uses_player_ && !is_risky) return ask_while_looping(stream.outputs.front(), question);
         say(question.text);
-        for (Reply reply = Reply::show_again; reply == Reply::show_again;) {
+        const auto show = [&] {
             if (uses_player_) play_for_a_moment(stream.outputs.front());
-            reply = take_answer(question, caller_.should_stop);
-        }
+        };
+        show();
+        take_answer(question, caller_.should_stop, show);
     }
 
     void say(const std::string& paragraph) override { dialogue_->print(paragraph + "\n"); }
@@ -179,8 +180,6 @@ public:
     }
 
 private:
-    enum class Reply { taken, show_again };
-
     [[nodiscard]] std::string path_in_folder(const std::string& name) const {
         return std::filesystem::path(options_->stream.output) / name;
     }
@@ -208,10 +207,7 @@ private:
             if (playing.has_ended()) playing.finish();
             return caller_.should_stop();
         };
-        for (Reply reply = Reply::show_again; reply == Reply::show_again;) {
-            reply = take_answer(question, stop);
-            if (reply == Reply::show_again) say("The card is still on the panel.");
-        }
+        take_answer(question, stop, [&] { say("The card is still on the panel."); });
         playing.finish();
     }
 
@@ -221,13 +217,17 @@ private:
         output_->play(stream, {.warning = caller_.warning, .should_stop = caller_.should_stop}, [] {});
     }
 
-    Reply take_answer(const Question& question, const StopCheck& stop) {
+    void take_answer(const Question& question, const StopCheck& stop,
+                     const std::function<void()>& show_again) {
         for (;;) {
             dialogue_->print(question.prompt + "> ");
             const Answer answer = next_answer(stop);
-            if (answer.says_again()) return Reply::show_again;
+            if (answer.says_again()) {
+                show_again();
+                continue;
+            }
             const std::string complaint = question.take(answer);
-            if (complaint.empty()) return Reply::taken;
+            if (complaint.empty()) return;
             say(complaint);
         }
     }

@@ -27,14 +27,14 @@ TEST_CASE("readings that could mean something else are not taken") {
 
 TEST_CASE("labels come in any order and case, but only one of each kind") {
     for (const char* line : {"2 C", "c2", "2,c", "Patch 2 and patch C."}) {
-        CHECK(Answer(line).number_label(2) == 1);
-        CHECK(Answer(line).letter_label(6) == 2);
+        CHECK(Answer(line).label('1', 2) == 1);
+        CHECK(Answer(line).label('a', 6) == 2);
     }
-    CHECK(!Answer("3").number_label(2));
-    CHECK(!Answer("0").number_label(2));
-    CHECK(!Answer("12").number_label(2));
-    CHECK(!Answer("a or b").letter_label(2));
-    CHECK(!Answer("c").letter_label(2));
+    CHECK(!Answer("3").label('1', 2));
+    CHECK(!Answer("0").label('1', 2));
+    CHECK(!Answer("12").label('1', 2));
+    CHECK(!Answer("a or b").label('a', 2));
+    CHECK(!Answer("c").label('a', 2));
 }
 
 TEST_CASE("a yes must be a plain one") {
