@@ -45,8 +45,8 @@ Topic video_delay_topic(const Panel& panel, const Plan& plan) {
             .values = delays,
             .current = delay(0),
             .look_for =
-                "the brightest lower half that has both side borders. The label shows at any delay, "
-                "but the rest may be black",
+                "the brightest lower half that has both side borders. The label shows at any delay, but the "
+                "rest may be black",
             .strobes = true};
 }
 

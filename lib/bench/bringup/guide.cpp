@@ -120,8 +120,8 @@ private:
             const auto readings = answer.ruler_readings(ruler_marks);
             if (!readings) {
                 return fmt::format(
-                    "Type four numbers from 0 to {}, with x for a ruler that has "
-                    "no bar at all. Type none if there is no picture.",
+                    "Type four numbers from 0 to {}, with x for a ruler that has no bar at all. Type none if "
+                    "there is no picture.",
                     ruler_marks - 1);
             }
             const auto [left, right, top, bottom] = *readings;
@@ -139,17 +139,16 @@ private:
                 !rulers.empty() && doubted != readings) {
                 doubted = readings;
                 return fmt::format(
-                    "{} fit only a bezel that hides more at one edge. Look again, and type all "
-                    "four numbers; the same ones if you are sure.",
+                    "{} fit only a bezel that hides more at one edge. Look again, and type all four numbers; "
+                    "the same ones if you are sure.",
                     rulers);
             }
             return "";
         };
         ask(ruler_card(card.job),
-            {"Each edge has a ruler of numbered Ts, with their white bars towards the "
-             "edge. Where the edge has cut "
-             "a bar off, only a grey stem is left. On each ruler, which is the smallest number that still "
-             "has its bar, or a sliver of it? If there is no picture, type none at once.",
+            {"Each edge has a ruler of numbered Ts, with their white bars towards the edge. Where the edge "
+             "has cut a bar off, only a grey stem is left. On each ruler, which is the smallest number that "
+             "still has its bar, or a sliver of it? If there is no picture, type none at once.",
              "LEFT RIGHT TOP BOTTOM", take});
         return offsets;
     }

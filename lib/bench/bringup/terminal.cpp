@@ -267,8 +267,8 @@ void require_rehearsal(const GuidedOptions& options, const Job& job) {
 Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
     if (options.stream.wide) {
         fail<UsageError>(
-            "the cards fill the whole glass, so leave out --wide; without --guided, the wide-bands "
-            "streams try 16:9");
+            "the cards fill the whole glass, so leave out --wide; without --guided, the wide-bands streams "
+            "try 16:9");
     }
     Job job = read_job(options.stream, caller);
     job.output.rate_hz = choose_rate_hz(job, job.mode_or_first());

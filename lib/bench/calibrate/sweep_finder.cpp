@@ -1,6 +1,8 @@
 #include "bench/calibrate/sweep_finder.hpp"
 
 #include <algorithm>
+#include <numeric>
+
 #include "core/base/statistics.hpp"
 
 namespace paneldrive {

@@ -73,7 +73,7 @@ std::vector<StepWindow> step_windows(const FoundSweep& sweep, double from_s, dou
 }
 
 /// The noise of one sample, from how the late quarters of the last sweep's long, dark steps differ. There the
-/// light has next to no flicker and nothing to settle, and the figure includes slow noise and what is left of
+/// light has next to no flicker and nothing to settle, and the result includes slow noise and what is left of
 /// hum.
 double noise_of_sample(const FoundSweep& sweep, const std::vector<StepWindow>& windows) {
     constexpr double least_noise = 1e-7;  // of the mark, so that a perfect recording has finite weights

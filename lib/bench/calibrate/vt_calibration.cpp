@@ -106,8 +106,8 @@ private:
         if (noise_greys <= most_noise_greys) return;
         fail(
             "it is too noisy or too coarse: the dark greys of {} are uncertain by {:.1f} of 255, and {} is "
-            "the limit; shield the "
-            "sensor and its cable, give it more light, or record faster, with more bits or for more passes",
+            "the limit; shield the sensor and its cable, give it more light, or record faster, with more "
+            "bits or for more passes",
             name, noise_greys, most_noise_greys);
     }
 
@@ -118,8 +118,7 @@ private:
             return;
         fail(
             "{} at {:.2f} V is {:.2g} % of its white away from a falling curve, which is more than noise; "
-            "keep the sensor "
-            "still and the room's light out, {}",
+            "keep the sensor still and the room's light out, {}",
             colour_spelling.name(colour_), reading.amplitude_volts, 100 * std::abs(reading.light - fitted),
             same_options_remedy);
     }
@@ -151,8 +150,7 @@ void require_linear_sensor(double white_swing, double white_noise, double sum_of
     if (ratio < 1 - tolerance && ratio > least_clipped_ratio) {
         fail(
             "it is clipped, or the sensor is not linear: white gives only {:.0f} % of the sum of the "
-            "colours; lower "
-            "the gain or the light, and use a photodiode, not a photoresistor",
+            "colours; lower the gain or the light, and use a photodiode, not a photoresistor",
             100 * ratio);
     }
     if (!(std::abs(ratio - 1) <= tolerance))

@@ -112,10 +112,9 @@ std::string calibration_svg(const Calibration& calibration, const Panel& panel) 
     const std::array charts{VtChart(50, panel, std::identity()), VtChart(540, panel, grey_of)};
     std::string svg = fmt::format(
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 990 465' width='990' height='465' "
-        "font-family='sans-serif' "
-        "font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n<text x='50' y='26' "
-        "font-size='15'>V-T curves "
-        "of the {}. Dots: the readings. Lines: the fit. Dashes: the datasheet at 25 C.</text>\n",
+        "font-family='sans-serif' font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n<text "
+        "x='50' y='26' font-size='15'>V-T curves of the {}. Dots: the readings. Lines: the fit. Dashes: the "
+        "datasheet at 25 C.</text>\n",
         panel.name);
     svg += charts[0].frame("Transmittance, %", {0, 10, 30, 50, 70, 90, 100}, 100);
     svg += charts[1].frame("The same as sRGB grey, which shows the dark end",

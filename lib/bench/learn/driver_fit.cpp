@@ -185,7 +185,7 @@ private:
 
     [[nodiscard]] std::string start_objection(const Scanner& scanner) const {
         const auto pulses = measure_start_pulses(*capture_, pins_, *panel_, scanner);
-        if (!pulses || pulses->fit()) return "";
+        if (!pulses || pulses->keep_windows()) return "";
         const std::string& pulse = panel_->pin(scanner.pulse);
         const std::string& clock = panel_->pin(scanner.clock);
         if (pulses->other.count > 0 && pulses->best.count + pulses->other.count == pulses->count) {
@@ -281,8 +281,7 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
                     continue;
                 fail(
                     "{} looks like a capture of another panel: its HCK is that of the {}. Check -p, or "
-                    "capture {} "
-                    "too, which tells the two apart",
+                    "capture {} too, which tells the two apart",
                     name, panel.name, given.pin(precharge));
             }
         }

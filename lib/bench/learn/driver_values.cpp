@@ -42,12 +42,11 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
         return values.leave_unsettled({rule.key},
                                       pins_remedy.empty() ? "capture two whole fields" : pins_remedy);
     const auto pulses = measure_start_pulses(capture, capture.pins(), panel, scanner);
-    if (!pulses || !pulses->decide()) {
+    if (!pulses || !pulses->show_first_edge()) {
         const char* remedy = pulses && pulses->count > 0
                                  ? "both directions fit; capture at a higher sample rate"
                                  : "capture two whole fields";
-        values.leave_unsettled({edge_key}, pins_remedy.empty() ? remedy : pins_remedy);
-        return;
+        return values.leave_unsettled({edge_key}, pins_remedy.empty() ? remedy : pins_remedy);
     }
     values.settle(edge_key, edge_word(rule.first_edge_rising), edge_word(pulses->best.rising),
                   fmt::format("{} of {} {} pulses fit a {} {} edge (set-up {}, hold {}), and {} fit a {} one",

@@ -42,10 +42,10 @@ struct StartPulses {
     FittingPulses other;
 
     /// Whether the pulses keep the windows, but for a few.
-    [[nodiscard]] bool fit() const { return 100 * best.count >= least_fitting_percent * count; }
+    [[nodiscard]] bool keep_windows() const { return 100 * best.count >= least_fitting_percent * count; }
     /// Whether the other direction is clearly worse. In a coarse capture both may fit.
-    [[nodiscard]] bool decide() const {
-        return count > 0 && fit() && 100 * other.count <= most_rival_percent * best.count;
+    [[nodiscard]] bool show_first_edge() const {
+        return count > 0 && keep_windows() && 100 * other.count <= most_rival_percent * best.count;
     }
 };
 

@@ -16,10 +16,11 @@ TypicalOptics read_typical_optics(const Setting& table, double temperature_c, co
             if (list == nullptr) list = table.find(colour_spelling.name(source) + "_volts");
         }
         double below_volts = panel.white_volts;
-        auto* point = optics.volts.at(index_of(colour)).data();
-        for (const Setting& volts : list->items(3, 3)) {
-            *point++ = below_volts = volts.number(below_volts + 0.001, panel.black_volts - 0.001,
-                                                  "V90, V50 and V10 rise from white_volts to black_volts");
+        for (std::size_t point = 0; point < 3; ++point) {
+            below_volts =
+                list->items(3, 3)[point].number(below_volts + 0.001, panel.black_volts - 0.001,
+                                                "V90, V50 and V10 rise from white_volts to black_volts");
+            optics.volts.at(index_of(colour)).at(point) = below_volts;
         }
     }
     return optics;

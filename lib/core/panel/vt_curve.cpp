@@ -96,17 +96,20 @@ VtCurves panel_curves(const Panel& panel, double temperature_c) {
 }
 
 std::vector<VtPoint> from_white_to_black(const std::vector<VtPoint>& points, const Panel& panel) {
+    constexpr double rounding_volts = 1e-6;
     std::vector<VtPoint> kept;
     for (std::size_t i = 0; i < points.size(); ++i) {
         const VtPoint& to = points[i];
         for (const double cut : {panel.white_volts, panel.black_volts}) {
-            if (i == 0 || points[i - 1].amplitude_volts >= cut - 1e-6 || to.amplitude_volts <= cut + 1e-6)
+            if (i == 0 || points[i - 1].amplitude_volts >= cut - rounding_volts ||
+                to.amplitude_volts <= cut + rounding_volts)
                 continue;
             const VtPoint& from = points[i - 1];
             const double part = (cut - from.amplitude_volts) / (to.amplitude_volts - from.amplitude_volts);
             kept.push_back({cut, std::lerp(from.transmittance, to.transmittance, part)});
         }
-        if (to.amplitude_volts >= panel.white_volts - 1e-6 && to.amplitude_volts <= panel.black_volts + 1e-6)
+        if (to.amplitude_volts >= panel.white_volts - rounding_volts &&
+            to.amplitude_volts <= panel.black_volts + rounding_volts)
             kept.push_back(to);
     }
     const double white = kept.empty() ? 1 : kept.front().transmittance;
