@@ -26,10 +26,6 @@ public:
     /// Applies `--set KEY=VALUE`, where KEY is a dotted path or its unambiguous end. Returns "path=value".
     std::string override_value(const std::string& assignment);
 
-    /// Gives a table that lacks `key` this value, which can then be overridden. Does nothing without the
-    /// table.
-    void add_default(std::string_view table, const std::string& key, const std::string& word);
-
     [[nodiscard]] const Setting& at(std::string_view key) const;
     [[nodiscard]] const Setting* find(std::string_view key) const;
     /// The members of a table whose keys are the user's to choose, in file order.

@@ -89,15 +89,6 @@ Setting Setting::parse_value(const std::string& text, const std::string& place) 
     return value;
 }
 
-void Setting::add_default(std::string_view table, const std::string& key, const std::string& word) {
-    const auto parent = std::ranges::find(children_, table, &Setting::key_);
-    if (parent == children_.end() || parent->kind_ != Kind::table ||
-        std::ranges::count(parent->children_, key, &Setting::key_) > 0)
-        return;
-    SettingBuilder::build(SettingBuilder::add_child(*parent, key, parent->path_ + "." + key),
-                          toml::value<std::string>(word), "");
-}
-
 std::string Setting::override_value(const std::string& assignment) {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)

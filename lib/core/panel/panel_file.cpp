@@ -253,8 +253,10 @@ Panel parse_panel(const DataFile& file, const Words& overrides, const std::vecto
     panel.name = to_lower(root.at("name").plain_name("_-"));
     panel.model = to_lower(root.text_or("extends", panel.name));
     // Files of release 1.0 lack these keys.
-    root.add_default("wide", "bands", "scanned");
-    root.add_default("wide", "fast_step_ns", "1000");
+    for (const auto& [key, word] : {std::pair("wide.bands", "scanned"), {"wide.fast_step_ns", "1000"}}) {
+        if (!root.match("wide.*").empty() && root.match(key).empty())
+            root.overlay(Setting::parse(join({key, word}, " = "), file.name));
+    }
     panel.found = read_found_values(root);
     // A full file needs no recorded values: a stream carries all of it.
     if (file.builtin || root.find("extends") != nullptr) panel.recorded = recorded;
