@@ -81,17 +81,16 @@ public:
                                 each.noise / swing()});
         }
         const auto [least, most] = std::ranges::minmax(readings, {}, &LightReading::amplitude_volts);
-        const SmoothVt smooth(readings, std::min(least.amplitude_volts, panel.white_volts),
-                              std::max(most.amplitude_volts, panel.black_volts));
-        const double black = smooth.light_at(panel.black_volts);
-        const double span = smooth.light_at(panel.white_volts) - black;
+        const auto light_at = fit_smooth_curve(readings, std::min(least.amplitude_volts, panel.white_volts),
+                                               std::max(most.amplitude_volts, panel.black_volts));
+        const double black = light_at(panel.black_volts);
+        const double span = light_at(panel.white_volts) - black;
         for (const LightReading& reading : readings) {
-            require_near(reading, smooth.light_at(reading.amplitude_volts));
+            require_near(reading, light_at(reading.amplitude_volts));
             curve.readings.push_back({reading.amplitude_volts, std::lerp(1 / panel.optics.front().contrast, 1,
                                                                          (reading.light - black) / span)});
         }
-        curve.fit =
-            points_of_fit([&](double volts) { return (smooth.light_at(volts) - black) / span; }, panel);
+        curve.fit = points_of_fit([&](double volts) { return (light_at(volts) - black) / span; }, panel);
         return curve;
     }
 

@@ -95,11 +95,11 @@ double light_per_grey(double light) {
            light_of_code({}, std::min(code + grey, 1.0) - grey);
 }
 
-SmoothVt::SmoothVt(const std::vector<LightReading>& readings, double least_volts, double most_volts)
-    : least_volts_(least_volts), most_volts_(most_volts) {
+std::function<double(double)> fit_smooth_curve(const std::vector<LightReading>& readings, double least_volts,
+                                               double most_volts) {
+    const auto way_of = [=](double volts) { return (volts - least_volts) / (most_volts - least_volts); };
     std::vector<LightReading> scaled = readings;
-    for (LightReading& each : scaled)
-        each.amplitude_volts = (each.amplitude_volts - least_volts) / (most_volts - least_volts);
+    for (LightReading& each : scaled) each.amplitude_volts = way_of(each.amplitude_volts);
     // The first guess is a logistic curve through the reading that is nearest to a half.
     constexpr double first_width = 0.08;
     const double half_way = std::ranges::min(scaled, {}, [](const LightReading& each) {
@@ -130,12 +130,10 @@ SmoothVt::SmoothVt(const std::vector<LightReading>& readings, double least_volts
         equations = there;
         if (gain < least_gain && damping < 1) break;
     }
-    light_ = FitCurve(unknowns).light;
-}
-
-double SmoothVt::light_at(double amplitude_volts) const {
-    const auto [cell, part] = fit_cell_at((amplitude_volts - least_volts_) / (most_volts_ - least_volts_));
-    return std::lerp(light_[cell], light_[cell + 1], part);
+    return [way_of, light = FitCurve(unknowns).light](double volts) {
+        const auto [cell, part] = fit_cell_at(way_of(volts));
+        return std::lerp(light[cell], light[cell + 1], part);
+    };
 }
 
 }  // namespace paneldrive

@@ -1,6 +1,7 @@
 // Fits a smooth, falling curve to noisy readings of the light at several amplitudes.
 #pragma once
 
+#include <functional>
 #include <vector>
 
 namespace paneldrive {
@@ -14,19 +15,11 @@ struct LightReading {
 /// How much light one of the 255 steps of sRGB is at this light.
 double light_per_grey(double light);
 
+/// The light at any amplitude between the two, which enclose the readings.
+///
 /// It assumes no formula, only that the logarithm of the slope bends gently. So it follows precise readings,
 /// and through the noisy ones near black it continues the tail that the brighter ones began.
-class SmoothVt {
-public:
-    /// The readings lie between the two amplitudes.
-    SmoothVt(const std::vector<LightReading>& readings, double least_volts, double most_volts);
-
-    [[nodiscard]] double light_at(double amplitude_volts) const;
-
-private:
-    double least_volts_;
-    double most_volts_;
-    std::vector<double> light_;  ///< at evenly spaced amplitudes
-};
+std::function<double(double)> fit_smooth_curve(const std::vector<LightReading>& readings, double least_volts,
+                                               double most_volts);
 
 }  // namespace paneldrive
