@@ -1,31 +1,23 @@
 // Turns raw records into pin levels and volts.
 #pragma once
 
+#include "core/io/text_reader.hpp"
 #include "core/record/pin_reader.hpp"
-#include "core/record/record_reader_kernel.hpp"
 
 namespace paneldrive {
 
+/// Fills `records` unless the stream ends. Returns the number of bytes.
+using ReadRecords = std::function<std::size_t(std::span<std::byte> records)>;
+
 /// The reader of any format that can give raw records.
-class RecordReader : public PinReader {
-public:
-    explicit RecordReader(const ReaderSource& source);
+ReaderPtr reader_of_records(const ReaderSource& source, ReadRecords read);
 
-protected:
-    [[nodiscard]] const Layout& layout() const { return layout_; }
+/// Puts a line's values into a record of zeros. Returns false for a line that has none.
+using ParseRecord =
+    std::function<bool(const TextReader&, std::string_view line, std::span<std::byte> record)>;
 
-private:
-    /// Fills `records` unless the stream ends. Returns the number of bytes.
-    virtual std::size_t read_records(std::span<std::byte> records) = 0;
-    void fill(PinBlock& block) final;
-    void add_logic_pin(std::size_t bit_in_record, LogicWord pin);
-
-    Layout layout_;
-    std::vector<std::optional<std::size_t>> analog_index_;
-    std::vector<kernels::LogicShift> logic_shifts_;
-    std::vector<kernels::CodePlace> codes_;  ///< of the current block
-    std::vector<std::byte> records_;
-};
+/// The same for a text file with a record on each line.
+ReaderPtr reader_of_lines(const ReaderSource& source, ParseRecord parse);
 
 // Each is with the other code of its format.
 ReaderPtr open_raw_reader(const ReaderSource& source);

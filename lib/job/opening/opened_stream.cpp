@@ -8,7 +8,6 @@
 #include "core/io/file_kind.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
-#include "core/record/record_reader.hpp"
 #include "drive/timing/solver.hpp"
 #include "job/opening/opened_stream_paths.hpp"
 #include "job/setup/read_job.hpp"
@@ -167,19 +166,6 @@ void add_rig_effects(const Panel& panel, const Layout& layout, Alignment& alignm
     }
 }
 
-class RecordSourceReader : public RecordReader {
-public:
-    RecordSourceReader(const RecordSource& source, const Panel& panel)
-        : RecordReader({.panel = &panel,
-                        .layout = &source.description.layout,
-                        .rate_hz = source.description.sample_rate_hz}),
-          read_(source.read) {}
-
-private:
-    std::size_t read_records(std::span<std::byte> records) override { return read_(records); }
-    decltype(RecordSource::read) read_;
-};
-
 std::string name_in_messages(const std::string& path) {
     return path == "-" ? "standard input" : path;
 }
@@ -243,7 +229,10 @@ OpenedStream::OpenedStream(const std::string& path, const std::vector<RecordSour
     Alignment alignment{.loops = true};
     std::vector<ReaderPtr> readers;
     for (const RecordSource& source : sources) {
-        readers.push_back(std::make_unique<RecordSourceReader>(source, description_.panel));
+        readers.push_back(reader_of_records({.panel = &description_.panel,
+                                             .layout = &source.description.layout,
+                                             .rate_hz = source.description.sample_rate_hz},
+                                            source.read));
         add_rig_effects(description_.panel, source.description.layout, alignment, setting_.errors);
     }
     connect(std::move(readers), alignment, description_.wide);

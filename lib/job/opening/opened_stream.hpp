@@ -4,6 +4,7 @@
 #include "core/base/caller.hpp"
 #include "core/record/aligned_reader.hpp"
 #include "core/record/description.hpp"
+#include "core/record/record_reader.hpp"
 #include "judge/glass/checker.hpp"
 #include "paneldrive/paneldrive.hpp"
 
@@ -12,8 +13,7 @@ namespace paneldrive {
 /// The raw records of one instrument, from somewhere other than a file.
 struct RecordSource {
     Description description;
-    /// Fills `records` unless the stream ends. Returns the number of bytes.
-    std::function<std::size_t(std::span<std::byte> records)> read;
+    ReadRecords read;
 };
 
 /// A stream or a capture, ready to be played into the glass. It stays where it is made.

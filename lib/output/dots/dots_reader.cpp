@@ -27,24 +27,22 @@ struct ExpandedLine {
     StateBits last_state;
 };
 
-class DotsReader : public RecordReader {
+class DotsReader {
 public:
     explicit DotsReader(const ReaderSource& source)
-        : RecordReader(source),
-          input_(std::move(*source.file)),
+        : input_(std::move(*source.file)),
           timing_(input_.timing()),
           record_bytes_(timing_.record_bytes()),
           state_(timing_.first_state) {
-        if (record_bytes_ != layout().record_bytes()) {
+        if (record_bytes_ != source.layout->record_bytes()) {
             fail(
                 "{} has records of {} bytes, but its description says {}; use the description that is inside "
                 "it",
-                input_.name(), record_bytes_, layout().record_bytes());
+                input_.name(), record_bytes_, source.layout->record_bytes());
         }
     }
 
-private:
-    std::size_t read_records(std::span<std::byte> records) override {
+    std::size_t read_records(std::span<std::byte> records) {
         std::size_t done = 0;
         while (done < records.size() && (!unread_.empty() || refill())) {
             const std::size_t count = std::min(records.size() - done, unread_.size());
@@ -55,6 +53,7 @@ private:
         return done;
     }
 
+private:
     /// Puts the next line, or the next held sample, into `unread_`. Returns false at the end.
     bool refill() {
         if (next_line_ == 0 && held_samples_ == 0) {
@@ -191,7 +190,8 @@ private:
 }  // namespace
 
 ReaderPtr open_dots_reader(const ReaderSource& source) {
-    return std::make_unique<DotsReader>(source);
+    return reader_of_records(
+        source, std::bind_front(&DotsReader::read_records, std::make_shared<DotsReader>(source)));
 }
 
 }  // namespace paneldrive

@@ -2,7 +2,6 @@
 
 #include <charconv>
 
-#include "core/io/text_reader.hpp"
 #include "core/record/record_reader.hpp"
 #include "output/format/text_writer.hpp"
 
@@ -36,34 +35,19 @@ private:
     std::size_t record_bytes_;
 };
 
-class MemhReader : public RecordReader {
-public:
-    explicit MemhReader(const ReaderSource& source) : RecordReader(source), text_(std::move(*source.file)) {}
-
-private:
-    std::size_t read_records(std::span<std::byte> records) override {
-        const std::size_t record_bytes = layout().record_bytes();
-        std::size_t done = 0;
-        while (done < records.size()) {
-            const auto line = text_.next_line();
-            if (!line) break;
-            const std::string_view word = trim(line->substr(0, line->find("//")));
-            if (word.empty()) continue;
-            bool valid = word.size() == 2 * record_bytes;
-            for (std::size_t i = record_bytes; valid && i-- > 0;) {
-                unsigned byte = 0;
-                const char* pair = word.data() + 2 * i;
-                valid = std::from_chars(pair, pair + 2, byte, 16).ptr == pair + 2;
-                records[done++] = static_cast<std::byte>(byte);
-            }
-            if (!valid)
-                text_.refuse("'{}' is not a word of {} hexadecimal digits", excerpt(word), 2 * record_bytes);
-        }
-        return done;
+bool parse_memh_line(const TextReader& text, std::string_view line, std::span<std::byte> record) {
+    const std::string_view word = trim(line.substr(0, line.find("//")));
+    if (word.empty()) return false;
+    bool valid = word.size() == 2 * record.size();
+    for (std::size_t i = 0; valid && i < record.size(); ++i) {
+        unsigned byte = 0;
+        const char* pair = word.data() + word.size() - 2 * (i + 1);
+        valid = std::from_chars(pair, pair + 2, byte, 16).ptr == pair + 2;
+        record[i] = static_cast<std::byte>(byte);
     }
-
-    TextReader text_;
-};
+    if (!valid) text.refuse("'{}' is not a word of {} hexadecimal digits", excerpt(word), 2 * record.size());
+    return true;
+}
 
 }  // namespace
 
@@ -72,7 +56,7 @@ WriterPtr open_memh_writer(const WriterTarget& target) {
 }
 
 ReaderPtr open_memh_reader(const ReaderSource& source) {
-    return std::make_unique<MemhReader>(source);
+    return reader_of_lines(source, parse_memh_line);
 }
 
 }  // namespace paneldrive

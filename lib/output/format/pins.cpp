@@ -7,73 +7,49 @@
 #include "output/format/writer.hpp"
 
 namespace paneldrive {
-namespace {
-
-class PinsWriter : public StreamWriter {
-public:
-    explicit PinsWriter(const WriterTarget& target)
-        : columns_(columns_of(target.description.layout)),
-          record_bytes_(target.description.layout.record_bytes()) {
-        for (const Column& column : columns_)
-            files_.push_back(&target.outputs.add(pin_file_name(target.path, column)));
-    }
-
-    void write(std::span<const std::byte> records) override {
-        const std::size_t count = records.size() / record_bytes_;
-        for (std::size_t c = 0; c < columns_.size(); ++c) {
-            const Column& column = columns_[c];
-            const std::size_t bytes = bytes_of(column.type);
-            samples_.resize(count * bytes);
-            for (std::size_t i = 0; i < count; ++i)
-                store_word(&samples_[i * bytes], bytes, column.get(&records[i * record_bytes_]));
-            files_[c]->write(samples_);
-        }
-    }
-
-private:
-    std::vector<Column> columns_;
-    std::size_t record_bytes_;
-    std::vector<OutputFile*> files_;
-    std::vector<std::byte> samples_;
-};
-
-class PinsReader : public RecordReader {
-public:
-    explicit PinsReader(const ReaderSource& source) : RecordReader(source), columns_(columns_of(layout())) {
-        for (const Column& column : columns_) files_.emplace_back(pin_file_name(source.path, column));
-    }
-
-private:
-    std::size_t read_records(std::span<std::byte> records) override {
-        const std::size_t record_bytes = layout().record_bytes();
-        std::size_t count = records.size() / record_bytes;
-        std::ranges::fill(records, std::byte{0});
-        for (std::size_t c = 0; c < columns_.size(); ++c) {
-            const Column& column = columns_[c];
-            const std::size_t bytes = bytes_of(column.type);
-            samples_.resize(count * bytes);
-            count = files_[c].read(samples_) / bytes;
-            for (std::size_t i = 0; i < count; ++i) {
-                const std::uint32_t value = load_word(&samples_[i * bytes], bytes);
-                column.put(&records[i * record_bytes], column.bit ? std::min(value, 1U) : value);
-            }
-        }
-        return count * record_bytes;
-    }
-
-    std::vector<Column> columns_;
-    std::vector<InputFile> files_;
-    std::vector<std::byte> samples_;
-};
-
-}  // namespace
 
 WriterPtr open_pins_writer(const WriterTarget& target) {
-    return std::make_unique<PinsWriter>(target);
+    const std::vector<Column> columns = columns_of(target.description.layout);
+    const std::size_t stride = target.description.layout.record_bytes();
+    std::vector<OutputFile*> files;
+    files.reserve(columns.size());
+    for (const Column& column : columns)
+        files.push_back(&target.outputs.add(pin_file_name(target.path, column)));
+    return writer_calling(
+        [=, samples = std::vector<std::byte>()](std::span<const std::byte> records) mutable {
+            const std::size_t count = records.size() / stride;
+            for (std::size_t c = 0; c < columns.size(); ++c) {
+                const Column& column = columns[c];
+                const std::size_t bytes = bytes_of(column.type);
+                samples.resize(count * bytes);
+                for (std::size_t i = 0; i < count; ++i)
+                    store_word(&samples[i * bytes], bytes, column.get(&records[i * stride]));
+                files[c]->write(samples);
+            }
+        });
 }
 
 ReaderPtr open_pins_reader(const ReaderSource& source) {
-    return std::make_unique<PinsReader>(source);
+    const std::vector<Column> columns = columns_of(*source.layout);
+    const std::size_t stride = source.layout->record_bytes();
+    const auto files = std::make_shared<std::vector<InputFile>>();
+    for (const Column& column : columns) files->emplace_back(pin_file_name(source.path, column));
+    return reader_of_records(
+        source, [=, samples = std::vector<std::byte>()](std::span<std::byte> records) mutable {
+            std::size_t count = records.size() / stride;
+            std::ranges::fill(records, std::byte{0});
+            for (std::size_t c = 0; c < columns.size(); ++c) {
+                const Column& column = columns[c];
+                const std::size_t bytes = bytes_of(column.type);
+                samples.resize(count * bytes);
+                count = files->at(c).read(samples) / bytes;
+                for (std::size_t i = 0; i < count; ++i) {
+                    const std::uint32_t value = load_word(&samples[i * bytes], bytes);
+                    column.put(&records[i * stride], column.bit ? std::min(value, 1U) : value);
+                }
+            }
+            return count * stride;
+        });
 }
 
 }  // namespace paneldrive

@@ -10,27 +10,6 @@
 
 namespace paneldrive {
 
-class PipeGroup::Writer : public StreamWriter {
-public:
-    Writer(PipeGroup& group, Pipe& pipe, std::size_t most_waiting_bytes)
-        : group_(&group), pipe_(&pipe), most_waiting_bytes_(most_waiting_bytes) {}
-
-    void write(std::span<const std::byte> records) override {
-        pipe_->waiting.emplace_back(records.begin(), records.end());
-        pipe_->waiting_bytes += records.size();
-        while (true) {
-            for (Pipe& pipe : group_->pipes_) group_->send_what_fits(pipe);
-            if (pipe_->waiting_bytes <= most_waiting_bytes_) return;
-            group_->wait_for_room();
-        }
-    }
-
-private:
-    PipeGroup* group_;
-    Pipe* pipe_;
-    std::size_t most_waiting_bytes_;
-};
-
 PipeGroup::~PipeGroup() {
     for (const Pipe& pipe : pipes_) {
         if (pipe.descriptor >= 0) close(pipe.descriptor);
@@ -38,7 +17,16 @@ PipeGroup::~PipeGroup() {
 }
 
 WriterPtr PipeGroup::add(const std::string& path, std::size_t most_waiting_bytes) {
-    return std::make_unique<Writer>(*this, pipes_.emplace_back(Pipe{.path = path}), most_waiting_bytes);
+    Pipe& own = pipes_.emplace_back(Pipe{.path = path});
+    return writer_calling([this, &own, most_waiting_bytes](std::span<const std::byte> records) {
+        own.waiting.emplace_back(records.begin(), records.end());
+        own.waiting_bytes += records.size();
+        while (true) {
+            for (Pipe& pipe : pipes_) send_what_fits(pipe);
+            if (own.waiting_bytes <= most_waiting_bytes) return;
+            wait_for_room();
+        }
+    });
 }
 
 void PipeGroup::send_what_fits(Pipe& pipe) {

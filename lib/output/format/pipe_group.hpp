@@ -25,7 +25,6 @@ public:
     [[nodiscard]] std::int64_t written_bytes() const { return written_bytes_; }
 
 private:
-    class Writer;
     struct Pipe {
         std::string path;
         int descriptor = -1;  ///< -1 until it has a reader, and after its end

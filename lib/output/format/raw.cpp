@@ -4,34 +4,14 @@
 #include "output/format/writer.hpp"
 
 namespace paneldrive {
-namespace {
-
-class RawWriter : public StreamWriter {
-public:
-    explicit RawWriter(const WriterTarget& target) : file_(&target.outputs.add(target.path)) {}
-    void write(std::span<const std::byte> records) override { file_->write(records); }
-
-private:
-    OutputFile* file_;
-};
-
-class RawReader : public RecordReader {
-public:
-    explicit RawReader(const ReaderSource& source) : RecordReader(source), file_(std::move(*source.file)) {}
-
-private:
-    std::size_t read_records(std::span<std::byte> records) override { return file_.read(records); }
-    InputFile file_;
-};
-
-}  // namespace
 
 WriterPtr open_raw_writer(const WriterTarget& target) {
-    return std::make_unique<RawWriter>(target);
+    return writer_calling([file = &target.outputs.add(target.path)](auto records) { file->write(records); });
 }
 
 ReaderPtr open_raw_reader(const ReaderSource& source) {
-    return std::make_unique<RawReader>(source);
+    const auto file = std::make_shared<InputFile>(std::move(*source.file));
+    return reader_of_records(source, [file](std::span<std::byte> records) { return file->read(records); });
 }
 
 }  // namespace paneldrive

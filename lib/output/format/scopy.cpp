@@ -5,7 +5,6 @@
 #include <bit>
 #include <charconv>
 
-#include "core/io/text_reader.hpp"
 #include "core/record/record_reader.hpp"
 #include "output/format/text_writer.hpp"
 
@@ -55,46 +54,23 @@ private:
     std::int64_t samples_ = 0;
 };
 
-class ScopyReader : public RecordReader {
-public:
-    explicit ScopyReader(const ReaderSource& source)
-        : RecordReader(source), text_(std::move(*source.file)), columns_(columns_of(layout())) {
-        require_float_codes(layout());
+bool parse_scopy_row(const std::vector<Column>& columns, const TextReader& text, std::string_view row,
+                     std::span<std::byte> record) {
+    if (trim(row).empty()) return false;
+    if (std::ranges::count(row, ',') + 1 != std::ssize(columns))
+        text.refuse("this row does not have {} values; make the stream again", columns.size());
+    for (const Column& column : columns) {
+        const std::size_t comma = row.find(',');
+        const std::string_view cell = trim(row.substr(0, comma));
+        float value = 0;
+        const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
+        if (error != std::errc() || end != cell.data() + cell.size())
+            text.refuse("'{}' is not a number; make the stream again", excerpt(cell));
+        column.put(record.data(), column.bit ? (value != 0 ? 1 : 0) : std::bit_cast<std::uint32_t>(value));
+        row.remove_prefix(std::min(comma, row.size() - 1) + 1);
     }
-
-private:
-    void read_row(std::string_view row, std::byte* record) const {
-        if (std::ranges::count(row, ',') + 1 != std::ssize(columns_))
-            text_.refuse("this row does not have {} values; make the stream again", columns_.size());
-        for (const Column& column : columns_) {
-            const std::size_t comma = row.find(',');
-            const std::string_view cell = trim(row.substr(0, comma));
-            float value = 0;
-            const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-            if (error != std::errc() || end != cell.data() + cell.size())
-                text_.refuse("'{}' is not a number; make the stream again", excerpt(cell));
-            column.put(record, column.bit ? (value != 0 ? 1 : 0) : std::bit_cast<std::uint32_t>(value));
-            row.remove_prefix(std::min(comma, row.size() - 1) + 1);
-        }
-    }
-
-    std::size_t read_records(std::span<std::byte> records) override {
-        const std::size_t record_bytes = layout().record_bytes();
-        std::ranges::fill(records, std::byte{0});
-        std::size_t done = 0;
-        while (done < records.size()) {
-            const auto row = text_.next_line();
-            if (!row) break;
-            if (trim(*row).empty()) continue;
-            read_row(*row, &records[done]);
-            done += record_bytes;
-        }
-        return done;
-    }
-
-    TextReader text_;
-    std::vector<Column> columns_;
-};
+    return true;
+}
 
 }  // namespace
 
@@ -103,7 +79,8 @@ WriterPtr open_scopy_writer(const WriterTarget& target) {
 }
 
 ReaderPtr open_scopy_reader(const ReaderSource& source) {
-    return std::make_unique<ScopyReader>(source);
+    require_float_codes(*source.layout);
+    return reader_of_lines(source, std::bind_front(parse_scopy_row, columns_of(*source.layout)));
 }
 
 }  // namespace paneldrive

@@ -24,30 +24,18 @@ RecordLayout public_layout(std::size_t stream, const std::string& name, const De
     return result;
 }
 
-class SinkWriter : public StreamWriter {
-public:
-    SinkWriter(const Sink& sink, std::size_t stream, std::size_t record_bytes)
-        : sink_(&sink), stream_(stream), record_bytes_(record_bytes) {}
-
-    void write(std::span<const std::byte> records) override {
-        const RecordBlock block{stream_, records.data(), records.size() / record_bytes_};
-        delivered_ += static_cast<std::int64_t>(block.records);
-        if (!sink_->write(block)) throw SinkStopped{delivered_};
-    }
-
-private:
-    const Sink* sink_;
-    std::size_t stream_;
-    std::size_t record_bytes_;
-    std::int64_t delivered_ = 0;
-};
-
 }  // namespace
 
 WriterPtr open_sink_writer(const Sink& sink, std::size_t stream, const std::string& name,
                            const Description& description) {
     if (sink.start) sink.start(public_layout(stream, name, description));
-    return std::make_unique<SinkWriter>(sink, stream, description.layout.record_bytes());
+    const std::size_t stride = description.layout.record_bytes();
+    return writer_calling(
+        [=, &sink, delivered = std::int64_t{0}](std::span<const std::byte> records) mutable {
+            const RecordBlock block{stream, records.data(), records.size() / stride};
+            delivered += static_cast<std::int64_t>(block.records);
+            if (!sink.write(block)) throw SinkStopped{delivered};
+        });
 }
 
 }  // namespace paneldrive

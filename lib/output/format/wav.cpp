@@ -122,12 +122,12 @@ WavShape shape_of_wav(const SoundFile& sound) {
             sound.rate_hz()};
 }
 
-class WavReader : public RecordReader {
+class WavReader {
 public:
     WavReader(const ReaderSource& source, bool one_a_pin)
-        : RecordReader(source),
-          parts_(wav_parts(source.path, layout(), one_a_pin)),
-          type_(wav_type(layout())) {
+        : parts_(wav_parts(source.path, *source.layout, one_a_pin)),
+          type_(wav_type(*source.layout)),
+          record_bytes_(source.layout->record_bytes()) {
         for (const WavPart& part : parts_) {
             const SoundFile& sound =
                 files_.emplace_back(one_a_pin ? InputFile(part.path) : std::move(*source.file));
@@ -142,15 +142,14 @@ public:
             if (shape.rate_hz > limits::sample_rate_hz)
                 fail("{} gives the impossible rate of {} Hz; make or save it again", part.path,
                      shape.rate_hz);
-            clock.tick_hz = static_cast<double>(shape.rate_hz);  // which is what a player goes by
         }
     }
 
-private:
-    std::size_t read_records(std::span<std::byte> records) override {
-        const std::size_t record_bytes = layout().record_bytes();
+    [[nodiscard]] std::int64_t rate_hz() const { return files_.back().rate_hz(); }
+
+    std::size_t read_records(std::span<std::byte> records) {
         const std::size_t bytes = bytes_of(type_);
-        std::size_t count = records.size() / record_bytes;
+        std::size_t count = records.size() / record_bytes_;
         std::ranges::fill(records, std::byte{0});
         for (std::size_t p = 0; p < parts_.size(); ++p) {
             const std::vector<Column>& columns = parts_[p].columns;
@@ -160,21 +159,29 @@ private:
             for (std::size_t i = 0; i < count; ++i) {
                 for (const Column& column : columns) {
                     const std::uint32_t word = load_word(from, bytes);
-                    column.put(&records[i * record_bytes], !column.bit                ? word
-                                                           : wav_is_high(type_, word) ? 1
-                                                                                      : 0);
+                    column.put(&records[i * record_bytes_], !column.bit                ? word
+                                                            : wav_is_high(type_, word) ? 1
+                                                                                       : 0);
                     from += bytes;
                 }
             }
         }
-        return count * record_bytes;
+        return count * record_bytes_;
     }
 
+private:
     std::vector<WavPart> parts_;
     SampleType type_;
+    std::size_t record_bytes_;
     std::deque<SoundFile> files_;
     std::vector<std::byte> frames_;
 };
+
+ReaderPtr open_wav_files(ReaderSource source, bool one_a_pin) {
+    const auto wav = std::make_shared<WavReader>(source, one_a_pin);
+    source.rate_hz = wav->rate_hz();  // which is what a player goes by
+    return reader_of_records(source, std::bind_front(&WavReader::read_records, wav));
+}
 
 }  // namespace
 
@@ -187,11 +194,11 @@ WriterPtr open_wav_pins_writer(const WriterTarget& target) {
 }
 
 ReaderPtr open_wav_reader(const ReaderSource& source) {
-    return std::make_unique<WavReader>(source, false);
+    return open_wav_files(source, false);
 }
 
 ReaderPtr open_wav_pins_reader(const ReaderSource& source) {
-    return std::make_unique<WavReader>(source, true);
+    return open_wav_files(source, true);
 }
 
 }  // namespace paneldrive

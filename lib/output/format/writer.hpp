@@ -32,6 +32,17 @@ struct WriterTarget {
 
 using WriterPtr = std::unique_ptr<StreamWriter>;
 
+/// A writer that has nothing to finish.
+template <typename Write>
+WriterPtr writer_calling(Write write) {
+    struct Writer : StreamWriter {
+        explicit Writer(Write function) : call(std::move(function)) {}
+        void write(std::span<const std::byte> records) override { call(records); }
+        Write call;
+    };
+    return std::make_unique<Writer>(std::move(write));
+}
+
 // One source file each.
 WriterPtr open_raw_writer(const WriterTarget& target);
 WriterPtr open_pins_writer(const WriterTarget& target);
