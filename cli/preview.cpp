@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "command/preview_input.hpp"
 #include "console.hpp"
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"

@@ -1,11 +1,37 @@
 #include "command/pattern.hpp"
 
+#include <functional>
+
 #include "core/base/error.hpp"
-#include "job/engine/drawing_sequence.hpp"
+#include "job/engine/picture_sequence.hpp"
 #include "job/engine/write_streams.hpp"
 
 namespace paneldrive {
 namespace {
+
+/// The steps of a test pattern as a sequence of pictures.
+class DrawingSequence : public PictureSequence {
+public:
+    /// `boundaries` has the first field of each step, and then the length of the pass.
+    DrawingSequence(std::function<Drawing(int step)> draw, std::vector<std::int64_t> boundaries)
+        : draw_(std::move(draw)), boundaries_(std::move(boundaries)) {}
+
+    PictureEvent next() override {
+        const std::size_t steps = boundaries_.size() - 1;
+        while (step_ < steps && boundaries_[step_] == boundaries_[step_ + 1]) ++step_;
+        if (step_ == steps) {
+            step_ = 0;
+            return EndOfPass{boundaries_.back()};
+        }
+        const std::size_t step = step_++;
+        return ScheduledPicture{boundaries_[step], draw_(static_cast<int>(step))};
+    }
+
+private:
+    std::function<Drawing(int)> draw_;
+    std::vector<std::int64_t> boundaries_;
+    std::size_t step_ = 0;
+};
 
 void require_amplitude(const Pattern& pattern, const Panel& panel, double volts) {
     if (pattern.name != "grey")

@@ -1,6 +1,8 @@
 // `paneldrive preview`: what the glass shows, as a picture, as a movie or in a window.
 #pragma once
 
+#include <string>
+
 #include "core/base/caller.hpp"
 #include "paneldrive/paneldrive.hpp"
 #include "view/glass_painter.hpp"
@@ -36,5 +38,15 @@ PreviewSummary preview(const std::string& stream, const ReadOptions& read, const
 /// Shows the stream that convert() would make, and does not write it.
 PreviewSummary preview_video(const std::string& input, const StreamOptions& conversion,
                              const PreviewOptions& options, const Caller& caller);
+
+enum class InputKind {
+    stream,   ///< or a capture
+    video,    ///< or a picture, or sampled video
+    unknown,  ///< raw samples have no signature
+};
+
+/// From its description, its extension or its first bytes. It uses up nothing of a pipe, but waits for its
+/// first bytes.
+InputKind guess_input_kind(const std::string& path, const StopCheck& stop);
 
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-#include "command/preview_input.hpp"
+// Tells whether the input of `preview` is a stream, or a video that must be converted first.
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -6,6 +6,7 @@
 
 #include <filesystem>
 
+#include "command/preview.hpp"
 #include "core/io/file_kind.hpp"
 #include "job/opening/opened_stream_paths.hpp"
 #include "output/format/formats.hpp"

@@ -18,7 +18,7 @@
 #include "input/decode/program_tables.hpp"
 #include "input/sampled/fuzzed_samples.hpp"
 #include "input/still/picture_tags.hpp"
-#include "job/setup/open_source.hpp"
+#include "job/engine/video_sequence.hpp"
 #include "judge/glass/checker.hpp"
 #include "output/dots/dots_packets.hpp"
 #include "output/format/formats.hpp"

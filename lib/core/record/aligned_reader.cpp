@@ -1,8 +1,9 @@
-#include "core/record/aligned_reader.hpp"
+// Joins the files of a rig's instruments, and undoes their skews and inversions.
 
 #include <algorithm>
 
 #include "core/base/error.hpp"
+#include "core/record/pin_reader.hpp"
 
 namespace paneldrive {
 namespace {

@@ -21,15 +21,17 @@ struct PinBlock {
     std::array<std::vector<float>, most_analog_pins> volts;  ///< by analog index; empty for an absent pin
     std::int64_t first_tick = 0;
     std::vector<std::int64_t> ticks;  ///< of each sample, where they are not one tick apart
-    double resolution_ticks =
-        0;  ///< of these samples, where a capture has become coarser than its PinClock says
+    double resolution_ticks = 0;      ///< where a capture has become coarser than its PinClock says
 
     [[nodiscard]] std::size_t size() const { return logic.size(); }
     [[nodiscard]] std::int64_t tick(std::size_t i) const {
         return ticks.empty() ? first_tick + static_cast<std::int64_t>(i) : ticks[i];
     }
     /// Makes room for the pins. The logic words are cleared.
-    void reset(std::size_t count, PinSet present);
+    void reset(std::size_t count, PinSet present) {
+        logic.assign(count, 0);
+        for (std::size_t i = 0; i < volts.size(); ++i) volts.at(i).resize(present.has_analog(i) ? count : 0);
+    }
     /// Keeps the first `count` samples.
     void truncate(std::size_t count) {
         logic.resize(count);
@@ -87,9 +89,15 @@ using ReaderPtr = std::unique_ptr<PinReader>;
 /// reader that gives no messages and never waits for a pipe, since nothing can interrupt it.
 ReaderPtr read_ahead(ReaderPtr reader);
 
-inline void PinBlock::reset(std::size_t count, PinSet present) {
-    logic.assign(count, 0);
-    for (std::size_t i = 0; i < volts.size(); ++i) volts.at(i).resize(present.has_analog(i) ? count : 0);
-}
+/// What lies between the samples in the files and the pins of the panel.
+struct Alignment {
+    LogicWord inverted = 0;
+    std::array<std::int64_t, role_count> logic_delay_samples{};
+    std::array<std::int64_t, most_analog_pins> analog_delay_samples{};
+    bool loops = false;  ///< so that what is shifted off one end comes back at the other
+};
+
+/// The parts of a stream, one for each instrument, as the panel gets them. Only uniform parts can be delayed.
+ReaderPtr align_readers(std::vector<ReaderPtr> parts, const Alignment& alignment);
 
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-// Works out the matrices that take a source's colours to the panel's.
+// Works out the curve and the matrices that take a source's colours to the panel's.
 #pragma once
 
 #include "drive/picture/dot_grid.hpp"

@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <optional>
 
-#include "drive/picture/octave_curve.hpp"
 #include "input/source/picture.hpp"
 
 namespace paneldrive::kernels {
@@ -15,6 +14,16 @@ namespace paneldrive::kernels {
 constexpr std::size_t slack = 64;
 
 using Matrix = std::array<std::array<float, 3>, 3>;
+
+/// A power law in a form that takes few instructions.
+/// For x = m 2^e, with m from 1 to 2, x to a power is a polynomial in m times a factor for the octave e. It
+/// is good to 1 part in 100,000 of the result, and to 3 parts in a million of white.
+struct OctaveCurve {
+    static constexpr int octaves = 16;
+
+    std::array<float, 5> terms{};          ///< from the constant upwards
+    std::array<float, octaves> factors{};  ///< for e from -15 to 0; the first is 0, so that black is exact
+};
 
 /// From codes to linear light.
 struct LightSettings {

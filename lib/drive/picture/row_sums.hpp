@@ -3,7 +3,6 @@
 
 #include <vector>
 
-#include "drive/picture/float_rows.hpp"
 #include "drive/picture/light_rows.hpp"
 #include "drive/picture/placement.hpp"
 

@@ -4,7 +4,6 @@
 
 #include "core/base/error.hpp"
 #include "output/dots/dots_player.hpp"
-#include "output/format/sink_writer.hpp"
 
 namespace paneldrive {
 

@@ -5,10 +5,17 @@
 
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
+#include "input/frame/video_source.hpp"
+#include "input/sampled/sampled_source.hpp"
 #include "job/setup/job.hpp"
-#include "job/setup/open_source.hpp"
 
 namespace paneldrive {
+
+std::unique_ptr<Source> open_source(const SourceOptions& options, const Caller& caller) {
+    if (const auto sampled = read_sampled_options(options))
+        return open_sampled_source(options, *sampled, caller);
+    return open_video_source(options, caller);
+}
 
 std::int64_t fields_in_cut(const Cut& cut, double seconds) {
     const std::int64_t whole = made_even(std::max<std::int64_t>(

@@ -13,6 +13,9 @@
 
 namespace paneldrive {
 
+/// The one place where an input becomes a Source. Reads the first few pictures. Throws if there is none.
+std::unique_ptr<Source> open_source(const SourceOptions& options, const Caller& caller);
+
 /// The part of a video that one pass shows.
 struct Cut {
     double field_seconds = 0;

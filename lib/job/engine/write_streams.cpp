@@ -7,7 +7,6 @@
 #include "job/engine/balanced_fields.hpp"
 #include "job/engine/field_loop.hpp"
 #include "job/engine/stream_length.hpp"
-#include "output/format/sink_writer.hpp"
 
 namespace paneldrive {
 namespace {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/base/caller.hpp"
-#include "core/record/aligned_reader.hpp"
 #include "core/record/description.hpp"
 #include "core/record/record_reader.hpp"
 #include "judge/glass/checker.hpp"

@@ -3,7 +3,7 @@
 
 #include "core/base/caller.hpp"
 #include "core/record/description.hpp"
-#include "output/dots/dots_timing_builder.hpp"
+#include "output/dots/dots_timing.hpp"
 
 namespace paneldrive {
 

@@ -4,9 +4,13 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "core/record/layout.hpp"
 
 namespace paneldrive {
 
@@ -71,5 +75,24 @@ struct DotsTiming {
 std::string dots_timing_payload(const DotsTiming& timing);
 /// Throws an Error that says what is impossible about it.
 DotsTiming parse_dots_timing(std::string_view payload);
+
+struct BlackLine {
+    std::span<const std::byte> records;    ///< lines that are alike share them
+    std::optional<std::size_t> row_start;  ///< the sample at which its row begins on the earliest channel
+};
+
+/// A pair of fields without its picture, and the places for the picture's codes.
+struct BlackPair {
+    std::vector<BlackLine> lines;
+    /// For each analog channel, how many samples after the earliest it gets its dots. Empty if it gets none.
+    std::vector<std::optional<std::size_t>> delay_samples;
+    /// From the start of a row: whose codes each sample shows. Steps count up from 0; empty shows none.
+    std::vector<std::optional<std::size_t>> step_of_sample;
+    /// The distance between the edges of the fastest clock. A wrong value only makes the timing longer.
+    std::size_t half_period_samples = 1;
+};
+
+/// It works from the records alone, and knows nothing of panels.
+DotsTiming build_dots_timing(const Layout& layout, const BlackPair& pair);
 
 }  // namespace paneldrive

@@ -2,7 +2,7 @@
 // of one polarity has the same changes as a line of the other, so they share their events. A clock's edges
 // are predicted from those half a period before, so only its first and its last edge are events.
 
-#include "output/dots/dots_timing_builder.hpp"
+#include "output/dots/dots_timing.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,6 @@
-#include "output/format/sink_writer.hpp"
+// Hands a stream's records to the Sink of a program that uses the library.
+
+#include "output/format/writer.hpp"
 
 namespace paneldrive {
 namespace {

@@ -6,6 +6,7 @@
 
 #include "core/io/output_file.hpp"
 #include "core/record/description.hpp"
+#include "paneldrive/sink.hpp"
 
 namespace paneldrive {
 
@@ -53,5 +54,14 @@ WriterPtr open_vcd_writer(const WriterTarget& target);
 WriterPtr open_csv_writer(const WriterTarget& target);
 WriterPtr open_scopy_writer(const WriterTarget& target);
 WriterPtr open_memh_writer(const WriterTarget& target);
+
+/// Thrown by the writer of a Sink when the sink has returned false.
+struct SinkStopped {
+    std::int64_t records = 0;  ///< that this stream has delivered, with the last block
+};
+
+/// Calls Sink::start. `sink` must outlive the writer.
+WriterPtr open_sink_writer(const Sink& sink, std::size_t stream, const std::string& name,
+                           const Description& description);
 
 }  // namespace paneldrive

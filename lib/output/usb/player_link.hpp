@@ -2,11 +2,24 @@
 // back.
 #pragma once
 
-#include "output/usb/board_answer.hpp"
+#include <cstdint>
+#include <optional>
+#include <string>
+
 #include "output/usb/pace_watch.hpp"
 #include "output/usb/transfer_queue.hpp"
 
 namespace paneldrive {
+
+/// What the FPGA player says about itself when a question packet reaches it. docs/dots.md gives the bytes.
+struct BoardAnswer {
+    std::uint8_t question = 0;  ///< the number of the question
+    bool power = false;
+    /// Both counts run from the board's reset, and wrap round.
+    std::uint16_t late_rows = 0;
+    std::uint16_t damaged_rows = 0;
+    std::string strapped_panel;  ///< "" without a strap
+};
 
 /// What a board has reported since its link was opened.
 struct BoardReport {

@@ -5,7 +5,7 @@
 #include <cstring>
 #include <random>
 
-#include "job/setup/open_source.hpp"
+#include "job/engine/video_sequence.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {
