@@ -32,7 +32,7 @@ int run_send(const SendArguments& arguments) {
         show_progress(fmt::format("{:.1f} s played, {} a second", seconds, format_bytes(bytes_per_second)));
     };
     const SendSummary sent =
-        send_stream(send_options_of(arguments), caller, caller.progress ? show_rate : SendProgress());
+        send_stream(send_options_of(arguments), caller, caller.progress ? show_rate : PaceWatch::Progress());
     caller.notice(
         fmt::format("{}sent {} fields ({}, {}) to {}, at {} a second{}", sent.stopped ? "stopped; " : "",
                     sent.fields, format_time(sent.seconds), format_bytes(static_cast<double>(sent.bytes)),

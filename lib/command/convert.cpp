@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "core/base/error.hpp"
+#include "core/io/destination.hpp"
 #include "job/engine/video_sequence.hpp"
 #include "job/engine/write_streams.hpp"
 #include "job/setup/timing_choice.hpp"
@@ -27,10 +28,7 @@ std::string stem_of(const std::string& input) {
 }
 
 void refuse_output_among(const Words& inputs, const std::string& output) {
-    std::error_code error;
-    const auto is_output = [&](const std::string& input) {
-        return std::filesystem::equivalent(input, output, error);
-    };
+    const auto is_output = [&](const std::string& input) { return is_same_file(input, output); };
     if (std::ranges::any_of(inputs, is_output)) fail("{} is also an input; choose another folder", output);
 }
 

@@ -17,8 +17,7 @@ namespace {
 
 /// The entries of an index that we wrote before. Any other file of that name needs -y.
 nlohmann::ordered_json earlier_index(const std::string& path, bool overwrite) {
-    std::error_code error;
-    if (!fs::exists(path, error)) return nlohmann::ordered_json::array();
+    if (!file_exists(path)) return nlohmann::ordered_json::array();
     const auto root = nlohmann::ordered_json::parse(read_text(InputFile(path)), nullptr, false);
     const auto is_entry = [](const auto& entry) {
         return entry.is_object() && entry.contains("file") && entry["file"].is_string();

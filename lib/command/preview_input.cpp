@@ -45,9 +45,9 @@ std::string peek_at_start(const std::string& path, const StopCheck& stop) {
 
 InputKind guess_input_kind(const std::string& path, const StopCheck& stop) {
     std::error_code error;
-    if (path != "-" &&
-        (path.ends_with(".json") || std::filesystem::is_directory(path, error) ||
-         has_description_beside(path) || format_of_extension(without_gzip_extension(path)) != nullptr))
+    if (path != "-" && (path.ends_with(".json") || std::filesystem::is_directory(path, error) ||
+                        readable_description(path + ".json") ||
+                        format_of_extension(without_gzip_extension(path)) != nullptr))
         return InputKind::stream;
     const std::string name = to_lower(path);
     // Bare pixels need --input-format, and a stream may well have one of their extensions.

@@ -272,7 +272,8 @@ private:
 
 }  // namespace
 
-SendSummary send_stream(const SendOptions& options, const Caller& caller, const SendProgress& progress) {
+SendSummary send_stream(const SendOptions& options, const Caller& caller,
+                        const PaceWatch::Progress& progress) {
     InputWait wait{caller.should_stop};
     DotsInput input = open_to_send(options, wait);
     const StreamFacts facts = facts_of(input);

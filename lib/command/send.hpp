@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/caller.hpp"
+#include "output/usb/pace_watch.hpp"
 #include "paneldrive/paneldrive.hpp"
 
 namespace paneldrive {
@@ -22,11 +23,9 @@ struct SendSummary {
     bool stopped = false;
 };
 
-/// Told how much of the stream the board has taken, and how fast it takes it now.
-using SendProgress = std::function<void(double seconds, double bytes_per_second)>;
-
 /// Returns when the board has taken the last byte. A RISKY stream ends within a second, whatever `loops`
 /// says. `progress` may be empty; that of `caller` is not called.
-SendSummary send_stream(const SendOptions& options, const Caller& caller, const SendProgress& progress);
+SendSummary send_stream(const SendOptions& options, const Caller& caller,
+                        const PaceWatch::Progress& progress);
 
 }  // namespace paneldrive

@@ -62,7 +62,7 @@ void render_fields(const Panel& panel, const Drive& drive, std::int64_t rate_hz,
     Renderer renderer({panel, mode, plan, layout, grid});
     const DotField dots(grid);
     std::vector<std::byte> line(renderer.line_bytes());
-    for (std::size_t i = 0; i < renderer.lines(0); ++i) renderer.render(dots, 0, i, 1, line.data());
+    for (std::size_t i = 0; i < renderer.lines(0).size(); ++i) renderer.render(dots, 0, i, 1, line.data());
 }
 
 void use_panel(const Panel& panel) {

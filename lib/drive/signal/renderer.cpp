@@ -31,7 +31,7 @@ public:
           last_record_(signal.layout.record_bytes()) {}
 
     void encode_field(const DotField& dots, std::size_t parity, const Emit& emit) override {
-        const std::size_t lines = renderer_.lines(parity);
+        const std::size_t lines = renderer_.lines(parity).size();
         for (std::size_t line = 0; line < lines; line += chunk_lines_) {
             const std::size_t count = std::min(chunk_lines_, lines - line);
             renderer_.render(dots, parity, line, count, chunk_.data());

@@ -20,7 +20,7 @@ public:
     void render(const DotField& dots, std::size_t parity, std::size_t first_line, std::size_t count,
                 std::byte* records);
 
-    [[nodiscard]] std::size_t lines(std::size_t parity) const { return lines_.at(parity).size(); }
+    [[nodiscard]] const std::vector<Line>& lines(std::size_t parity) const { return lines_.at(parity); }
     [[nodiscard]] std::size_t line_bytes() const { return line_bytes_; }
 
     struct VideoChannel {

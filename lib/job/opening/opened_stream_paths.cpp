@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/base/error.hpp"
+#include "core/io/destination.hpp"
 #include "core/io/file_kind.hpp"
 #include "output/format/formats.hpp"
 
@@ -13,14 +14,8 @@ std::string stream_named_by(const std::string& path) {
     if (!path.ends_with(".json")) return path;
     const std::string stream = path.substr(0, path.rfind('.'));
     const std::string name = std::filesystem::path(path).filename();
-    std::error_code error;
-    const bool names_folder =
-        name == "stream.json" || (name == "index.json" && !std::filesystem::exists(stream, error));
+    const bool names_folder = name == "stream.json" || (name == "index.json" && !file_exists(stream));
     return names_folder ? path.substr(0, path.size() - name.size()) + "." : stream;
-}
-
-bool has_description_beside(const std::string& path) {
-    return readable_description(path + ".json").has_value();
 }
 
 bool is_batch_folder(const std::string& path) {
@@ -41,7 +36,7 @@ Words streams_in_folder(const std::string& folder) {
             // A description counts even if its stream is gone, so that the loss is reported.
             const std::string stream = path.extension() == ".json" ? path.parent_path() / path.stem() : path;
             if (format_of_extension(without_gzip_extension(stream)) != nullptr ||
-                has_description_beside(stream))
+                readable_description(stream + ".json"))
                 streams.insert(stream);
         } else if (!is_batch_folder(path)) {
             streams.insert(path);

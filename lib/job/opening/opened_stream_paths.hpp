@@ -9,9 +9,6 @@ namespace paneldrive {
 /// as it is.
 std::string stream_named_by(const std::string& path);
 
-/// Whether a description that paneldrive can read lies beside this file.
-bool has_description_beside(const std::string& path);
-
 /// Whether `path` is a folder that is not itself a stream.
 bool is_batch_folder(const std::string& path);
 

@@ -1,9 +1,9 @@
 #include "job/setup/pattern_choice.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "core/base/error.hpp"
+#include "core/io/destination.hpp"
 #include "core/panel/panel_file.hpp"
 
 namespace paneldrive {
@@ -23,10 +23,9 @@ std::vector<const Pattern*> patterns_for(const Words& names, const Panel& panel,
 
 /// Each panel once. Two different ones of one name are refused, since their streams would share file names.
 std::vector<Panel> panels_for(const StreamOptions& options) {
-    std::error_code error;
-    const Words names = same_word(options.panel, "all")                 ? builtin_panel_names()
-                        : std::filesystem::exists(options.panel, error) ? Words{options.panel}
-                                                                        : split(options.panel, ',');
+    const Words names = same_word(options.panel, "all") ? builtin_panel_names()
+                        : file_exists(options.panel)    ? Words{options.panel}
+                                                        : split(options.panel, ',');
     std::vector<Panel> panels;
     for (const std::string& name : names) {
         Panel panel = load_panel(name, options.set);

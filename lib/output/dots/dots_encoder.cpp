@@ -44,7 +44,6 @@ private:
     }
 
     Renderer renderer_;
-    std::array<std::vector<Line>, 2> lines_;
     BlackPair pair_;
     std::size_t early_row_start_ = 0;
     std::vector<std::vector<std::uint16_t>> point_of_step_;  ///< for each video channel
@@ -56,8 +55,7 @@ private:
     std::string packets_;
 };
 
-DotsEncoder::DotsEncoder(const SignalDesign& signal)
-    : renderer_(signal), lines_{signal.plan.fields[0].lines, signal.plan.fields[1].lines} {
+DotsEncoder::DotsEncoder(const SignalDesign& signal) : renderer_(signal) {
     pair_.half_period_samples = signal.plan.line.half_period;
     pair_.delay_samples.resize(signal.layout.analog.size());
     if (!renderer_.video_channels().empty()) find_steps(signal.layout.record_bytes());
@@ -113,8 +111,8 @@ void DotsEncoder::find_steps(std::size_t record_bytes) {
 
 void DotsEncoder::find_lines() {
     for (const std::size_t parity : {0U, 1U}) {
-        for (std::size_t index = 0; index < lines_.at(parity).size(); ++index) {
-            const Line& line = lines_.at(parity)[index];
+        for (std::size_t index = 0; index < renderer_.lines(parity).size(); ++index) {
+            const Line& line = renderer_.lines(parity)[index];
             BlackLine& black = pair_.lines.emplace_back(BlackLine{renderer_.templates().line(parity, index)});
             if (line.scan_row >= 0) black.row_start = early_row_start_ + line.video_shift;
         }
@@ -122,8 +120,8 @@ void DotsEncoder::find_lines() {
 }
 
 void DotsEncoder::encode_field(const DotField& dots, std::size_t parity, const Emit& emit) {
-    std::size_t line_number = parity == 0 ? 0 : lines_[0].size();
-    for (const Line& line : lines_.at(parity)) {
+    std::size_t line_number = parity == 0 ? 0 : renderer_.lines(0).size();
+    for (const Line& line : renderer_.lines(parity)) {
         row_.replace(0, dots_line_number_bytes, little_endian({{line_number++, dots_line_number_bytes}}));
         if (line.scan_row < 0) continue;
         kernels::shuffle(row_plan_, renderer_.encode_row(dots, line),
