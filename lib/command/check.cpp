@@ -113,7 +113,7 @@ std::string identity_of(const std::string& path) {
     return (std::filesystem::absolute(stream_named_by(path)) / "").lexically_normal();
 }
 
-/// Their messages begin with the name of the stream.
+/// The same caller, whose messages begin with the name of the stream.
 Caller naming_caller(const std::string& path, Caller caller) {
     for (MessageHandler* say : {&caller.notice, &caller.warning}) {
         *say = [path, plain = *say](const std::string& text) { plain(fmt::format("{}: {}", path, text)); };

@@ -177,7 +177,7 @@ public:
         caller_.should_stop = [this] { return user_stop_() || window_.is_closed(); };
     }
 
-    /// With these, closing the window also stops the input.
+    /// With this caller, closing the window also stops the input.
     [[nodiscard]] const Caller& caller() const { return caller_; }
 
     PreviewSummary show(OpenedStream& opened) {

@@ -30,7 +30,11 @@ public:
     std::optional<Item> take(std::optional<std::chrono::milliseconds> timeout = std::nullopt) {
         std::unique_lock lock(mutex_);
         const auto is_ready = [&] { return ended_ || !items_.empty(); };
-        timeout ? (void)has_items_.wait_for(lock, *timeout, is_ready) : has_items_.wait(lock, is_ready);
+        if (timeout) {
+            has_items_.wait_for(lock, *timeout, is_ready);
+        } else {
+            has_items_.wait(lock, is_ready);
+        }
         if (items_.empty() && error_) std::rethrow_exception(error_);
         if (items_.empty()) return std::nullopt;
         std::optional<Item> item = std::move(items_.front());

@@ -32,8 +32,7 @@ struct RowSum {
 void sum_rows(std::span<const RowSum> sums, std::size_t row_stride, std::size_t count);
 
 /// Filters each row of `in`, which has `count` samples, into the same row of `out`. The number of outputs of
-/// `filter` is a multiple of rows_at_once. `scratch` has room for
-/// rows_at_once rows of `in`.
+/// `filter` is a multiple of rows_at_once. `scratch` has room for rows_at_once rows of `in`.
 void filter_rows(const Filter& filter, std::span<const float* const> in, std::size_t count,
                  std::span<float* const> out, float* scratch);
 

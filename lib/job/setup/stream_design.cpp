@@ -194,8 +194,7 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
             if (output.for_player && (design.length_step > 1 || design.least_padding_samples > 0))
                 fail<UsageError>(
                     "the player cannot play the padding of length_step or restart_ns; leave those keys out "
-                    "of the "
-                    "rig");
+                    "of the rig");
             output.plan = plans[index];
             output.first_plane = index;
             output.description = describe(job, mode, driven, content);

@@ -1,7 +1,5 @@
 #include "judge/glass/band_model.hpp"
 
-#include <utility>
-
 namespace paneldrive {
 
 BandModel::BandModel(const PanelInputs& inputs) : inputs_(inputs), end_row_(inputs.mode->rows) {
@@ -30,8 +28,8 @@ void BandModel::start_field(Tick edge_0, bool scans_up) {
     const bool pulse_is_hidden =
         (inputs_.pins.logic & pulse_bit_) == 0 ||
         static_cast<double>(edge_0) < 2 * least_pulse_ticks_ + 4 * inputs_.line_ticks();
-    const bool is_wide =
-        bands_ != Bands::scanned && (std::exchange(pulse_seen_, false) || (pulse_is_hidden && inputs_.wide));
+    const bool is_wide = bands_ != Bands::scanned && (pulse_seen_ || (pulse_is_hidden && inputs_.wide));
+    pulse_seen_ = false;
     const int rows = inputs_.mode->rows;
     first_row_ = !is_wide ? 0 : scans_up ? rows - picture_rows_ - upper_band_rows_ : upper_band_rows_;
     end_row_ = is_wide ? first_row_ + picture_rows_ : rows;

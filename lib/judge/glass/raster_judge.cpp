@@ -62,8 +62,8 @@ void RasterJudge::on_pins(Tick now, LogicWord word, LogicWord changed) {
         const double count = std::max(1.0, std::round(ticks / inputs_.line_ticks()));
         const double ns = inputs_.ns_in(ticks / count);
         const bool may_be_long = row_ < 0 && (count > 1 || (ns > line_->max && fields_ > 0));
-        if (!may_be_long && line_->measure(ns, now) && count == 1)
-            measured_line_ticks_ += (ticks - measured_line_ticks_) / 16;
+        const bool is_inside = !may_be_long && line_->measure(ns, now);
+        if (is_inside && count == 1) measured_line_ticks_ += (ticks - measured_line_ticks_) / 16;
     }
     last_vck_ = now;
 }
