@@ -166,7 +166,10 @@ TraceBuilders read_light_channels(InputFile file, const Panel& panel, const Reco
     const FileKind kind = sniff(head, name, false);
     const bool is_csv = starts_as_text(head) || starts_as_unmarked_utf16(head) ||
                         lower_extension(without_gzip_extension(name)) == ".csv";
-    if (is_csv && kind.family == FileFamily::unknown) return read_light_csv(std::move(file), panel, options);
+    // A column's name can look like the signature of a picture, such as "P5".
+    const bool is_doubtful = kind.family == FileFamily::video && kind.remedy.empty();
+    if (is_csv && (kind.family == FileFamily::unknown || is_doubtful))
+        return read_light_csv(std::move(file), panel, options);
     if (kind.family == FileFamily::zip) {
         refuse_unless_plain_zip(file);
         return read_light_session(name, panel, options);

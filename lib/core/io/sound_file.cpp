@@ -11,11 +11,21 @@ namespace {
 
 /// What libsndfile is told about the length of a pipe.
 constexpr sf_count_t endless_bytes = sf_count_t{1} << 56;
+constexpr sf_count_t most_head_bytes = 1 << 30;
 
 }  // namespace
 
 SoundFile::SoundFile(InputFile file) : file_(std::move(file)) {
     open();
+    // Only a header that needs it makes a pipe keep more.
+    while (!handle_ && has_read_past_head_ && head_bytes_ < most_head_bytes &&
+           std::ssize(file_.peek(head_bytes_)) == head_bytes_) {
+        head_bytes_ *= 2;
+        position_ = 0;
+        has_read_past_head_ = false;
+        info_ = {};
+        open();
+    }
     if (handle_ && is_length_unknown()) {
         // libsndfile would stop at the stated length. It stands at the first sample, so it can take all that
         // follows as a file without a header.
@@ -50,7 +60,7 @@ void SoundFile::open() {
                         .tell = [](void* self) { return static_cast<SoundFile*>(self)->position_; }};
     handle_.reset(sf_open_virtual(&calls, SFM_READ, &info_, this));
     if (failure_) std::rethrow_exception(failure_);
-    if (!handle_) refusal_ = sf_strerror(nullptr);
+    refusal_ = handle_ ? "" : sf_strerror(nullptr);
 }
 
 /// A program that writes to a pipe states 0 or a huge length, and so does a plain WAV past 4 GiB.
@@ -71,19 +81,20 @@ sf_count_t SoundFile::length() const {
 /// libsndfile seeks while it opens a file. So until then a pipe's bytes are only looked at, and all beyond
 /// its head looks like the end.
 std::size_t SoundFile::read_bytes(std::span<char> buffer) {
-    constexpr sf_count_t head_bytes = 1 << 20;
     const sf_count_t at = origin_ + position_;
     std::size_t got = 0;
-    if (!is_opening_ && at >= used_ && at < used_ + head_bytes) {
+    if (!is_opening_ && at >= used_ && at < used_ + head_bytes_) {
         std::vector<std::byte> skipped(at - used_);
         file_.read(skipped);
         got = file_.read(std::as_writable_bytes(buffer));
         used_ = at + static_cast<sf_count_t>(got);
     } else if (file_.size_bytes()) {
         got = file_.look_at(at, buffer.size()).copy(buffer.data(), buffer.size());
-    } else if (is_opening_ && at < head_bytes) {
+    } else if (is_opening_ && at < head_bytes_) {
         const std::string_view head = file_.peek(at + buffer.size());
         got = head.copy(buffer.data(), buffer.size(), std::min<std::size_t>(at, head.size()));
+    } else {
+        has_read_past_head_ = true;
     }
     position_ += static_cast<sf_count_t>(got);
     return got;

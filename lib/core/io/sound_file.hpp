@@ -14,7 +14,7 @@ struct CloseSoundHandle {
 };
 using SoundHandle = std::unique_ptr<SNDFILE, CloseSoundHandle>;
 
-/// The header of a pipe must lie in its first MiB. A WAV or RF64 that does not know its length is read to the
+/// The header of a pipe must lie in its first GiB. A WAV or RF64 that does not know its length is read to the
 /// end of the input, however long that is.
 class SoundFile {
 public:
@@ -61,9 +61,11 @@ private:
 
     InputFile file_;
     bool is_opening_ = true;
-    sf_count_t origin_ = 0;       ///< the byte of the input that libsndfile takes for the first
-    sf_count_t position_ = 0;     ///< of libsndfile, from there
-    sf_count_t used_ = 0;         ///< the bytes that file_.read() has given
+    bool has_read_past_head_ = false;
+    sf_count_t head_bytes_ = 1 << 20;  ///< how much of a pipe libsndfile may see while it opens it
+    sf_count_t origin_ = 0;            ///< the byte of the input that libsndfile takes for the first
+    sf_count_t position_ = 0;          ///< of libsndfile, from there
+    sf_count_t used_ = 0;              ///< the bytes that file_.read() has given
     std::exception_ptr failure_;  ///< none may pass through C code, so it waits until libsndfile has returned
     SF_INFO info_{};
     std::string refusal_;

@@ -1,5 +1,6 @@
 #include <random>
 
+#include "core/base/little_endian.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {
@@ -22,6 +23,16 @@ TEST_CASE("gzip is read from files and pipes, and never passes when it is cut sh
     damaged[damaged.size() - 6] ^= 1;
     write_file("s.vcd.gz", damaged);
     check_says(error_of([] { check("s.vcd.gz"); }), {"gzip", "damaged"});
+}
+
+TEST_CASE("a WAV on a pipe may have a long header") {
+    const Scratch scratch;
+    must(make_logic_stream + "s.wav");
+    constexpr std::int64_t junk_bytes = 3 << 20;
+    const std::string chunks = "WAVEJUNK" + little_endian({{junk_bytes, 4}}) + std::string(junk_bytes, '\0') +
+                               read_file("s.wav").substr(12);
+    write_file("long.wav", "RIFF" + little_endian({{std::ssize(chunks), 4}}) + chunks);
+    check_says(must("cat long.wav | " + check_logic_stream + "-"), {"PASS", "33.37 ms"});
 }
 
 TEST_CASE("a WAV on a pipe ends where its samples do, and other kinds of sample are refused by name") {
