@@ -4,16 +4,73 @@
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <new>
 #include <utility>
 
 #include "core/base/error.hpp"
-#include "core/io/gzip_decoder.hpp"
 
 namespace paneldrive {
+
+/// Unpacks gzip data as it arrives, with zlib.
+class GzipDecoder {
+public:
+    /// Fills the buffer with packed bytes and returns their number, which is 0 at the end.
+    using ReadPacked = std::function<std::size_t(std::span<std::byte>)>;
+
+    /// `first_bytes` have already been read from the file called `name`.
+    GzipDecoder(std::string name, std::string first_bytes)
+        : name_(std::move(name)), packed_(std::move(first_bytes)) {
+        constexpr int with_gzip_header = 16;
+        if (inflateInit2(&stream_, MAX_WBITS + with_gzip_header) != Z_OK) throw std::bad_alloc();
+        offer_packed();
+    }
+
+    GzipDecoder(const GzipDecoder&) = delete;
+    GzipDecoder& operator=(const GzipDecoder&) = delete;
+    ~GzipDecoder() { inflateEnd(&stream_); }
+
+    /// Fills `buffer` unless the data end first. Throws if they are damaged or cut short.
+    std::size_t read(std::span<std::byte> buffer, const ReadPacked& read_packed) {
+        constexpr std::size_t chunk_bytes = 1U << 16U;
+        std::size_t done = 0;
+        while (done < buffer.size()) {
+            if (stream_.avail_in == 0) {
+                packed_.resize(chunk_bytes);
+                packed_.resize(read_packed(std::as_writable_bytes(std::span(packed_))));
+                offer_packed();
+                if (packed_.empty() && !inside_member_) break;
+            }
+            const std::size_t room = std::min(buffer.size() - done, chunk_bytes);
+            stream_.next_out = reinterpret_cast<Bytef*>(&buffer[done]);
+            stream_.avail_out = static_cast<uInt>(room);
+            const int result = inflate(&stream_, Z_NO_FLUSH);
+            if (result != Z_OK && result != Z_STREAM_END) {
+                fail("{}: its gzip data are {}; copy or compress it again", name_,
+                     result == Z_BUF_ERROR ? "cut short" : "damaged");
+            }
+            done += room - stream_.avail_out;
+            inside_member_ = result != Z_STREAM_END;
+            if (!inside_member_) inflateReset(&stream_);  // another member may follow
+        }
+        return done;
+    }
+
+private:
+    void offer_packed() {
+        stream_.next_in = reinterpret_cast<Bytef*>(packed_.data());
+        stream_.avail_in = static_cast<uInt>(packed_.size());
+    }
+
+    std::string name_;
+    std::string packed_;
+    z_stream stream_{};
+    bool inside_member_ = true;
+};
 
 bool wait_for_bytes(int descriptor, const StopCheck& stop, const std::function<void()>& on_stall) {
     while (true) {

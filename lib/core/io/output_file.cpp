@@ -87,8 +87,7 @@ void OutputFile::open_unnamed() {
     target_ = follow_links(name_);
     if (!target_.has_filename()) refuse(ENOENT);
     // A nameless file vanishes with the process. Not every file system has them.
-    if (std::error_code error; fs::exists("/proc/self/fd", error))
-        descriptor_ = open_output(folder_of(target_), O_TMPFILE | O_RDWR);
+    if (file_exists("/proc/self/fd")) descriptor_ = open_output(folder_of(target_), O_TMPFILE | O_RDWR);
     if (descriptor_ >= 0) return;
     TemporaryPaths temporary;
     staged_ = hidden_name_beside(target_);

@@ -14,9 +14,6 @@
 
 namespace paneldrive {
 
-class FolderChange;
-class TemporaryPaths;
-
 /// Like dup(), but it never gives the number of a closed standard input, output or error.
 int duplicate_descriptor(int descriptor);
 
@@ -95,7 +92,6 @@ public:
 
 private:
     [[nodiscard]] bool writes_to(const std::string& path) const;
-    void publish(FolderChange& change, TemporaryPaths& temporary);
 
     bool overwrite_;
     std::vector<std::string> inputs_;

@@ -6,16 +6,99 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
-#include "core/io/folder_change.hpp"
 #include "core/io/output_file.hpp"
 #include "core/io/temporary_paths.hpp"
 
 namespace paneldrive {
 namespace fs = std::filesystem;
 namespace {
+
+int rename_path(const fs::path& from, const fs::path& to, unsigned flags = 0) {
+    return renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), flags) == 0 ? 0 : errno;
+}
+
+/// NFS, FAT and many FUSE file systems have only the plain rename.
+bool lacks_rename_flags(int error_number) {
+    return error_number == EINVAL || error_number == ENOSYS || error_number == EOPNOTSUPP;
+}
+
+/// Gives several files their names, and removes others, as one change that is undone if any step fails.
+/// The steps return 0 or the number of the error. Every run of steps ends with confirm() or undo().
+class FolderChange {
+public:
+    /// Renames `from` to `target`. A file that is there gives EEXIST, unless `overwrite` is set.
+    [[nodiscard]] int publish(const fs::path& from, const fs::path& target, bool overwrite) {
+        std::error_code ignored;
+        const fs::file_status status = fs::symlink_status(target, ignored);
+        if (!fs::exists(status)) return create(from, target);
+        if (fs::is_directory(status)) return EISDIR;
+        return overwrite ? replace(from, target) : EEXIST;
+    }
+
+    [[nodiscard]] int remove(const fs::path& target) {
+        const fs::path old_file = hidden_name_beside(target);
+        const int error = rename_path(target, old_file);
+        if (error == 0) steps_.push_back({.target = target, .old_file = old_file});
+        return error;
+    }
+
+    /// Deletes the files that were replaced or removed.
+    void confirm() {
+        for (const Step& step : steps_) {
+            if (!step.old_file.empty()) unlink(step.old_file.c_str());
+        }
+        steps_.clear();
+    }
+
+    /// Brings them back, and deletes the new ones. Returns "", or words for a message on what it could not.
+    [[nodiscard]] std::string undo() {
+        std::string left;
+        for (; !steps_.empty(); steps_.pop_back()) {
+            const auto& [target, old_file] = steps_.back();
+            if (old_file.empty()) {
+                if (unlink(target.c_str()) != 0) left += fmt::format("; delete the new {}", target.string());
+            } else if (rename_path(old_file, target) == 0) {
+                unlink(old_file.c_str());  // rename does nothing if both names are links to one file
+            } else {
+                left += fmt::format("; the old {} is now {}", target.string(), old_file.string());
+            }
+        }
+        return left;
+    }
+
+private:
+    struct Step {
+        fs::path target;
+        fs::path old_file;  ///< the hidden name of what was at the target, if anything was
+    };
+
+    int create(const fs::path& from, const fs::path& target) {
+        int error = rename_path(from, target, RENAME_NOREPLACE);
+        if (lacks_rename_flags(error)) error = rename_path(from, target);
+        if (error == 0) steps_.push_back({.target = target});
+        return error;
+    }
+
+    int replace(const fs::path& from, const fs::path& target) {
+        const int error = rename_path(from, target, RENAME_EXCHANGE);
+        if (error == 0) steps_.push_back({.target = target, .old_file = from});
+        if (!lacks_rename_flags(error)) return error;
+        // A second link keeps the old file without a moment in which the name is missing.
+        const fs::path old_file = hidden_name_beside(target);
+        if (link(target.c_str(), old_file.c_str()) == 0) {
+            steps_.push_back({.target = target, .old_file = old_file});
+        } else if (const int not_removed = remove(target)) {
+            return not_removed;
+        }
+        return rename_path(from, target);
+    }
+
+    std::vector<Step> steps_;
+};
 
 bool is_among_inputs(const std::vector<std::string>& inputs, const struct stat& file) {
     return std::ranges::any_of(inputs, [&](const std::string& input) {
@@ -38,9 +121,8 @@ OutputSet::~OutputSet() {
 bool OutputSet::writes_to(const std::string& path) const {
     const fs::path end = follow_links(path);
     return std::ranges::any_of(wanted_, [&](const OutputFile* file) {
-        std::error_code error;
         return file->is_file() && file->target_.filename() == end.filename() &&
-               fs::equivalent(folder_of(file->target_), folder_of(end), error);
+               is_same_file(folder_of(file->target_), folder_of(end));
     });
 }
 
@@ -119,27 +201,24 @@ void OutputSet::commit() {
     TemporaryPaths temporary;
     FolderChange change;
     try {
-        publish(change, temporary);
+        for (const std::string& path : outdated_) {
+            if (const int error = change.remove(path); error != 0 && error != ENOENT) {
+                fail("cannot remove {} of an earlier run: {}; remove it, or write elsewhere", path,
+                     errno_text(error));
+            }
+        }
+        for (OutputFile* file : wanted_) {
+            if (file->staged_.empty()) continue;
+            if (const int error = change.publish(file->staged_, file->target_, overwrite_))
+                file->refuse(error);
+            temporary.keep(file->staged_);
+            file->staged_.clear();
+        }
     } catch (const Error& error) {
         fail("{}{}", error.what(), change.undo());
     }
     change.confirm();
     for (; !new_folders_.empty(); new_folders_.pop_back()) temporary.keep(new_folders_.back());
-}
-
-void OutputSet::publish(FolderChange& change, TemporaryPaths& temporary) {
-    for (const std::string& path : outdated_) {
-        if (const int error = change.remove(path); error != 0 && error != ENOENT) {
-            fail("cannot remove {} of an earlier run: {}; remove it, or write elsewhere", path,
-                 errno_text(error));
-        }
-    }
-    for (OutputFile* file : wanted_) {
-        if (file->staged_.empty()) continue;
-        if (const int error = change.publish(file->staged_, file->target_, overwrite_)) file->refuse(error);
-        temporary.keep(file->staged_);
-        file->staged_.clear();
-    }
 }
 
 std::int64_t OutputSet::size_bytes() const {

@@ -1,7 +1,10 @@
 #include "core/io/text_reader.hpp"
 
+#include <iconv.h>
+
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <utility>
 
 #include "core/base/limits.hpp"
@@ -9,6 +12,34 @@
 
 namespace paneldrive {
 namespace {
+
+/// Gives a function that converts a text piece by piece. A piece may end inside a character, and an invalid
+/// unit becomes '?'. `encoding` is iconv's name for it, and `unit_bytes` the size of its code unit.
+auto utf8_converter(const std::string& encoding, std::size_t unit_bytes) {
+    iconv_t opened = iconv_open("UTF-8", encoding.c_str());
+    if (reinterpret_cast<std::intptr_t>(opened) == -1)
+        fail("this system's iconv cannot read {}; save the file as UTF-8", encoding);
+    const std::shared_ptr<void> descriptor(opened, iconv_close);
+    return [descriptor, unit_bytes, unconverted = std::string()](std::string_view bytes) mutable {
+        constexpr std::size_t most_growth = 3;  // one byte of a code page can need three of UTF-8
+        unconverted += bytes;
+        std::string text(most_growth * unconverted.size(), '\0');
+        char* from = unconverted.data();
+        std::size_t from_left = unconverted.size();
+        char* to = text.data();
+        std::size_t to_left = text.size();
+        while (iconv(descriptor.get(), &from, &from_left, &to, &to_left) == SIZE_MAX && errno == EILSEQ) {
+            const std::size_t skipped = std::min(unit_bytes, from_left);
+            from += skipped;
+            from_left -= skipped;
+            *to++ = '?';
+            --to_left;
+        }
+        unconverted.erase(0, unconverted.size() - from_left);
+        text.resize(text.size() - to_left);
+        return text;
+    };
+}
 
 bool is_utf8(std::string_view text) {
     int owed = 0;
@@ -33,7 +64,7 @@ std::string from_windows_1252(std::string_view text) {
                                  (bytes.back() == '?' || static_cast<unsigned char>(bytes.back()) >= 0x80);
         bytes += doubtful || second_byte ? '?' : c;
     }
-    return Utf8Converter("WINDOWS-1252", 1).convert(bytes);
+    return utf8_converter("WINDOWS-1252", 1)(bytes);
 }
 
 }  // namespace
@@ -54,7 +85,7 @@ TextReader::TextReader(InputFile file) : file_(std::move(file)) {
     if (!marked && !starts_as_unmarked_utf16(head)) return;
     const std::size_t unit_bytes = utf32 ? 4 : 2;
     const bool big_endian = head[0] == 0 || head[0] == '\xFE';
-    converter_.emplace(fmt::format("UTF-{}{}", 8 * unit_bytes, big_endian ? "BE" : "LE"), unit_bytes);
+    to_utf8_ = utf8_converter(fmt::format("UTF-{}{}", 8 * unit_bytes, big_endian ? "BE" : "LE"), unit_bytes);
     std::array<std::byte, 4> mark{};
     file_.read(std::span(mark).first(marked ? unit_bytes : 0));
 }
@@ -65,7 +96,7 @@ bool TextReader::refill() {
     std::string chunk(chunk_bytes, '\0');
     const std::size_t count = file_.read(std::as_writable_bytes(std::span(chunk)));
     chunk.resize(count);
-    buffer_ += converter_ ? converter_->convert(chunk) : chunk;
+    buffer_ += to_utf8_ ? to_utf8_(chunk) : chunk;
     return count > 0;
 }
 

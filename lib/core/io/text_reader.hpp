@@ -7,7 +7,6 @@
 
 #include "core/base/error.hpp"
 #include "core/io/input_file.hpp"
-#include "core/io/utf8_converter.hpp"
 
 namespace paneldrive {
 
@@ -34,7 +33,7 @@ private:
     bool refill();
 
     InputFile file_;
-    std::optional<Utf8Converter> converter_;  ///< for UTF-16 and UTF-32
+    std::function<std::string(std::string_view)> to_utf8_;  ///< for UTF-16 and UTF-32
     std::string buffer_;
     std::size_t used_ = 0;
     bool after_carriage_return_ = false;
