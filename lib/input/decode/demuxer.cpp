@@ -204,8 +204,7 @@ void Demuxer::fill_in_colour_tags(AVFrame& frame) const {
 std::optional<double> Demuxer::expected_seconds() const {
     if (parts_ && parts_->has_next_part()) return std::nullopt;
     // A length that was guessed from the bit rate, or that spans the leaps of a clock, can be hours off.
-    if (context_->duration <= 0 || context_->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE)
-        return std::nullopt;
+    if (!length()) return std::nullopt;
     const double seconds = stream_->duration > 0 ? seconds_of(stream_->duration)
                                                  : static_cast<double>(context_->duration) / AV_TIME_BASE;
     constexpr double fewest_bytes_a_second = 1000;

@@ -17,10 +17,6 @@ namespace paneldrive {
 /// Whether an --input-format names a device. Throws UsageError for a name that FFmpeg does not know.
 bool is_capture_device(const std::string& format);
 
-/// The lowest number that has a file in a sequence such as img%04d.png. Warns if a gap leaves later files
-/// out.
-std::optional<int> first_file_number(const std::string& pattern, const Caller& caller);
-
 /// Opens a container, chooses its video, and hands out that stream's packets.
 class Demuxer {
 public:

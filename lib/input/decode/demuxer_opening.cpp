@@ -4,9 +4,14 @@
 #include <dlfcn.h>
 
 #include <algorithm>
+#include <charconv>
+#include <climits>
+#include <filesystem>
+#include <set>
 #include <utility>
 
 #include "core/base/limits.hpp"
+#include "core/io/destination.hpp"
 #include "input/decode/coded_picture.hpp"
 #include "input/decode/ffmpeg_log.hpp"
 #include "input/still/image_reader.hpp"
@@ -53,13 +58,46 @@ bool is_format(const AVInputFormat* format, std::string_view name) {
     return format != nullptr && format->name == name;
 }
 
-struct Dictionary {
-    Dictionary() = default;
-    Dictionary(const Dictionary&) = delete;
-    Dictionary& operator=(const Dictionary&) = delete;
-    ~Dictionary() { av_dict_free(&entries); }
-    AVDictionary* entries = nullptr;
-};
+std::string numbered_path(const std::string& pattern, int number) {
+    std::array<char, PATH_MAX> path{};
+    return av_get_frame_filename(path.data(), path.size(), pattern.c_str(), number) == 0 ? path.data() : "";
+}
+
+/// The number may be in the name of a file or of a folder.
+std::set<int> file_numbers(const std::string& pattern) {
+    const std::string largest = numbered_path(pattern, INT_MAX);
+    const std::string smallest = numbered_path(pattern, 0);
+    const std::size_t number_at = std::ranges::mismatch(largest, smallest).in1 - largest.begin();
+    const std::size_t name_at = largest.rfind('/', number_at) + 1;
+    const std::string before = largest.substr(name_at, number_at - name_at);
+    const std::size_t after_size =
+        std::min(largest.find('/', number_at), largest.size()) - number_at - std::to_string(INT_MAX).size();
+    std::set<int> numbers;
+    std::error_code error;
+    for (const auto& entry : std::filesystem::directory_iterator(largest.substr(0, name_at) + ".", error)) {
+        const std::string name = entry.path().filename();
+        if (!name.starts_with(before) || name.size() - before.size() <= after_size) continue;
+        int number = -1;
+        std::from_chars(name.data() + before.size(), name.data() + name.size() - after_size, number);
+        if (number >= 0 && file_exists(numbered_path(pattern, number))) numbers.insert(number);
+    }
+    return numbers;
+}
+
+/// The lowest number that has a file in a sequence such as img%04d.png. Warns if a gap leaves later files
+/// out.
+std::optional<int> first_file_number(const std::string& pattern, const Caller& caller) {
+    const std::set<int> numbers = file_numbers(pattern);
+    if (numbers.empty()) return std::nullopt;
+    const auto before_gap = std::ranges::adjacent_find(numbers, [](int a, int b) { return b - a > 1; });
+    if (before_gap != numbers.end()) {
+        caller.warning(fmt::format(
+            "{} is missing, so the sequence ends after {} of its {} files; number them without a gap",
+            numbered_path(pattern, *before_gap + 1), std::distance(numbers.begin(), before_gap) + 1,
+            numbers.size()));
+    }
+    return *numbers.begin();
+}
 
 }  // namespace
 
@@ -142,19 +180,19 @@ void Demuxer::prepare_parts(AVDictionary*& settings) {
 }
 
 void Demuxer::open() {
-    Dictionary settings;
+    AVDictionary* settings = nullptr;
+    const std::unique_ptr<AVDictionary*, decltype(&av_dict_free)> owner(&settings, av_dict_free);
     for (const std::string& option : options_.format_options) {
         const std::size_t equals = option.find('=');
         if (equals == std::string::npos)
             fail<UsageError>("--input-option '{}' must be KEY=VALUE, such as video_size=640x480", option);
-        av_dict_set(&settings.entries, option.substr(0, equals).c_str(), option.substr(equals + 1).c_str(),
-                    0);
+        av_dict_set(&settings, option.substr(0, equals).c_str(), option.substr(equals + 1).c_str(), 0);
     }
-    av_dict_set(&settings.entries, "protocol_whitelist", "file", 0);
-    const std::string url = prepare_input(settings.entries);
+    av_dict_set(&settings, "protocol_whitelist", "file", 0);
+    const std::string url = prepare_input(settings);
     if (options_.live && track_.paces_itself) {
-        av_dict_set(&settings.entries, "analyzeduration", "100000", AV_DICT_DONT_OVERWRITE);
-        av_dict_set(&settings.entries, "fpsprobesize", "0", AV_DICT_DONT_OVERWRITE);
+        av_dict_set(&settings, "analyzeduration", "100000", AV_DICT_DONT_OVERWRITE);
+        av_dict_set(&settings, "fpsprobesize", "0", AV_DICT_DONT_OVERWRITE);
     }
 
     AVFormatContext* context = avformat_alloc_context();
@@ -163,12 +201,12 @@ void Demuxer::open() {
     context->interrupt_callback = {
         [](void* self) { return static_cast<Demuxer*>(self)->caller_.should_stop() ? 1 : 0; }, this};
     const int opened =
-        offline([&] { return avformat_open_input(&context, url.c_str(), format_, &settings.entries); });
+        offline([&] { return avformat_open_input(&context, url.c_str(), format_, &settings); });
     context_.reset(context);
     if (opened < 0) refuse(av::error_text(opened));
     for (const std::string& option : options_.format_options) {
         const std::string key = option.substr(0, option.find('='));
-        if (av_dict_get(settings.entries, key.c_str(), nullptr, 0) == nullptr) continue;
+        if (av_dict_get(settings, key.c_str(), nullptr, 0) == nullptr) continue;
         fail<UsageError>("the {0} format has no option '{1}'; `ffmpeg -h demuxer={0}` lists them",
                          split(container(), ',')[0], key);
     }
@@ -186,18 +224,15 @@ void Demuxer::probe_streams() {
         const AVCodecParameters& tags = *stream->codecpar;
         header_tags_.push_back({tags.field_order, tags.color_space, tags.color_primaries, tags.color_trc});
     }
-    std::vector<Dictionary> limited(context->nb_streams);
-    std::vector<AVDictionary*> probe_settings;
+    std::vector<AVDictionary*> limited(context->nb_streams);
     for (std::size_t i = 0; i < limited.size(); ++i) {
         const bool is_drawing = context->streams[i]->codecpar->codec_id == AV_CODEC_ID_SVG;
-        av_dict_set_int(&limited[i].entries, "max_pixels",
+        av_dict_set_int(&limited[i], "max_pixels",
                         is_drawing ? most_nominal_drawing_pixels : limits::picture_pixels, 0);
-        probe_settings.push_back(std::exchange(limited[i].entries, nullptr));
     }
-    const int probed = offline([&] {
-        return avformat_find_stream_info(context, probe_settings.empty() ? nullptr : probe_settings.data());
-    });
-    for (std::size_t i = 0; i < limited.size(); ++i) limited[i].entries = probe_settings[i];
+    const int probed = offline(
+        [&] { return avformat_find_stream_info(context, limited.empty() ? nullptr : limited.data()); });
+    for (AVDictionary*& settings : limited) av_dict_free(&settings);
     if (probed < 0) refuse(av::error_text(probed));
     header_tags_.resize(context->nb_streams);  // some containers reveal their streams only now
 }

@@ -50,8 +50,4 @@ public:
 /// Chooses the decoder by the input's first bytes, unless the options name a format.
 std::unique_ptr<FrameReader> open_frame_reader(const SourceOptions& options, const Caller& caller);
 
-/// Makes interlaced frames of a video that codes each field as a picture of its own. Whole frames pass
-/// unchanged.
-std::unique_ptr<FrameReader> weave_fields(std::unique_ptr<FrameReader> fields);
-
 }  // namespace paneldrive

@@ -34,36 +34,21 @@ int forbid_network_sockets() {
 
 }  // namespace
 
-OfflineThread::OfflineThread() : thread_([this] { serve(); }) {
+OfflineThread::OfflineThread()
+    : thread_([this] {
+          while (const auto call = calls_.take()) results_.put((*call)());
+      }) {
     is_offline_ = run(forbid_network_sockets) == 0;
 }
 
 OfflineThread::~OfflineThread() {
-    {
-        const std::lock_guard lock(mutex_);
-        ending_ = true;
-    }
-    changed_.notify_all();
+    calls_.end();
     thread_.join();
 }
 
 int OfflineThread::run(const std::function<int()>& call) {
-    std::unique_lock lock(mutex_);
-    call_ = &call;
-    changed_.notify_all();
-    changed_.wait(lock, [&] { return call_ == nullptr; });
-    return result_;
-}
-
-void OfflineThread::serve() {
-    std::unique_lock lock(mutex_);
-    while (true) {
-        changed_.wait(lock, [&] { return call_ != nullptr || ending_; });
-        if (call_ == nullptr) return;
-        result_ = (*call_)();
-        call_ = nullptr;
-        changed_.notify_all();
-    }
+    calls_.put(call);
+    return results_.take().value_or(-1);
 }
 
 }  // namespace paneldrive

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <cerrno>
-#include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <thread>
+
+#include "core/base/bounded_queue.hpp"
 
 namespace paneldrive {
 
@@ -27,13 +27,8 @@ public:
     int run(const std::function<int()>& call);
 
 private:
-    void serve();
-
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    const std::function<int()>* call_ = nullptr;
-    int result_ = 0;
-    bool ending_ = false;
+    BoundedQueue<std::function<int()>> calls_{1};
+    BoundedQueue<int> results_{1};
     bool is_offline_ = false;
     std::thread thread_;
 };
