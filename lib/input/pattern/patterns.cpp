@@ -49,52 +49,46 @@ bool on_circle(const Canvas& canvas, const DotPosition& place, double radius) {
     return std::abs(std::hypot(x, y) - radius) < 1.0 / canvas.rows;
 }
 
-Drawing draw_bars(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        const int bar = 7 - column_of(canvas, place, 8);  // green, red and blue are its bits
-        return Paint{Paint::Unit::code,
-                     {bar / 2 % 2 == 1 ? 1.0 : 0.0, bar / 4 == 1 ? 1.0 : 0.0, bar % 2 == 1 ? 1.0 : 0.0}};
-    };
+/// A pattern that depends on nothing but the canvas.
+template <Paint (*PaintDot)(const Canvas&, const DotPosition&)>
+Drawing draw_still(const PatternSetting& setting, int /*step*/) {
+    return std::bind_front(PaintDot, setting.canvas);
 }
 
-Drawing draw_ramp(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        return grey_paint(std::clamp((place.x - 0.5) / (canvas.dots - 1), 0.0, 1.0));
-    };
+Paint paint_bars(const Canvas& canvas, const DotPosition& place) {
+    const int bar = 7 - column_of(canvas, place, 8);  // green, red and blue are its bits
+    return Paint{Paint::Unit::code,
+                 {bar / 2 % 2 == 1 ? 1.0 : 0.0, bar / 4 == 1 ? 1.0 : 0.0, bar % 2 == 1 ? 1.0 : 0.0}};
 }
 
-Drawing draw_steps(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        return grey_paint(column_of(canvas, place, 11) / 10.0);
-    };
+Paint paint_ramp(const Canvas& canvas, const DotPosition& place) {
+    return grey_paint(std::clamp((place.x - 0.5) / (canvas.dots - 1), 0.0, 1.0));
 }
 
-Drawing draw_crosshatch(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        return white_or_black(on_hatch(canvas, place));
-    };
+Paint paint_steps(const Canvas& canvas, const DotPosition& place) {
+    return grey_paint(column_of(canvas, place, 11) / 10.0);
+}
+
+Paint paint_crosshatch(const Canvas& canvas, const DotPosition& place) {
+    return white_or_black(on_hatch(canvas, place));
 }
 
 Drawing draw_checker(const PatternSetting& /*setting*/, int /*step*/) {
     return [](const DotPosition& place) { return white_or_black((place.dot + place.row) % 2 == 0); };
 }
 
-Drawing draw_multiburst(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        constexpr std::array periods_pixels{32.0, 16.0, 8.0, 4.0, 3.0, 2.0};
-        const double period_dots =
-            periods_pixels.at(column_of(canvas, place, periods_pixels.size())) * canvas.dots_per_pixel;
-        return grey_paint(0.5 + 0.5 * std::cos(2 * std::numbers::pi * (place.x - 0.5) / period_dots),
-                          Paint::Unit::light);
-    };
+Paint paint_multiburst(const Canvas& canvas, const DotPosition& place) {
+    constexpr std::array periods_pixels{32.0, 16.0, 8.0, 4.0, 3.0, 2.0};
+    const double period_dots =
+        periods_pixels.at(column_of(canvas, place, periods_pixels.size())) * canvas.dots_per_pixel;
+    return grey_paint(0.5 + 0.5 * std::cos(2 * std::numbers::pi * (place.x - 0.5) / period_dots),
+                      Paint::Unit::light);
 }
 
-Drawing draw_zone_plate(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        const auto [x, y] = from_centre(canvas, place);
-        return grey_paint(0.5 + 0.5 * std::cos(std::numbers::pi * canvas.rows * (x * x + y * y)),
-                          Paint::Unit::light);
-    };
+Paint paint_zone_plate(const Canvas& canvas, const DotPosition& place) {
+    const auto [x, y] = from_centre(canvas, place);
+    return grey_paint(0.5 + 0.5 * std::cos(std::numbers::pi * canvas.rows * (x * x + y * y)),
+                      Paint::Unit::light);
 }
 
 Drawing draw_moving_bar(const PatternSetting& setting, int step) {
@@ -103,18 +97,16 @@ Drawing draw_moving_bar(const PatternSetting& setting, int step) {
     };
 }
 
-Drawing draw_alignment(const PatternSetting& setting, int /*step*/) {
-    return [canvas = setting.canvas](const DotPosition& place) {
-        const auto [x, y] = from_centre(canvas, place);
-        const double right = place.x - std::floor((canvas.dots - canvas.dots_per_pixel) / 2.0);
-        const bool cross = (right >= 0 && right < canvas.dots_per_pixel && std::abs(y) < 0.2) ||
-                           (place.row == canvas.rows / 2 && std::abs(x) < 0.2);
-        const bool corner = (x + canvas.aspect / 2) + (y + 0.5) < 0.15;  // top left only
-        return white_or_black(on_border(canvas, place) || on_circle(canvas, place, 0.45) || cross || corner ||
-                              on_text(canvas, place, "TOP", {0.5, 0.19}, {0.4, 0.12}) ||
-                              on_text(canvas, place, "L", {0.27, 0.5}, {0.1, 0.12}) ||
-                              on_text(canvas, place, "R", {0.73, 0.5}, {0.1, 0.12}));
-    };
+Paint paint_alignment(const Canvas& canvas, const DotPosition& place) {
+    const auto [x, y] = from_centre(canvas, place);
+    const double right = place.x - std::floor((canvas.dots - canvas.dots_per_pixel) / 2.0);
+    const bool cross = (right >= 0 && right < canvas.dots_per_pixel && std::abs(y) < 0.2) ||
+                       (place.row == canvas.rows / 2 && std::abs(x) < 0.2);
+    const bool corner = (x + canvas.aspect / 2) + (y + 0.5) < 0.15;  // top left only
+    return white_or_black(on_border(canvas, place) || on_circle(canvas, place, 0.45) || cross || corner ||
+                          on_text(canvas, place, "TOP", {0.5, 0.19}, {0.4, 0.12}) ||
+                          on_text(canvas, place, "L", {0.27, 0.5}, {0.1, 0.12}) ||
+                          on_text(canvas, place, "R", {0.73, 0.5}, {0.1, 0.12}));
 }
 
 Drawing draw_monoscope(const PatternSetting& setting, int /*step*/) {
@@ -205,23 +197,23 @@ bool has_measurements(const Panel& panel) {
 }
 
 const std::array<Pattern, 30> pattern_table{{
-    {"bars", "eight colour bars at 100 %", draw_bars},
+    {"bars", "eight colour bars at 100 %", draw_still<paint_bars>},
     {"white", "full white", draw_colour<1, 1, 1>},
     {"black", "full black", draw_colour<0, 0, 0>},
     {"red", "full red", draw_colour<1, 0, 0>},
     {"green", "full green", draw_colour<0, 1, 0>},
     {"blue", "full blue", draw_colour<0, 0, 1>},
-    {"ramp", "black to white, even in code value", draw_ramp},
-    {"steps", "eleven greys, 10 % of code value apart", draw_steps},
-    {"crosshatch", "white lines, one pixel wide", draw_crosshatch},
+    {"ramp", "black to white, even in code value", draw_still<paint_ramp>},
+    {"steps", "eleven greys, 10 % of code value apart", draw_still<paint_steps>},
+    {"crosshatch", "white lines, one pixel wide", draw_still<paint_crosshatch>},
     {"checker", "every other dot lit, in rows and columns", draw_checker},
-    {"multiburst", "sine waves of 32, 16, 8, 4, 3 and 2 pixels", draw_multiburst},
-    {"zoneplate", "rings that reach two rows a cycle at the top and bottom", draw_zone_plate},
+    {"multiburst", "sine waves of 32, 16, 8, 4, 3 and 2 pixels", draw_still<paint_multiburst>},
+    {"zoneplate", "rings that reach two rows a cycle at the top and bottom", draw_still<paint_zone_plate>},
     {"wedge", "resolution wedges, marked in TV lines",
      [](const PatternSetting& setting, int /*step*/) { return draw_wedges(setting.canvas); }},
     {"moving-bar", "a white bar that crosses to the right in eight steps", draw_moving_bar,
      fixed_steps<moving_bar_steps, 2>},
-    {"alignment", "border, circle, centre cross and orientation marks", draw_alignment},
+    {"alignment", "border, circle, centre cross and orientation marks", draw_still<paint_alignment>},
     {"grey", "every dot at --amplitude (default V50), for measuring a V-T table", draw_grey},
     {"contrast-white", "datasheet contrast: the white amplitude", draw_raster<1, 1, 1>},
     {"contrast-black", "datasheet contrast: the black amplitude", draw_raster<0, 0, 0>},

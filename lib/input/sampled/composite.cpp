@@ -219,8 +219,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup) {
-    return std::make_unique<CompositeDecoder>(rate_hz, has_setup);
+SampledVideo open_composite(const SourceOptions& source, const SampledOptions& options,
+                            const Caller& caller) {
+    const SampleInput input = open_samples(source, options, 1, caller);
+    return {input, std::make_unique<CompositeDecoder>(input.rate_hz, options.has_setup)};
 }
 
 }  // namespace paneldrive

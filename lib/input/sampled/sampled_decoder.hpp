@@ -36,11 +36,14 @@ inline av::Owned<AVFrame> new_sampled_picture(AVPixelFormat format, int width, i
     return picture;
 }
 
-std::unique_ptr<SampledDecoder> make_composite_decoder(double rate_hz, bool has_setup);
+struct SampledVideo {
+    SampleInput input;
+    std::unique_ptr<SampledDecoder> decoder;
+};
 
-/// Red, green, blue, horizontal sync and vertical sync.
-constexpr int vga_channels = 5;
-/// Without `white`, the brightest flat area so far is taken as white.
-std::unique_ptr<SampledDecoder> make_vga_decoder(double rate_hz, std::optional<float> white);
+SampledVideo open_composite(const SourceOptions& source, const SampledOptions& options, const Caller& caller);
+SampledVideo open_tbc(const SourceOptions& source, const SampledOptions& options, const Caller& caller);
+/// Without the option `white`, the brightest flat area so far is taken as white.
+SampledVideo open_vga(const SourceOptions& source, const SampledOptions& options, const Caller& caller);
 
 }  // namespace paneldrive

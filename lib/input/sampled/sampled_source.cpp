@@ -8,7 +8,6 @@
 #include "input/frame/planar.hpp"
 #include "input/frame/video_source.hpp"
 #include "input/sampled/sampled_decoder.hpp"
-#include "input/sampled/tbc.hpp"
 
 namespace paneldrive {
 namespace {
@@ -34,9 +33,8 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
 /// Gives a decoder's frames their times, and fills the time in which it has none with the last picture.
 class SampledReader : public FrameReader {
 public:
-    SampledReader(SampleInput input, std::unique_ptr<SampledDecoder> decoder, const SourceOptions& source,
-                  Caller caller)
-        : samples_(std::move(input)), decoder_(std::move(decoder)), caller_(std::move(caller)) {
+    SampledReader(SampledVideo video, const SourceOptions& source, Caller caller)
+        : samples_(std::move(video.input)), decoder_(std::move(video.decoder)), caller_(std::move(caller)) {
         const SampleInput& facts = samples_.input();
         constexpr double longest_search_s = 10;
         search_up_to(longest_search_s * facts.rate_hz);
@@ -117,22 +115,11 @@ private:
 
 std::unique_ptr<Source> open_sampled_source(const SourceOptions& source, const SampledOptions& options,
                                             const Caller& caller) {
-    SampleInput input;
-    std::unique_ptr<SampledDecoder> decoder;
-    if (options.kind == SampledKind::tbc) {
-        TbcDescription description = read_tbc_json(options.json_path);
-        input = open_tbc_samples(source, description, caller);
-        decoder = make_tbc_decoder(std::move(description));
-    } else if (options.kind == SampledKind::vga) {
-        input = open_samples(source, options, vga_channels, caller);
-        decoder = make_vga_decoder(input.rate_hz, options.white);
-    } else {
-        input = open_samples(source, options, 1, caller);
-        decoder = make_composite_decoder(input.rate_hz, options.has_setup);
-    }
-    return source_of_frames(
-        std::make_unique<SampledReader>(std::move(input), std::move(decoder), source, caller), source,
-        caller);
+    const auto open = options.kind == SampledKind::tbc   ? open_tbc
+                      : options.kind == SampledKind::vga ? open_vga
+                                                         : open_composite;
+    auto reader = std::make_unique<SampledReader>(open(source, options, caller), source, caller);
+    return source_of_frames(std::move(reader), source, caller);
 }
 
 }  // namespace paneldrive

@@ -1,5 +1,4 @@
-#include "input/sampled/tbc.hpp"
-
+// Reads the .tbc files of ld-decode and vhs-decode: composite video in which every line has the same length.
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
@@ -11,6 +10,16 @@
 
 namespace paneldrive {
 namespace {
+
+/// What the JSON beside a .tbc file says.
+struct TbcDescription {
+    const Raster* raster = nullptr;
+    int line_samples = 0;
+    double picture_centre = 0;  ///< a sample of each line
+    float black = 0;            ///< with full scale at -1 and 1
+    float white = 0;
+    std::vector<bool> is_first_field;
+};
 
 constexpr int tbc_lines_to_picture = 22;  // a field starts with line 1, 264 or 314
 
@@ -105,8 +114,6 @@ private:
     std::size_t field_ = 0;
 };
 
-}  // namespace
-
 TbcDescription read_tbc_json(const std::string& path) {
     if (!file_exists(path)) {
         fail(
@@ -140,6 +147,7 @@ TbcDescription read_tbc_json(const std::string& path) {
     return tbc;
 }
 
+/// If the chroma is in a file of its own, NAME_chroma.tbc, it is added in.
 SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
                              const Caller& caller) {
     SampleInput luma = raw_samples(InputFile(source.path, caller.should_stop), SampleType::u16, 1);
@@ -152,8 +160,11 @@ SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& 
                              raw_samples(InputFile(chroma_path, caller.should_stop), SampleType::u16, 1));
 }
 
-std::unique_ptr<SampledDecoder> make_tbc_decoder(TbcDescription description) {
-    return std::make_unique<TbcDecoder>(std::move(description));
+}  // namespace
+
+SampledVideo open_tbc(const SourceOptions& source, const SampledOptions& options, const Caller& caller) {
+    const TbcDescription tbc = read_tbc_json(options.json_path);
+    return {open_tbc_samples(source, tbc, caller), std::make_unique<TbcDecoder>(tbc)};
 }
 
 }  // namespace paneldrive

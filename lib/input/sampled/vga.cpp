@@ -8,6 +8,7 @@
 namespace paneldrive {
 namespace {
 
+constexpr int vga_channels = 5;  // red, green, blue, and the two below
 constexpr int horizontal_sync_channel = 3;
 constexpr int vertical_sync_channel = 4;
 
@@ -178,8 +179,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SampledDecoder> make_vga_decoder(double rate_hz, std::optional<float> white) {
-    return std::make_unique<VgaDecoder>(rate_hz, white);
+SampledVideo open_vga(const SourceOptions& source, const SampledOptions& options, const Caller& caller) {
+    const SampleInput input = open_samples(source, options, vga_channels, caller);
+    return {input, std::make_unique<VgaDecoder>(input.rate_hz, options.white)};
 }
 
 }  // namespace paneldrive

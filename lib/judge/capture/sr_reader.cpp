@@ -107,10 +107,10 @@ struct SrMetadata {
     std::vector<SrChannel> channels;
 };
 
-SrMetadata parse_metadata(const std::string& text, const std::string& path) {
+SrMetadata read_metadata(zip_t* archive, const std::string& path) {
     constexpr int most_channels = 1024;
     SrMetadata metadata;
-    TextReader lines(InputFile(path + " (metadata)", text));
+    TextReader lines(InputFile(path + " (metadata)", MemberChain(archive, "metadata", path).read_text()));
     while (const auto line = lines.next_line()) {
         const std::size_t equals = line->find('=');
         if (equals == std::string_view::npos) continue;
@@ -144,8 +144,7 @@ SrMetadata parse_metadata(const std::string& text, const std::string& path) {
 class SrReader : public PinReader {
 public:
     explicit SrReader(const ReaderSource& source) : archive_(open_archive(source.path)) {
-        const SrMetadata metadata =
-            parse_metadata(MemberChain(archive_.get(), "metadata", source.path).read_text(), source.path);
+        const SrMetadata metadata = read_metadata(archive_.get(), source.path);
         clock.tick_hz =
             metadata.rate_hz > 0 ? metadata.rate_hz : static_cast<double>(source.rate_hz.value_or(0));
         if (clock.tick_hz < 1 || clock.tick_hz > 1e15)
@@ -212,9 +211,7 @@ private:
 }  // namespace
 
 Words sr_analog_channels(const std::string& path) {
-    const Archive archive = open_archive(path);
-    const SrMetadata metadata =
-        parse_metadata(MemberChain(archive.get(), "metadata", path).read_text(), path);
+    const SrMetadata metadata = read_metadata(open_archive(path).get(), path);
     Words names;
     for (std::size_t i = 0; i < metadata.names.size(); ++i) {
         if (metadata.channels[i].analog) names.push_back(metadata.names[i]);
