@@ -50,7 +50,8 @@ void Decoder::open_codec() {
         !at_once() && !track().holds_pictures && parameters.codec_id != AV_CODEC_ID_THEORA;
     codec_->thread_type = (frame_threads ? FF_THREAD_FRAME : 0) | (large ? FF_THREAD_SLICE : 0);
     if (at_once() && parameters.codec_id == AV_CODEC_ID_AV1) codec_->flags |= AV_CODEC_FLAG_LOW_DELAY;
-    codec_->thread_count = std::min(options_.threads, 16);
+    constexpr int most_threads = 16;  // FFmpeg advises against more
+    codec_->thread_count = std::min(options_.threads, most_threads);
     if (const int result = avcodec_open2(codec_.get(), codec, nullptr); result < 0)
         demuxer_.refuse(av::error_text(result));
 }
@@ -154,10 +155,14 @@ void Decoder::finish_video() {
 }
 
 void Decoder::warn_if_shorter(const DeclaredLength& declared) {
+    // Chosen by hand, to pass over the rounding of lengths and a last picture that is not counted.
     constexpr double least_missing_s = 0.2;
+    constexpr double least_missing_frames = 1.5;
     if (!last_slot_ || (!declared.is_of_video && damage_.empty())) return;
     const double decoded_s = last_slot_->start_s + last_slot_->duration_s;
-    if (declared.seconds() - decoded_s <= std::max(least_missing_s, 1.5 * last_slot_->duration_s)) return;
+    if (declared.seconds() - decoded_s <=
+        std::max(least_missing_s, least_missing_frames * last_slot_->duration_s))
+        return;
     const std::string lengths = fmt::format("declares {:.2f} s of video, but only {:.2f} s can be decoded",
                                             declared.seconds(), decoded_s);
     if (!damage_.empty() && !damage_reported_) return warn_of_damage("it " + lengths);

@@ -11,8 +11,10 @@ namespace {
 
 bool is_single_picture(const AVStream& stream) {
     if (stream.nb_frames > 0) return stream.nb_frames == 1;
+    constexpr double most_frames = 1.5;  // half way to two, because the tag is rounded
     const std::optional<double> seconds = duration_tag_of(stream);
-    return seconds && stream.avg_frame_rate.den != 0 && *seconds * av_q2d(stream.avg_frame_rate) < 1.5;
+    return seconds && stream.avg_frame_rate.den != 0 &&
+           *seconds * av_q2d(stream.avg_frame_rate) < most_frames;
 }
 
 bool is_cover(const AVStream* stream) {

@@ -61,8 +61,8 @@ double estimate_sample_period(std::vector<std::int64_t> gaps, std::int64_t nanos
 double hidden_sample_period(std::span<const std::int64_t> gaps, double step, double tick_hz) {
     constexpr double round_rate_hz = 500'000;
     constexpr double slowest_useful_hz = 10e6;  // for HCK
-    constexpr double most_hidden_steps =
-        2.5;  // rounding by a step each way fits any times to a shorter period
+    // Rounding by a step each way fits any times to a shorter period.
+    constexpr double most_hidden_steps = 2.5;
     const double longest_hidden = most_hidden_steps * step;
     for (int multiple = 1; tick_hz / (multiple * round_rate_hz) > longest_hidden; ++multiple) {
         const double period = tick_hz / (multiple * round_rate_hz);
