@@ -79,7 +79,8 @@ void Glass::take_clock_edges(const PinBlock& block, std::span<const std::int32_t
     while (!edges.empty()) {
         const std::size_t i = edges.front();
         const Tick now = block.tick(i);
-        if (horizontal_.clock(now, (block.logic[i] & clock_bit_) != 0)) start_scan(block, now);
+        const bool starts_row = horizontal_.clock(now, (block.logic[i] & clock_bit_) != 0);
+        if (starts_row) start_scan(block, now);
         if (scanning_) sample_group(block, i, now);
         if (horizontal_.edge() == 1) report_pulse(Role::hst, horizontal_);
         // All but the last of the edges that follow, or of the row's, are alike, and are taken together.
@@ -120,20 +121,27 @@ void Glass::change_pins(const PinBlock& block, std::size_t i, LogicWord changed)
     gates_have_opened_ = gates_have_opened_ || (inputs_.pulsing(word_) & bit_of(Role::enable)) == 0 ||
                          has_changed(Role::enable);
     gates_open_ = inputs_.pulsing(word_) == 0;
-    if (bands_.follow_pulse(now, inputs_.pulsing(word_))) write_bands(block, i > 0 ? i - 1 : i);
-    if (has_changed(Role::vck) && take_quick_edge(now)) changed &= static_cast<LogicWord>(~bit_of(Role::vck));
+    const bool bands_close = bands_.follow_pulse(now, inputs_.pulsing(word_));
+    if (bands_close) write_bands(block, i > 0 ? i - 1 : i);
+    if (has_changed(Role::vck)) {
+        const bool was_quick = take_quick_edge(now);
+        if (was_quick) changed &= static_cast<LogicWord>(~bit_of(Role::vck));
+    }
     if (changed == 0) return;
     for (GlassObserver* observer : observers_) observer->on_pins(now, word_, changed);
     if (has_changed(Role::hst)) {
-        if (horizontal_.set_pulse(now, is_starting(Role::hst))) {
+        const bool starts_row = horizontal_.set_pulse(now, is_starting(Role::hst));
+        if (starts_row) {
             start_scan(block, horizontal_.token_tick());
             sample_group(block, i, horizontal_.token_tick());
         }
         report_pulse(Role::hst, horizontal_);
     }
     if (has_changed(Role::vck)) step_row(now, vertical_.clock(now, (word_ & bit_of(Role::vck)) != 0));
-    if (has_changed(Role::vst) && vertical_.set_pulse(now, is_starting(Role::vst)))
-        step_row(vertical_.token_tick(), true);
+    if (has_changed(Role::vst)) {
+        const bool starts_field = vertical_.set_pulse(now, is_starting(Role::vst));
+        if (starts_field) step_row(vertical_.token_tick(), true);
+    }
     report_pulse(Role::vst, vertical_);
 }
 
