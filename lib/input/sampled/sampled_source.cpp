@@ -44,7 +44,8 @@ public:
                  has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
                  sample_type_spelling.name(facts.type), rate, decoder_->advice());
         }
-        caller_.notice(fmt::format("{} is {}, sampled at {}", facts.name, found_->description, rate));
+        caller_.notice(fmt::format("{} is {}{}, sampled at {}", facts.name, found_->description,
+                                   found_->is_widescreen ? ", 16:9" : "", rate));
         due_ = found_->start;
         frame_samples_ = found_->samples;
         track_.name = facts.name;
@@ -67,6 +68,7 @@ public:
             frame_samples_ = frame.samples;
             frame_s_ = frame.seconds;
             last_ = std::move(frame.picture);
+            if (frame.is_widescreen) last_->sample_aspect_ratio = {16 * last_->height, 9 * last_->width};
         } else {
             if (!found_ && !samples_.reaches(due_ + frame_samples_ * (1 + nearly_whole))) return std::nullopt;
             warn_of_lost_sync();
