@@ -237,6 +237,7 @@ struct Panel {
     double row_shift_dots = 0;        ///< between even and odd rows
     bool odd_rows_right = true;
     double offset_dots = 0;
+    std::optional<double> dot_width_um;
     int dummy_dots = 0;  ///< in a row, beside the active ones
 
     double hck_hz = 0;

@@ -55,6 +55,7 @@ void read_pins(const Setting& root, Panel& panel) {
 
 void read_geometry(const Setting& geometry, Panel& panel) {
     panel.offset_dots = geometry.number_or("offset_dots", -12, 12, 0);
+    if (const Setting* width = geometry.find("dot_width_um")) panel.dot_width_um = width->number(1, 10'000);
     const Setting& arrangement = geometry.at("arrangement");
     panel.colour = arrangement.choice({"mono", "delta"}) == 1;
     if (!panel.colour) {
