@@ -77,7 +77,7 @@ std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
             "with this much noise, the darkest greys may be more than 3 of 255 off; record more passes");
     if (caller.should_stop()) throw Stopped();
     if (drawing != nullptr) drawing->write(calibration_svg(calibration, job.panel));
-    if (!options.save.empty()) save_values(options.save, job.panel, found_curves(calibration, name));
+    if (!options.save.empty()) save_values(options.save, job.panel, found_curves(calibration, name), caller);
     outputs.commit();
     return calibration_text(calibration, job.panel);
 }

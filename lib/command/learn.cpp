@@ -55,6 +55,16 @@ std::vector<NewValue> values_to_save(const DriverValues& values) {
     return saved;
 }
 
+/// By the direction pins where the capture has them, and else by the options.
+Scan captured_scan(const DriverCapture& capture) {
+    Scan scan = capture.inputs.scan;
+    if (const Trace* rgt = capture.pin(Role::rgt))
+        scan.horizontal = rgt->starts_high ? Direction::right : Direction::left;
+    if (const Trace* dwn = capture.pin(Role::dwn))
+        scan.vertical = dwn->starts_high ? Direction::down : Direction::up;
+    return scan;
+}
+
 }  // namespace
 
 std::string learn(const std::string& capture_path, const ReadOptions& read, const std::string& save_path,
@@ -81,7 +91,7 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     std::vector<NewValue> found = values_to_save(values);
     if (!save_path.empty()) {
         // What the file held as found has won over our suggestions, so the check must go by that too.
-        const Panel saved = save_values(save_path, panel, found);
+        const Panel saved = save_values(save_path, panel, found, caller);
         for (const FoundValue& kept : saved.found) found.push_back({kept.key, kept.value, Suggested{}});
     }
     const Report check = check_logic_pins(capture, parse_panel(edited_panel_file(panel, found)));
@@ -91,8 +101,9 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
             "where");
     const std::string report = learn_report(opened.name(), capture, values, check);
     if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
-    return report +
-           fmt::format("Saved in {}. Give that file to -p from now on.\n", without_controls(save_path));
+    return report + fmt::format("Saved in {}. Give the other commands these options:\n  {}\n",
+                                without_controls(save_path),
+                                options_to_use(save_path, *capture.inputs.mode, captured_scan(capture)));
 }
 
 }  // namespace paneldrive

@@ -16,6 +16,7 @@
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
+#include "job/setup/doubtful_values.hpp"
 #include "job/setup/output_choice.hpp"
 #include "job/setup/read_job.hpp"
 #include "job/setup/timing_choice.hpp"
@@ -76,15 +77,16 @@ private:
 /// panel file `save` is as the last answer left it.
 class Bookmark {
 public:
-    Bookmark(const Job& job, const std::string& save)
+    Bookmark(const Job& job, const std::string& save, const std::string& simulate)
         : path_(std::filesystem::path(job.output.path) / "progress.txt"), save_(save) {
         const bool starts_from_other_file =
             !job.panel.file.builtin && !is_same_file(job.panel.file.name, save);
         const Scan& scan = drive_of(job).scan;
-        options_ = fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
-                               direction_spelling.name(scan.horizontal),
-                               direction_spelling.name(scan.vertical), job.output.rate_hz.value_or(0),
-                               join(job.panel.overrides), starts_from_other_file ? job.panel.file.text : "");
+        options_ = simulate + fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
+                                          direction_spelling.name(scan.horizontal),
+                                          direction_spelling.name(scan.vertical),
+                                          job.output.rate_hz.value_or(0), join(job.panel.overrides),
+                                          starts_from_other_file ? job.panel.file.text : "");
     }
 
     /// A bookmark that is missing or unreadable only means that the questions start again.
@@ -168,13 +170,12 @@ public:
 
     Panel save(const Panel& panel, const std::vector<NewValue>& values,
                const GuideProgress& progress) override {
-        // The answers hold for the panel with --set, so those values go into the file too.
-        std::vector<NewValue> all = overridden_values(panel);
-        std::erase_if(all, [&](const NewValue& set) {
-            return std::ranges::count(values, set.key, &NewValue::key) > 0;
-        });
-        all.insert(all.end(), values.begin(), values.end());
-        Panel saved = save_values(options_->save, panel, all);
+        std::vector<NewValue> marked = values;
+        for (NewValue& each : marked) {
+            auto* found = std::get_if<Found>(&each.standing);
+            if (found != nullptr && !options_->simulate.empty()) found->evidence += rehearsal_mark;
+        }
+        Panel saved = save_values(options_->save, panel, marked, caller_);
         bookmark_->write(progress);
         return saved;
     }
@@ -282,13 +283,27 @@ Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
 }
 
 /// Makes the job's panel that of the saved file, if there is one. Returns where its questions stopped.
-GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark& bookmark) {
+GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark& bookmark,
+                               const Caller& caller) {
     const std::optional<GuideProgress> progress = bookmark.read();
     if (progress) job.panel = parse_panel({save, read_text(InputFile(save))});
     require_savable(save, job.panel);
-    if (!progress && file_exists(save))
-        job.panel = parse_panel(save_values(save, job.panel, {}).file, job.panel.overrides);
+    // The cards must show what the file will hold, and there a found value wins over --set.
+    if (!progress && (file_exists(save) || !job.panel.file.builtin))
+        job.panel = save_values(save, job.panel, {}, caller);
     return progress.value_or(GuideProgress{});
+}
+
+/// So that no card is skipped on the real glass because a rehearsal has answered it.
+Panel without_rehearsed_findings(const Panel& panel, const std::string& save, const Caller& caller) {
+    std::vector<NewValue> rehearsed;
+    for (const FoundValue& value : panel.found) {
+        if (is_rehearsed(value)) rehearsed.push_back({value.key, value.value, Assumed{}});
+    }
+    if (rehearsed.empty()) return panel;
+    caller.warning(
+        fmt::format("the cards start from the values that a rehearsal left in {}, as assumptions", save));
+    return save_values(save, panel, rehearsed, caller);
 }
 
 }  // namespace
@@ -298,17 +313,23 @@ void guide_at_terminal(GuidedOptions options, const Dialogue& dialogue, const Ca
     if (options.stream.output.empty())
         options.stream.output = std::filesystem::path(options.save).replace_extension().string() + "-cards";
     Job job = read_guided_job(options, caller);
-    const Bookmark bookmark(job, options.save);
-    const GuideProgress progress = go_on_from_saved(job, options.save, bookmark);
+    const Bookmark bookmark(job, options.save, options.simulate);
+    const GuideProgress progress = go_on_from_saved(job, options.save, bookmark, caller);
+    if (options.simulate.empty()) job.panel = without_rehearsed_findings(job.panel, options.save, caller);
     TerminalBench bench(options, job, bookmark, dialogue, output, caller);
     bench.say(fmt::format("{} the {} in {}. Each answer is saved in {}. Type quit to stop.",
                           progress.answers > 0 ? "Going on with the cards for" : "Cards for", job.panel.name,
                           job.mode_or_first().name, options.save));
     job.panel = guide(job, progress, bench);
-    bench.say(fmt::format("\nThe picture is in its place. Give -p {} to the other commands. Its values:",
-                          quote_path_for_shell(options.save)));
+    bench.say(options.simulate.empty()
+                  ? "\nThe picture is in its place. Its values:"
+                  : "\nThe picture is in its place on the model. These values are only a rehearsal's:");
     dialogue.print(outcome_table(job));
     for (const std::string& remark : outcome_remarks(job)) bench.say("\n" + remark);
+    const std::string rig =
+        options.stream.rig.empty() ? "" : " --rig " + quote_path_for_shell(options.stream.rig);
+    dialogue.print(fmt::format("\nGive the other commands these options:\n  {}{}\n",
+                               options_to_use(options.save, job.mode_or_first(), drive_of(job).scan), rig));
 }
 
 }  // namespace paneldrive

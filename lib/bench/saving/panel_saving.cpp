@@ -4,12 +4,15 @@
 
 #include <algorithm>
 
+#include "bench/saving/held_values.hpp"
 #include "bench/saving/settings_editor.hpp"
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
+#include "job/setup/doubtful_values.hpp"
+#include "output/rig/load_steps.hpp"
 
 namespace paneldrive {
 namespace {
@@ -25,20 +28,69 @@ void note_found(const std::string& key, const std::string& evidence, SettingsDra
     draft.set({"found", key}, Setting::parse_value(toml_string(as_utf8(evidence)), key));
 }
 
-/// `before` is the panel that the draft describes.
-void write_values(const std::vector<NewValue>& values, const Panel& before, SettingsDraft& draft) {
-    for (const NewValue& each : values) {
-        if (std::holds_alternative<Suggested>(each.standing) && !before.is_assumed(each.key)) continue;
-        draft.set(each.key, each.value);
-        for (const FoundValue& old : before.found) {
-            if (std::holds_alternative<Assumed>(each.standing) && touches(std::vector{old}, each.key))
-                draft.remove({"found", old.key});
+/// Takes `key` out of [found]. The other values that share a note with it get one each.
+void withdraw_note(const std::string& key, SettingsDraft& draft) {
+    const Setting root = whole_settings(draft.file());
+    const std::vector<const Setting*> notes = root.match("found.*");
+    for (const Setting* note : notes) {
+        Words covered;
+        for (const Setting* subject : root.match(note->key())) {
+            for (const auto& [parts, leaf] : subject->leaves()) covered.push_back(leaf->path());
+        }
+        const auto withdrawn = std::erase_if(covered, [&](const auto& each) { return is_within(each, key); });
+        if (withdrawn == 0) continue;
+        draft.remove({"found", note->key()});
+        for (const std::string& other : covered) {
+            if (std::ranges::count(notes, other, &Setting::key) == 0) note_found(other, note->text(), draft);
         }
     }
-    for (const NewValue& each : values) {
-        if (const auto* found = std::get_if<Found>(&each.standing))
-            note_found(each.key, found->evidence, draft);
+}
+
+/// A window keeps the user's typical time, unless that lies outside its new limits.
+void write_value(const NewValue& each, const Panel& before, SettingsDraft& draft) {
+    const Setting value = Setting::parse_value(each.value, each.key);
+    for (const auto& [interval, old] : before.windows) {
+        if (each.key != "windows." + interval_spelling.name(interval)) continue;
+        constexpr double any = std::numeric_limits<double>::max();
+        if (old.typical_ns < value.number_or("min_ns", -any, any, old.min_ns) ||
+            old.typical_ns > value.number_or("max_ns", -any, any, old.max_ns))
+            draft.remove(split(each.key + ".typical_ns", '.'));
     }
+    draft.set(split(each.key, '.'), value);
+}
+
+/// `before` is the panel that the draft describes.
+void write_values(const std::vector<NewValue>& values, const Panel& before, SettingsDraft& draft) {
+    std::vector<FoundValue> notes;
+    for (const NewValue& each : values) {
+        if (std::holds_alternative<Suggested>(each.standing) && !before.is_assumed(each.key)) continue;
+        const auto shown = [&] {
+            const Setting root = whole_settings(draft.file());
+            const auto value = root.match(each.key);
+            return value.empty() ? "" : value.front()->shown();
+        };
+        const auto old = std::ranges::find_if(
+            before.found, [&](const FoundValue& found) { return touches(std::vector{found}, each.key); });
+        const bool was_found = old != before.found.end();
+        const std::string old_value = was_found ? shown() : "";
+        write_value(each, before, draft);
+        const auto* found = std::get_if<Found>(&each.standing);
+        const bool confirms = found != nullptr && was_found && same_word(old_value, shown());
+        if (was_found && !confirms) withdraw_note(each.key, draft);
+        if (found == nullptr) continue;
+        const FoundValue note{each.key, each.value, found->evidence};
+        if (!confirms || !is_rehearsed(note) || is_rehearsed(*old)) notes.push_back(note);
+    }
+    for (const FoundValue& note : notes) note_found(note.key, note.how, draft);
+}
+
+std::vector<KeyValue> overridden_values(const Panel& panel) {
+    std::vector<KeyValue> values;
+    for (const std::string& assignment : panel.overrides) {
+        const std::size_t equals = assignment.find('=');
+        values.push_back({assignment.substr(0, equals), assignment.substr(equals + 1)});
+    }
+    return values;
 }
 
 /// "" if there is no such file. A file in UTF-16 or UTF-32 becomes UTF-8, with the mark that Windows expects.
@@ -91,7 +143,7 @@ void carry_over(const Panel& source, const Panel& target, const std::vector<NewV
         const std::string key = join(parts, ".");
         const auto rival = std::ranges::find(kept, parts, &std::pair<Words, std::string>::first);
         if (rival == kept.end()) {
-            draft.set(parts, Setting::parse_value(value, key));
+            if (!touches(target.found, key)) draft.set(parts, Setting::parse_value(value, key));
         } else if (!same_word(rival->second, value) && key != "name" && key != "title" &&
                    !touches(values, key) && (!touches(target.found, key) || touches(source.found, key))) {
             fail("{0} is {1} in {2}, but {3} in {4}; give -p {4}, or save to a new file", key, excerpt(value),
@@ -124,8 +176,61 @@ Panel read_target(const DataFile& file, const Panel& panel) {
     return parse_panel(file);
 }
 
-SettingsDraft draft_to_save(const std::string& path, const Panel& panel,
-                            const std::vector<NewValue>& values) {
+void write_overrides(const Panel& panel, const Panel& before, const std::vector<NewValue>& values,
+                     SettingsDraft& draft, const Caller& caller) {
+    const HeldValues held = held_values(before);
+    for (const auto& [key, value] : overridden_values(panel)) {
+        if (!held.contains(key) || !held.at(key).evidence) {
+            draft.set(key, value);
+        } else if (!is_saved_as<Found>(key, values) &&
+                   !same_word(held.at(key).value, Setting::parse_value(value, key).shown())) {
+            caller.warning(
+                fmt::format("{} keeps {} = {}, and not the {} of --set. To change a found value, remove its "
+                            "note from the file",
+                            draft.name, key, value_with_evidence(key, before), excerpt(value)));
+        }
+    }
+}
+
+/// Tells of each value of the user's that the draft has replaced, and keeps each lost finding as a comment.
+void account_for_changes(const Panel& before, const std::vector<NewValue>& values, SettingsDraft& draft,
+                         const Caller& caller) {
+    const Panel after = parse_panel(draft.file());
+    const auto own = own_values(before);
+    HeldValues held = held_values(after);
+    for (const auto& [key, old] : held_values(before)) {
+        const HeldValue& now = held[key];
+        const bool differs = !same_word(old.value, now.value);
+        const bool is_own =
+            std::ranges::count(own, split(key, '.'), &std::pair<Words, std::string>::first) > 0;
+        if (differs && (old.evidence || is_own)) {
+            // Trying one assumption after another is the cards' ordinary work.
+            const bool is_expected = !old.evidence && is_saved_as<Assumed>(key, values);
+            const MessageHandler& tell = is_expected ? caller.notice : caller.warning;
+            tell(fmt::format("{} in {} was {}, and is now {}{}", key, draft.name,
+                             value_with_evidence(key, before), value_with_evidence(key, after),
+                             old.evidence ? ". The earlier finding stays in the file as a comment" : ""));
+        } else if (old.evidence && !now.evidence) {
+            caller.notice(
+                fmt::format("{} is assumed again; its evidence stays in {} as a comment", key, draft.name));
+        }
+        if (!old.evidence || (!differs && old.evidence == now.evidence)) continue;
+        draft.add_comment(fmt::format("Earlier: {} = {} ({})", key, old.value, *old.evidence));
+        if (!now.value.empty() && !now.evidence && !after.is_assumed(key))
+            draft.set({"assumed", key}, Setting::parse_value(toml_string("its finding was taken back"), key));
+    }
+}
+
+Panel valid_panel(const SettingsDraft& draft) {
+    try {
+        return parse_panel(draft.file());
+    } catch (const Error& invalid) {
+        fail("nothing was saved, because the file would be wrong: {}", invalid.what());
+    }
+}
+
+SettingsDraft draft_to_save(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
+                            const Caller& caller) {
     SettingsDraft draft{path, existing_bytes(path)};
     const bool is_new = has_no_keys(draft);
     if (is_new) {
@@ -138,46 +243,41 @@ SettingsDraft draft_to_save(const std::string& path, const Panel& panel,
     if (!is_new && !panel.file.builtin && !is_same_file(panel.file.name, path))
         carry_over(parse_panel(panel.file), target, values, draft);
     const Panel before = parse_panel(draft.file());
-    for (const NewValue& each : overridden_values(panel)) {
-        if (!touches(before.found, each.key)) draft.set(each.key, each.value);
-    }
+    write_overrides(panel, before, values, draft, caller);
     write_values(values, before, draft);
-    try {
-        parse_panel(draft.file());
-    } catch (const Error& invalid) {
-        fail("nothing was saved, because the file would be wrong: {}", invalid.what());
-    }
+    const Panel written = valid_panel(draft);
+    write_values(outdated_readings(target, written, values, caller), written, draft);
+    account_for_changes(before, values, draft, caller);
     return draft;
 }
 
 }  // namespace
 
-Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values) {
-    const SettingsDraft draft = draft_to_save(path, panel, values);
+Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
+                  const Caller& caller) {
+    const SettingsDraft draft = draft_to_save(path, panel, values, caller);
+    Panel saved = valid_panel(draft);
     write_whole_file(path, draft.bytes, true);
-    return parse_panel(draft.file());
+    return saved;
+}
+
+std::string options_to_use(const std::string& path, const Mode& mode, Scan scan) {
+    // A bare word could be taken for a built-in panel.
+    const std::string file = is_plain_name(path) ? "./" + path : path;
+    return fmt::format("-p {} -m {}{}{}", quote_path_for_shell(file), mode.name,
+                       scan.left() ? " --scan-h left" : "", scan.up() ? " --scan-v up" : "");
 }
 
 void require_savable(const std::string& path, const Panel& panel) {
-    draft_to_save(path, panel, {});
+    draft_to_save(path, panel, {}, {});
     OutputSet(true).add(path);
-}
-
-std::vector<NewValue> overridden_values(const Panel& panel) {
-    std::vector<NewValue> values;
-    for (const std::string& assignment : panel.overrides) {
-        const std::size_t equals = assignment.find('=');
-        values.push_back({assignment.substr(0, equals), assignment.substr(equals + 1), Assumed{}});
-    }
-    return values;
 }
 
 DataFile edited_panel_file(const Panel& panel, const std::vector<NewValue>& values) {
     SettingsDraft draft{panel.file.name, panel.file.text};
-    for (const NewValue& each : overridden_values(panel)) draft.set(each.key, each.value);
+    for (const KeyValue& each : overridden_values(panel)) draft.set(each.key, each.value);
     for (const FoundValue& each : parse_panel(panel.file).found) {
-        if (std::ranges::count(panel.found, each.key, &FoundValue::key) == 0)
-            draft.remove({"found", each.key});
+        if (std::ranges::count(panel.found, each.key, &FoundValue::key) == 0) withdraw_note(each.key, draft);
     }
     write_values(values, panel, draft);
     return {draft.name, draft.bytes};

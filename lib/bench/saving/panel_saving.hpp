@@ -3,6 +3,7 @@
 
 #include <variant>
 
+#include "core/base/caller.hpp"
 #include "core/panel/panel.hpp"
 
 namespace paneldrive {
@@ -11,7 +12,8 @@ namespace paneldrive {
 struct Found {
     std::string evidence;  ///< one sentence
 };
-/// Needed, but not established. It replaces any value, which then no longer counts as found.
+/// Needed, but not established. It replaces any value, which then no longer counts as found. With
+/// the value that the file has, it only takes the finding back.
 struct Assumed {};
 /// Only likely. It replaces a value that the file assumes, and no other.
 struct Suggested {};
@@ -29,13 +31,17 @@ struct NewValue {
 /// `panel` is what -p and --set gave. The values of --set are saved too, as are those of its file if that is
 /// another one, but neither replaces a value that `path` holds as found. Throws if `path` is for another
 /// panel, if the two files disagree, or if the result would not be a valid panel file.
-Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values);
+///
+/// The caller hears of each value of the user's that is replaced, and of each reading of a card that rests on
+/// a changed value and is therefore assumed again. An earlier finding stays in the file as a comment.
+Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
+                  const Caller& caller);
+
+/// The options that make streams with what was saved for this mode and scan, quoted for the shell.
+std::string options_to_use(const std::string& path, const Mode& mode, Scan scan);
 
 /// Throws what save_values() would throw for this path, and writes nothing.
 void require_savable(const std::string& path, const Panel& panel);
-
-/// The values that --set gave, as Assumed.
-std::vector<NewValue> overridden_values(const Panel& panel);
 
 /// The panel's own file, with its overrides and these values written into it.
 DataFile edited_panel_file(const Panel& panel, const std::vector<NewValue>& values = {});

@@ -94,20 +94,22 @@ std::string with_new_entry(std::string text, const std::vector<OutlineItem>& ite
 }  // namespace
 
 void SettingsDraft::set(const Words& key, const Setting& value) {
-    const std::vector<OutlineItem> items = outline_of(bytes);
-    const auto old = std::ranges::find(items, key, &OutlineItem::key);
-    if (old != items.end() && old->kind != OutlineItem::Kind::header) {
-        bytes.replace(old->value_start, old->end - old->value_start,
-                      written_value(value, old->comments, line_end_of(bytes)));
-    } else if (!value.is_table()) {
-        bytes = with_new_entry(bytes, items, key, written_value(value, {}, line_end_of(bytes)));
-    } else {
-        for (const auto& [inner, leaf] : value.leaves()) {
-            Words whole = key;
-            whole.insert(whole.end(), inner.begin(), inner.end());
-            set(whole, *leaf);
+    for (const auto& [inner, leaf] : value.leaves()) {
+        Words whole = key;
+        whole.insert(whole.end(), inner.begin(), inner.end());
+        const std::vector<OutlineItem> items = outline_of(bytes);
+        const auto old = std::ranges::find(items, whole, &OutlineItem::key);
+        if (old != items.end() && old->kind != OutlineItem::Kind::header) {
+            bytes.replace(old->value_start, old->end - old->value_start,
+                          written_value(*leaf, old->comments, line_end_of(bytes)));
+        } else {
+            bytes = with_new_entry(bytes, items, whole, written_value(*leaf, {}, line_end_of(bytes)));
         }
     }
+}
+
+void SettingsDraft::add_comment(const std::string& text) {
+    bytes.insert(bytes.find_last_not_of("\r\n\x1A") + 1, line_end_of(bytes) + "# " + without_controls(text));
 }
 
 void SettingsDraft::remove(const Words& key) {

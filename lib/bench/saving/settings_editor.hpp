@@ -11,12 +11,14 @@ struct SettingsDraft {
     std::string name;
     std::string bytes;  ///< that Setting::parse() accepts, in UTF-8 or a code page and with any line ends
 
-    /// A key that the file lacks is added beside its nearest relatives.
+    /// A key that the file lacks is added beside its nearest relatives. A table keeps its other keys.
     void set(const Words& key, const Setting& value);
     /// A dotted key, and a value as --set takes it.
     void set(const std::string& key, const std::string& value) {
         set(split(key, '.'), Setting::parse_value(value, key));
     }
+    /// As the last line.
+    void add_comment(const std::string& text);
     /// A comment on the key's line stays.
     void remove(const Words& key);
 

@@ -11,6 +11,7 @@
 #include "core/panel/panel_file.hpp"
 #include "core/panel/vt_table.hpp"
 #include "input/source/transfer.hpp"
+#include "job/setup/doubtful_values.hpp"
 #include "output/format/formats.hpp"
 
 namespace paneldrive {
@@ -162,6 +163,7 @@ Job read_job(const StreamOptions& options, const Caller& caller) {
         set.push_back(fmt::format("scan.video_delay_ns={}", *delay_ns));
     }
     Panel panel = load_panel(options.panel, set);
+    warn_of_rehearsed_values(panel, caller);
     const auto mode_index = options.mode.empty()
                                 ? std::nullopt
                                 : std::optional<std::size_t>(&panel.mode(options.mode) - panel.modes.data());

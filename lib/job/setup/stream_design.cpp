@@ -10,6 +10,7 @@
 #include "input/source/transfer.hpp"
 #include "job/setup/dc_design.hpp"
 #include "job/setup/dither_design.hpp"
+#include "job/setup/doubtful_values.hpp"
 #include "job/setup/output_choice.hpp"
 #include "job/setup/timing_choice.hpp"
 
@@ -161,6 +162,7 @@ std::vector<WiredInstrument> wire_outputs(const Job& job, const RigLoad& load, c
 
 StreamDesign design_streams(const Job& job, const Mode& mode, const Content& content, const Caller& caller) {
     const std::vector<Plan> plans = solve_plans(job, mode, caller);
+    warn_of_opposite_polarities(job, mode, caller);
     const std::int64_t rate_hz = plans.front().rate_hz;
     const auto all_wired = wire_outputs(
         job, {job.output.pins, rate_hz, std::max(job.panel.black_volts, content.largest_volts)}, caller);

@@ -13,7 +13,7 @@ constexpr const char* extending_head = "format_version = 1\nextends = \"acx302ak
 /// What the file holds after the values were saved into it.
 std::string after_saving(const std::string& text, const std::vector<NewValue>& found) {
     write_file("my.toml", text);
-    save_values("my.toml", load_panel("my.toml"), found);
+    save_values("my.toml", load_panel("my.toml"), found, {});
     return read_file("my.toml");
 }
 
@@ -22,31 +22,32 @@ TEST_CASE("a new file holds only what was found, and that is no longer assumed")
     const Panel given = load_panel("acx302ak", {"row_lead=2", "group_lead=1"});
     require_savable("my.toml", given);
     CHECK(listing().empty());
-    save_values("my.toml", given, {{"scan.group_lead", "3", Found{"a \"card\"\nin C:\\x"}}});
+    save_values("my.toml", given, {{"scan.group_lead", "3", Found{"a \"card\"\nin C:\\x"}}}, {});
     save_values("my.toml", given,
-                {{"scan.right.first_edge", "falling", Found{"a capture"}},
-                 {"geometry.dot_order", "GRB", Found{"a card"}}});
+                {{"scan.down.first_edge", "falling", Found{"a capture"}},
+                 {"geometry.dot_order", "GRB", Found{"a card"}}},
+                {});
     CHECK(read_file("my.toml").ends_with(extending_head + std::string(R"(
 scan.row_lead = 2
 scan.group_lead = 3
-scan.right.first_edge = "falling"
+scan.down.first_edge = "falling"
 
 geometry.dot_order = "GRB"
 
 found."scan.group_lead" = "a \"card\" in C:\\x"
-found."scan.right.first_edge" = "a capture"
+found."scan.down.first_edge" = "a capture"
 found."geometry.dot_order" = "a card"
 )")));
     const Panel panel = load_panel("my.toml");
     CHECK((panel.name == "acx302ak" && panel.group_lead == 3 && panel.hck_hz == 3e6));
     CHECK(!panel.is_assumed("scan.group_lead"));
-    CHECK(!panel.is_assumed("scan.right.first_edge"));
-    CHECK(panel.is_assumed("scan.right.start_pulse"));
+    CHECK(!panel.is_assumed("scan.down.first_edge"));
+    CHECK(panel.is_assumed("scan.down.start_pulse"));
     CHECK(panel.is_assumed("scan.row_lead"));
     CHECK(load_panel("my.toml", {"group_lead=4"}).is_assumed("scan.group_lead"));
 
     const std::string info = must("paneldrive info -p my.toml");
-    check_says(info.substr(0, info.find("Assumed values")), {"scan.right.first_edge", "a capture"});
+    check_says(info.substr(0, info.find("Assumed values")), {"scan.down.first_edge", "a capture"});
     CHECK(!has(info.substr(info.find("Assumed values")), "scan.group_lead"));
 
     const Panel changed = parse_panel(
@@ -97,15 +98,16 @@ TEST_CASE("saving changes the values and nothing else, however the file is laid 
 TEST_CASE("a suggested value replaces only an assumed one, and an assumed value replaces a found one") {
     const Scratch scratch;
     const Panel given = load_panel("acx302ak");
-    save_values("my.toml", given, {{"scan.row_lead", "4", Found{"seen"}}});
+    save_values("my.toml", given, {{"scan.row_lead", "4", Found{"seen"}}}, {});
     Panel saved = save_values("my.toml", given,
                               {{"scan.row_lead", "5", Suggested{}},
                                {"scan.group_lead", "5", Suggested{}},
-                               {"scan.hck_hz", "2e6", Suggested{}}});
+                               {"scan.hck_hz", "2e6", Suggested{}}},
+                              {});
     CHECK((saved.row_lead == 4 && !saved.is_assumed("scan.row_lead")));
     CHECK((saved.group_lead == 5 && saved.is_assumed("scan.group_lead")));
     CHECK(saved.hck_hz == 3e6);
-    saved = save_values("my.toml", given, {{"scan.row_lead", "5", Assumed{}}});
+    saved = save_values("my.toml", given, {{"scan.row_lead", "5", Assumed{}}}, {});
     CHECK((saved.row_lead == 5 && saved.is_assumed("scan.row_lead")));
 }
 
@@ -136,7 +138,7 @@ TEST_CASE("the values of another file come along, and a file that cannot take th
     write_file("old.toml", extending_head + std::string("video.white_volts = 0.6\n"));
     write_file("empty.toml", "# nothing yet");
     for (const char* path : {"new.toml", "old.toml", "empty.toml"}) {
-        save_values(path, given, {{"scan.group_lead", "3", Found{"A"}}});
+        save_values(path, given, {{"scan.group_lead", "3", Found{"A"}}}, {});
         const Panel panel = load_panel(path);
         CHECK((panel.row_lead == 4 && panel.group_lead == 3 && !panel.is_assumed("scan.row_lead")));
     }
@@ -145,7 +147,7 @@ TEST_CASE("the values of another file come along, and a file that cannot take th
     const auto refusal = [&](const std::string& text, const std::string& lead) {
         write_file("b.toml", text);
         std::string error = error_of([&] {
-            save_values("b.toml", given, {{"scan.group_lead", lead, Found{"A"}}});
+            save_values("b.toml", given, {{"scan.group_lead", lead, Found{"A"}}}, {});
         });
         CHECK(read_file("b.toml") == text);
         return error;

@@ -1,0 +1,39 @@
+// What a panel file holds before and after a save, and what its user must hear of the difference.
+#pragma once
+
+#include <algorithm>
+#include <map>
+
+#include "bench/saving/panel_saving.hpp"
+#include "core/base/settings.hpp"
+
+namespace paneldrive {
+
+/// The file's own settings, over those of the built-in panel that it extends.
+Setting whole_settings(const DataFile& file);
+
+struct HeldValue {
+    std::string value;                    ///< as it stands in the file
+    std::optional<std::string> evidence;  ///< if it is found
+};
+/// Every number, word and list of a panel's file, by its whole key.
+using HeldValues = std::map<std::string, HeldValue>;
+HeldValues held_values(const Panel& panel);
+
+/// The value for a message, with its evidence.
+std::string value_with_evidence(const std::string& key, const Panel& panel);
+
+/// Warns of the values that the cards read into the file `before` and that rest on one which differs in
+/// `after`. Returns them as Assumed. `saved` are the values that made the difference.
+std::vector<NewValue> outdated_readings(const Panel& before, const Panel& after,
+                                        const std::vector<NewValue>& saved, const Caller& caller);
+
+/// Whether `key` is among the values, with this kind of Standing.
+template <typename Kind>
+bool is_saved_as(const std::string& key, const std::vector<NewValue>& values) {
+    return std::ranges::any_of(values, [&](const NewValue& each) {
+        return is_within(key, each.key) && std::holds_alternative<Kind>(each.standing);
+    });
+}
+
+}  // namespace paneldrive
