@@ -65,6 +65,12 @@ std::string calibrate(const CalibrateOptions& options, const Caller& caller) {
     const Calibration calibration = calibrate_from(std::move(traces), played, name);
     if (several)
         caller.notice(fmt::format("taking the channel '{}'; --channel chooses another", calibration.channel));
+    if (calibration.strays > 0)
+        caller.notice(fmt::format("left out {} stray readings, which are far from those around them",
+                                  calibration.strays));
+    if (calibration.flickered)
+        caller.notice("the backlight flickers, as PWM makes it; that was averaged away");
+    for (const std::string& doubt : calibration.doubts) caller.warning(doubt);
     if (played.only_colour.value_or(Colour::green) != Colour::green) {
         caller.notice(fmt::format("this curve serves streams that are made with --color {} or rgb",
                                   colour_spelling.name(calibration.curves.front().colour)));

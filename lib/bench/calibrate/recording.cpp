@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "bench/calibrate/light_log.hpp"
+#include "bench/calibrate/stray_readings.hpp"
 #include "core/base/quantity.hpp"
+#include "core/base/statistics.hpp"
 #include "core/io/file_kind.hpp"
 #include "core/io/sound_file.hpp"
-#include "judge/capture/csv_time.hpp"
 #include "judge/capture/readers.hpp"
 
 namespace paneldrive {
@@ -73,50 +75,20 @@ TraceBuilders choose_channels(const Words& names, const std::string& wanted) {
     return {{names[place], place}};
 }
 
-TraceBuilders read_light_csv(InputFile file, const Panel& panel, const RecordingOptions& options) {
-    CsvTable table(std::move(file));
-    const ChannelMap no_pins(panel, {});
-    const std::vector<CsvColumn> columns =
-        find_columns(table, {.panel = &panel, .channels = &no_pins, .rate_hz = options.rate_hz});
-    std::optional<CsvTimeColumn> time;
-    if (table.number_columns().size() > 1)
-        time = CsvTimeColumn::find(table, columns, std::vector<bool>(columns.size()));
-    std::vector<std::size_t> places = table.number_columns();
-    if (time) std::erase(places, time->column());
-    Words names;
-    for (const std::size_t column : places) names.push_back(excerpt(columns[column].name));
+TraceBuilders read_light_log(InputFile file, const Panel& panel, const RecordingOptions& options,
+                             const Caller& caller) {
+    const std::string name = file.name();
+    LightLog log(std::move(file), panel, options.rate_hz, caller);
+    const Words names = log.channel_names();
     TraceBuilders builders = choose_channels(names, options.channel);
-
-    if (options.rate_hz) time.reset();
-    using enum CsvTimeColumn::Kind;
-    const auto tick_hz = options.rate_hz ? static_cast<double>(*options.rate_hz)
-                         : time && (time->kind() == elapsed || time->kind() == time_of_day)
-                             ? time->tick_hz()
-                             : stated_sample_rate_hz(table, columns);
-    if (!tick_hz)
-        fail(
-            "{} has no column of times among '{}', and does not say its sample rate; head that column 'Time "
-            "(s)' or 'Time (ms)', or give --rate",
-            table.name(), join(names, "', '"));
-    Cells cells;
-    for (std::int64_t row = 0; table.next_row(cells); ++row) {
-        cells.resize(std::max(cells.size(), table.number_columns().back() + 1));
-        const double time_s = static_cast<double>(time ? time->tick_of(cells, table) : row) / *tick_hz;
+    log.read(longest_recording_s, [&](double time_s, const std::vector<double>& levels) {
         for (TraceBuilder& builder : builders) {
-            const std::size_t column = places[builder.place()];
-            if (is_unknown_level(cells[column]) || same_word(cells[column], "nan")) continue;
-            const auto level =
-                parse_quantity(cells[column], Dimension::volts, columns[column].unit_volts().value_or(1));
-            if (side_of_range(cells[column]) != 0)
-                table.refuse(
-                    fmt::format("column {} is clipped; lower the gain, or record a wider range", column + 1));
-            if (!level)
-                table.refuse(fmt::format("'{}' in column {} is not a level; correct or remove the row",
-                                         excerpt(cells[column]), column + 1));
-            builder.add(time_s, *level);
+            if (std::isinf(levels[builder.place()]))
+                fail("{}: column '{}' is clipped at {:.3f} s; lower the gain, or record a wider range", name,
+                     names[builder.place()], time_s);
+            builder.add(time_s, levels[builder.place()]);
         }
-        if (time_s > longest_recording_s) break;
-    }
+    });
     return builders;
 }
 
@@ -146,20 +118,22 @@ TraceBuilders read_light_sound(SoundFile& sound, const RecordingOptions& options
     Words names;
     for (int channel = 1; channel <= sound.channels(); ++channel) names.push_back(std::to_string(channel));
     TraceBuilders builders = choose_channels(names, options.channel);
+    const auto rate_hz = static_cast<double>(options.rate_hz.value_or(sound.rate_hz()));
     std::vector<double> block(block_frames * names.size());
-    for (std::int64_t done = 0; static_cast<double>(done) <= longest_recording_s * sound.rate_hz();) {
+    for (std::int64_t done = 0; static_cast<double>(done) <= longest_recording_s * rate_hz;) {
         const std::size_t frames = sound.read(std::span(block)) / names.size();
         if (frames == 0) break;
         for (std::size_t frame = 0; frame < frames; ++frame, ++done) {
             for (TraceBuilder& builder : builders)
-                builder.add(static_cast<double>(done) / sound.rate_hz(),
+                builder.add(static_cast<double>(done) / rate_hz,
                             block[frame * names.size() + builder.place()]);
         }
     }
     return builders;
 }
 
-TraceBuilders read_light_channels(InputFile file, const Panel& panel, const RecordingOptions& options) {
+TraceBuilders read_light_channels(InputFile file, const Panel& panel, const RecordingOptions& options,
+                                  const Caller& caller) {
     const std::string name = file.name();
     file.unpack_gzip();
     const std::string_view head = file.peek(sniffed_bytes);
@@ -168,8 +142,10 @@ TraceBuilders read_light_channels(InputFile file, const Panel& panel, const Reco
                         lower_extension(without_gzip_extension(name)) == ".csv";
     // A column's name can look like the signature of a picture, such as "P5".
     const bool is_doubtful = kind.family == FileFamily::video && kind.remedy.empty();
-    if (is_csv && (kind.family == FileFamily::unknown || is_doubtful))
-        return read_light_csv(std::move(file), panel, options);
+    if (kind.family == FileFamily::unknown || is_doubtful) {
+        const bool is_log = skip_to_text(file);
+        if (is_log || is_csv) return read_light_log(std::move(file), panel, options, caller);
+    }
     if (kind.family == FileFamily::zip) {
         refuse_unless_plain_zip(file);
         return read_light_session(name, panel, options);
@@ -182,13 +158,21 @@ TraceBuilders read_light_channels(InputFile file, const Panel& panel, const Reco
 
 }  // namespace
 
+double LightTrace::interval_s() const {
+    const std::size_t lag = std::min<std::size_t>(samples.size() - 1, 16);  // which evens out rounded times
+    std::vector<double> intervals_s;
+    for (std::size_t i = lag; i < samples.size(); i += lag)
+        intervals_s.push_back((samples[i].time_s - samples[i - lag].time_s) / static_cast<double>(lag));
+    return median_of(intervals_s);
+}
+
 std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const RecordingOptions& options,
                                        const Caller& caller) {
     constexpr double least_rate_hz = 200;
     constexpr double rate_tolerance = 0.05;
     const std::string name = file.name();
     std::vector<LightTrace> traces;
-    for (TraceBuilder& builder : read_light_channels(std::move(file), panel, options))
+    for (TraceBuilder& builder : read_light_channels(std::move(file), panel, options, caller))
         traces.push_back(builder.finish());
     std::erase_if(traces, [](const LightTrace& trace) { return trace.samples.size() < 2; });
     if (traces.empty()) fail("{} is too short: it has next to no samples; record for 30 s or more", name);
@@ -201,6 +185,7 @@ std::vector<LightTrace> read_recording(InputFile file, const Panel& panel, const
     }
     if (traces.front().end_s() > longest_recording_s)
         caller.notice(fmt::format("using the first {} s of {}", longest_recording_s, name));
+    for (LightTrace& trace : traces) drop_stray_readings(trace);
     return traces;
 }
 

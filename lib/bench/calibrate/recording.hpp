@@ -1,4 +1,4 @@
-// Reads what a light sensor recorded: a CSV, a sigrok session or a sound file.
+// Reads what a light sensor recorded: a CSV, a serial log, a sigrok session or a sound file.
 #pragma once
 
 #include <cmath>
@@ -22,17 +22,17 @@ struct LightTrace {
     std::string name;
     std::vector<LightSample> samples;
     double resolution = HUGE_VAL;  ///< the smallest change from one of the file's samples to the next
+    std::size_t strays = 0;        ///< the samples that were left out
 
     [[nodiscard]] double start_s() const { return samples.front().time_s; }
     [[nodiscard]] double end_s() const { return samples.back().time_s; }
-    [[nodiscard]] double interval_s() const {
-        return (end_s() - start_s()) / static_cast<double>(samples.size() - 1);
-    }
+    /// The usual one, whatever gaps there are.
+    [[nodiscard]] double interval_s() const;
 };
 
 struct RecordingOptions {
     std::string channel;                  ///< a name, or a number from 1; "" for all
-    std::optional<std::int64_t> rate_hz;  ///< in place of the times in a CSV
+    std::optional<std::int64_t> rate_hz;  ///< in place of the file's own times or rate
 };
 
 /// The first 200 s of at least one channel. The readers of captures want to know the `panel`.

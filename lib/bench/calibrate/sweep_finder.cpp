@@ -243,6 +243,7 @@ ResponseTimes time_edges(FoundSweep& sweep) {
     std::vector<double> rises_s;
     std::vector<double> falls_s;
     std::vector<double> delays_s;
+    std::vector<double> shoulders;
     for (int pass = 0; pass < sweep.passes(); ++pass) {
         for (const std::size_t step : {std::size_t{0}, vt_mark_steps - 1}) {
             const LightEdge edge(sweep, pass, step);
@@ -251,10 +252,13 @@ ResponseTimes time_edges(FoundSweep& sweep) {
             if (!early_s || !late_s) continue;
             (step == 0 ? rises_s : falls_s).push_back(*late_s - *early_s);
             delays_s.push_back(*early_s - sweep.clock.start_s(pass, step));
+            const auto half_s = edge.time_s(0.5);
+            const auto top_s = edge.time_s(0.98);
+            if (step == 0 && half_s && top_s) shoulders.push_back((*top_s - *late_s) / (*late_s - *half_s));
         }
     }
     if (!delays_s.empty()) sweep.clock.origin_s += std::ranges::min(delays_s);
-    return {mean_of_times(rises_s), mean_of_times(falls_s)};
+    return {mean_of_times(rises_s), mean_of_times(falls_s), mean_of_times(shoulders)};
 }
 
 }  // namespace paneldrive

@@ -57,6 +57,8 @@ std::optional<FoundSweep> find_sweep(LightTrace trace, const SweepClock& clock);
 struct ResponseTimes {
     std::optional<double> rise_s;
     std::optional<double> fall_s;
+    /// The time of a rise from 90 to 98 %, over that from 50 to 90 %. It is 1 for an exponential.
+    std::optional<double> rise_shoulder;
 };
 
 /// Sets the clock by the single edges, so that each step starts where the light begins to change.

@@ -201,7 +201,7 @@ void require_dc_coupling(const FoundSweep& sweep) {
         fail("it is AC-coupled: after each flash it swings far past black; {}", coupling_remedy);
 }
 
-std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s) {
+SweepLevels read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s) {
     constexpr double time_constants_in_fall = 2.2;  // ln 9, from 90 to 10 %
     constexpr double least_fall_s = 1e-4;           // in place of one that is unknown
     const std::vector<StepWindow> windows = step_windows(sweep, from_s, to_s);
@@ -211,16 +211,31 @@ std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, doubl
     // It is the same in every pass, so it must not shrink when they are pooled.
     const double rounding =
         rounding_of_level(sweep.trace, noise) * std::sqrt((to_s - from_s) / sweep.clock.pass_s());
-    std::vector<StepLevel> levels;
-    for (const StepWindow& window : windows) {
+    SweepLevels levels;
+    const auto level_of = [&](const StepWindow& window) {
         const TaperedMean light = tapered_mean(window, 2 * sweep.clock.field_s(),
                                                std::max(fall_s, least_fall_s) / time_constants_in_fall);
         StepLevel level{window.step, light.mean, std::hypot(noise * light.noise_gain, rounding)};
-        if (!starts_from_black(window.step) && !levels.empty() && levels.back().step + 1 == window.step)
-            level.level += (light.mean - levels.back().level) * light.unsettled / (1 - light.unsettled);
-        levels.push_back(level);
+        if (!starts_from_black(window.step) && !levels.whole.empty() &&
+            levels.whole.back().step + 1 == window.step)
+            level.level += (light.mean - levels.whole.back().level) * light.unsettled / (1 - light.unsettled);
+        return level;
+    };
+    for (const StepWindow& window : windows) {
+        const auto passes = std::ranges::count(windows, window.step, &StepWindow::step);
+        const auto pass = std::ranges::count(levels.whole, window.step, &StepLevel::step);
+        if (2 * pass + 1 != passes) {
+            levels.halves.at(2 * pass < passes ? 0 : 1).push_back(level_of(window));
+        } else {
+            const double middle_s = window.samples[window.samples.size() / 2].time_s;
+            levels.halves[0].push_back(level_of({window.step, window.step_start_s, window.from_s, middle_s,
+                                                 sweep.between(window.from_s, middle_s)}));
+            levels.halves[1].push_back(level_of({window.step, window.step_start_s, middle_s, window.to_s,
+                                                 sweep.between(middle_s, window.to_s)}));
+        }
+        levels.whole.push_back(level_of(window));
     }
-    require_steady_black(sweep, levels);
+    require_steady_black(sweep, levels.whole);
     return levels;
 }
 

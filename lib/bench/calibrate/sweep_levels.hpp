@@ -12,6 +12,12 @@ struct StepLevel {
     double noise = 0;  ///< the standard deviation of `level`
 };
 
+struct SweepLevels {
+    std::vector<StepLevel> whole;
+    /// The earlier and the later half of each step's samples: those of other passes, as far as there are any.
+    std::array<std::vector<StepLevel>, 2> halves;
+};
+
 /// Gaussian noise puts under one level in a million further off than this many standard deviations.
 constexpr double most_deviations = 5;
 
@@ -24,7 +30,7 @@ void require_dc_coupling(const FoundSweep& sweep);
 
 /// The mark's first step and the steps of the sweeps, wherever they lie between the two times. `fall_s` is
 /// the crystal's. Throws if the recording is clipped, or if its black does not hold still.
-std::vector<StepLevel> read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s);
+SweepLevels read_levels(const FoundSweep& sweep, double from_s, double to_s, double fall_s);
 
 /// The weighted mean of the levels of the steps that `wanted` accepts. Empty if there are none.
 std::optional<StepLevel> pooled_level(const std::vector<StepLevel>& levels,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "bench/calibrate/backlight_flicker.hpp"
+#include "bench/calibrate/sensor_linearity.hpp"
 #include "bench/calibrate/sweep_levels.hpp"
 #include "bench/calibrate/vt_fit.hpp"
 #include "core/base/error.hpp"
@@ -13,8 +15,12 @@ namespace {
 // The thresholds in this file are estimates, which were tried only on simulated recordings.
 
 constexpr double advised_passes = 1.5;
-constexpr std::string_view same_options_remedy =
-    "loop the pattern vt-measure, and give calibrate the same -p, -m, --rig, --color and --duration";
+constexpr double least_part_of_white = 0.005;  // in a colour that the sensor sees
+
+class HalvesDisagree : public Error {
+public:
+    using Error::Error;
+};
 
 /// Points that are evenly spaced in grey, with closer ones at both ends, rounded as a panel file has them.
 /// The sensor's offset hides how dark black is, so the contrast stays the datasheet's.
@@ -69,23 +75,58 @@ public:
 
     [[nodiscard]] double swing() const { return white_ ? white_->level - black_ : 0; }
 
-    [[nodiscard]] MeasuredCurve fit(double full_swing) const {
-        const Panel& panel = *played_->panel;
-        MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / swing() / light_per_grey(0)};
-        require_clean(curve.noise_greys, full_swing);
+    [[nodiscard]] std::vector<LightReading> readings() const {
         std::vector<LightReading> readings;
         for (const StepLevel& each : levels_) {
             const double asked_volts =
-                vt_measure_volts(panel, !played_->only_colour, each.step).at(index_of(colour_));
+                vt_measure_volts(*played_->panel, !played_->only_colour, each.step).at(index_of(colour_));
             readings.push_back({played_->true_volts(colour_, asked_volts), (each.level - black_) / swing(),
                                 each.noise / swing()});
         }
-        const auto [least, most] = std::ranges::minmax(readings, {}, &LightReading::amplitude_volts);
-        const auto light_at = fit_smooth_curve(readings, std::min(least.amplitude_volts, panel.white_volts),
-                                               std::max(most.amplitude_volts, panel.black_volts));
+        return readings;
+    }
+
+    /// The light at any amplitude, as a part of the swing. Nothing is checked.
+    [[nodiscard]] std::function<double(double)> smooth_curve() const {
+        const std::vector<LightReading> all = readings();
+        const auto [least, most] = std::ranges::minmax(all, {}, &LightReading::amplitude_volts);
+        return fit_smooth_curve(all, std::min(least.amplitude_volts, played_->panel->white_volts),
+                                std::max(most.amplitude_volts, played_->panel->black_volts));
+    }
+
+    /// Throws unless the curve of the `other` half is the same, but for noise.
+    void require_same_curve(const ColourLevels& other) const {
+        constexpr double most_greys = 4;  // their mean is then within half of that of either
+        constexpr double deviations = 3;
+        const auto light_at = smooth_curve();
+        const auto other_light_at = other.smooth_curve();
+        for (const LightReading& reading : readings()) {
+            const double light = light_at(reading.amplitude_volts);
+            const double other_light = other_light_at(reading.amplitude_volts);
+            const double grey = light_per_grey(std::max(light, other_light));
+            const double noise =
+                std::hypot(reading.noise, dark_noise_ / swing(), other.dark_noise_ / other.swing());
+            if (std::abs(light - other_light) <= most_greys * grey + deviations * noise) continue;
+            fail<HalvesDisagree>(
+                "the two halves of its readings disagree by {:.0f} of 255 on {} at {:.2f} V, so the light "
+                "did not "
+                "hold still: the backlight drifts or flickers slowly, the sensor moved, or rows without "
+                "times "
+                "were lost; fix the sensor, let the panel warm up, and {}",
+                std::abs(light - other_light) / grey, colour_spelling.name(colour_), reading.amplitude_volts,
+                flicker_remedy);
+        }
+    }
+
+    [[nodiscard]] MeasuredCurve fit(double full_swing, std::optional<double> rise_shoulder) const {
+        const Panel& panel = *played_->panel;
+        MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / swing() / light_per_grey(0)};
+        require_clean(curve.noise_greys, full_swing);
+        refuse_corners(readings(), rise_shoulder);
+        const auto light_at = smooth_curve();
         const double black = light_at(panel.black_volts);
         const double span = light_at(panel.white_volts) - black;
-        for (const LightReading& reading : readings) {
+        for (const LightReading& reading : readings()) {
             require_near(reading, light_at(reading.amplitude_volts));
             curve.readings.push_back({reading.amplitude_volts, std::lerp(1 / panel.optics.front().contrast, 1,
                                                                          (reading.light - black) / span)});
@@ -97,7 +138,6 @@ public:
 private:
     void require_clean(double noise_greys, double full_swing) const {
         constexpr double most_noise_greys = 2.5;
-        constexpr double least_part_of_white = 0.005;
         const std::string name = colour_spelling.name(colour_);
         if (!(swing() > least_part_of_white * full_swing))
             fail("the sensor sees no {}; check that colour's pin, and use a sensor without a colour filter",
@@ -117,7 +157,7 @@ private:
             return;
         fail(
             "{} at {:.2f} V is {:.2g} % of its white away from a falling curve, which is more than noise; "
-            "keep the sensor still and the room's light out, {}",
+            "keep the sensor still, the room's light out and the backlight free of flicker, {}",
             colour_spelling.name(colour_), reading.amplitude_volts, 100 * std::abs(reading.light - fitted),
             same_options_remedy);
     }
@@ -140,37 +180,48 @@ void require_whole_pass(const std::vector<StepLevel>& levels, double pass_s) {
              missing, advised_passes * pass_s);
 }
 
-/// White is the sum of the colours, unless the sensor is past its linear range.
-void require_linear_sensor(double white_swing, double white_noise, double sum_of_colours) {
-    constexpr double most_nonlinearity = 0.08;
-    constexpr double least_clipped_ratio = 0.4;  // nearer to a third, the stream is for one colour
-    const double tolerance = most_nonlinearity + 3 * most_deviations * white_noise / std::abs(white_swing);
-    const double ratio = white_swing / sum_of_colours;
-    if (ratio < 1 - tolerance && ratio > least_clipped_ratio) {
-        fail(
-            "it is clipped, or the sensor is not linear: white gives only {:.0f} % of the sum of the "
-            "colours; lower the gain or the light, and use a photodiode, not a photoresistor",
-            100 * ratio);
-    }
-    if (!(std::abs(ratio - 1) <= tolerance))
-        fail("its sweeps do not add up to the white of its mark, so it is of another stream; {}",
-             same_options_remedy);
-}
-
-std::vector<MeasuredCurve> fit_colours(const std::vector<StepLevel>& levels, const PlayedSweep& played) {
+void fit_colours(const SweepLevels& levels, const PlayedSweep& played, Calibration& result) {
     std::vector<ColourLevels> colours;
     double sum = 0;
     for (const Colour colour : all_colours) {
         if (played.only_colour.value_or(colour) == colour)
-            sum += colours.emplace_back(colour, levels, played).swing();
+            sum += colours.emplace_back(colour, levels.whole, played).swing();
     }
-    const auto white = pooled_level(levels, [](std::size_t step) { return step == 0; });
-    const auto black = pooled_level(levels, is_black_of_sweep);
-    if (white && black) require_linear_sensor(white->level - black->level, white->noise, sum);
-    std::vector<MeasuredCurve> curves;
-    curves.reserve(colours.size());
-    for (const ColourLevels& colour : colours) curves.push_back(colour.fit(sum));
-    return curves;
+    for (const Colour colour : all_colours) {
+        const ColourLevels earlier(colour, levels.halves[0], played);
+        const ColourLevels later(colour, levels.halves[1], played);
+        const bool is_seen = std::min(earlier.swing(), later.swing()) > least_part_of_white * std::abs(sum);
+        if (played.only_colour.value_or(colour) == colour && is_seen) earlier.require_same_curve(later);
+    }
+    const auto white = pooled_level(levels.whole, [](std::size_t step) { return step == 0; });
+    const auto black = pooled_level(levels.whole, is_black_of_sweep);
+    result.doubts.clear();
+    if (white && black) {
+        const double swing = white->level - black->level;
+        if (auto doubt =
+                judge_sum_of_colours(swing / sum, white->noise / std::abs(swing), !played.only_colour))
+            result.doubts.push_back("the greys may be off: " + *doubt);
+    }
+    if (played.only_colour || !white)
+        result.doubts.emplace_back(
+            "the sensor is assumed to be linear: without a white that is the sum of three colours, a gentle "
+            "saturation looks like another curve; record again with half the light, and compare the results");
+    result.curves.clear();
+    for (const ColourLevels& colour : colours)
+        result.curves.push_back(colour.fit(sum, result.response.rise_shoulder));
+}
+
+/// Whether a step is lit in one pass and all but dark in another, as where the stream was not playing.
+bool has_idle_steps(const std::vector<StepLevel>& levels, double mark_height) {
+    constexpr double least_lit = 0.05;  // of the mark; an estimate, as is the next
+    constexpr double most_idle = 0.1;   // of the lit level
+    const double black = std::ranges::min(levels, {}, &StepLevel::level).level;
+    return std::ranges::any_of(levels, [&](const StepLevel& lit) {
+        return lit.level - black > least_lit * mark_height &&
+               std::ranges::any_of(levels, [&](const auto& each) {
+                   return each.step == lit.step && each.level - black < most_idle * (lit.level - black);
+               });
+    });
 }
 
 FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& clock) {
@@ -184,14 +235,22 @@ FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& cloc
             longest_s, clock.pass_s(), advised_passes * clock.pass_s());
     }
     std::optional<FoundSweep> best;
+    bool flickers = false;
     for (LightTrace& trace : traces) {
+        flickers = flickers || looks_like_flicker(trace, clock);
         std::optional<FoundSweep> sweep = find_sweep(std::move(trace), clock);
         if (sweep && (!best || sweep->mark_height > best->mark_height)) best = std::move(sweep);
     }
+    if (!best && flickers)
+        fail(
+            "the mark of vt-measure is hidden by flicker, as when a PWM backlight beats with the sample "
+            "rate; {}. "
+            "If the backlight is steady, check the sample rate, {}",
+            flicker_remedy, same_options_remedy);
     if (!best) {
         fail(
             "the mark of vt-measure is not in it, so it is of another pattern, or too noisy to tell; check "
-            "that the sensor sees the panel, {}",
+            "its sample rate and that the sensor sees the panel, {}",
             same_options_remedy);
     }
     return std::move(*best);
@@ -199,17 +258,26 @@ FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& cloc
 
 Calibration calibrate_sweep(FoundSweep sweep, const PlayedSweep& played) {
     require_dc_coupling(sweep);
-    Calibration result{.channel = sweep.trace.name, .response = time_edges(sweep)};
+    const double smoothed_s = smooth_flicker(sweep);
+    Calibration result{.channel = sweep.trace.name,
+                       .response = time_edges(sweep),
+                       .strays = sweep.trace.strays,
+                       .flickered = smoothed_s > 0};
     const double fall_s = result.response.fall_s.value_or(result.response.rise_s.value_or(0));
+    SweepLevels levels;
     const auto measure = [&](double from_s, double to_s) {
-        const std::vector<StepLevel> levels = read_levels(sweep, from_s, to_s, fall_s);
-        require_whole_pass(levels, sweep.clock.pass_s());
-        result.curves = fit_colours(levels, played);
+        levels = read_levels(sweep, from_s, to_s, fall_s);
+        require_whole_pass(levels.whole, sweep.clock.pass_s());
+        fit_colours(levels, played, result);
         result.passes = (to_s - from_s) / sweep.clock.pass_s();
     };
     try {
         measure(sweep.trace.start_s(), sweep.trace.end_s());
-    } catch (const Error&) {
+    } catch (const Error& error) {
+        // Fewer readings must not settle a disagreement.
+        if (dynamic_cast<const HalvesDisagree*>(&error) != nullptr &&
+            !has_idle_steps(levels.whole, sweep.mark_height))
+            throw;
         // The recorder may have run before the stream began, or after it ended.
         const std::vector<int>& marked = sweep.marked_passes;
         const double to_s =
@@ -219,7 +287,7 @@ Calibration calibrate_sweep(FoundSweep sweep, const PlayedSweep& played) {
     }
     constexpr double least_samples_in_edge = 4;
     for (std::optional<double>* time_s : {&result.response.rise_s, &result.response.fall_s}) {
-        if (*time_s < least_samples_in_edge * sweep.trace.interval_s()) time_s->reset();
+        if (*time_s < least_samples_in_edge * std::max(sweep.trace.interval_s(), smoothed_s)) time_s->reset();
     }
     return result;
 }

@@ -27,6 +27,9 @@ struct Calibration {
     std::string channel;
     double passes = 0;
     ResponseTimes response;  ///< each only if the recording is fast enough for it
+    std::size_t strays = 0;  ///< the readings that were left out
+    bool flickered = false;  ///< the backlight did, and that was averaged away
+    Words doubts;            ///< why the curves may be off, each with its remedy
 };
 
 /// From the trace with the largest mark. Throws an Error with the cause and the remedy if the recording,

@@ -18,6 +18,17 @@ char separator_of_row(std::string_view line) {
 
 }  // namespace
 
+RowShape shape_of_row(std::string_view line) {
+    RowShape shape{separator_of_row(line)};
+    Cells cells;
+    split_cells(line, shape.separator, cells);
+    shape.width = cells.size();
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+        if (is_measurement(cells[column])) shape.number_columns.push_back(column);
+    }
+    return shape;
+}
+
 CsvTable::CsvTable(InputFile file) : text_(std::move(file)) {
     constexpr std::size_t lines_to_study = 1000;
     read_ahead(lines_to_study);
@@ -57,7 +68,7 @@ bool CsvTable::read_line(Line& line) {
         line.text = *text;
         line.number = text_.line_number();
         line.open = text_.line_is_open();
-        if (named_cells_ > 0) mend_decimal_comma(line.text);
+        mend_decimal_comma(line.text);
         return true;
     }
     return false;
@@ -74,21 +85,15 @@ void CsvTable::read_ahead(std::size_t rows) {
 /// The last lines that were read are past any header. The one with the most numbers shows the table's shape.
 void CsvTable::study_last_rows() {
     constexpr std::size_t last_rows = 8;
-    Cells cells;
     std::size_t studied = 0;
     for (auto line = ahead_.rbegin(); line != ahead_.rend() && studied < last_rows; ++line) {
         if (is_comment_row(line->text)) continue;
-        const char separator = separator_of_row(line->text);
-        split_cells(line->text, separator, cells);
-        std::vector<std::size_t> numbers;
-        for (std::size_t column = 0; column < cells.size(); ++column) {
-            if (is_measurement(cells[column])) numbers.push_back(column);
-        }
-        if (!numbers.empty()) ++studied;
-        if (numbers.size() <= number_columns_.size()) continue;
-        number_columns_ = numbers;
-        separator_ = separator;
-        width_ = cells.size();
+        const RowShape shape = shape_of_row(line->text);
+        if (!shape.number_columns.empty()) ++studied;
+        if (shape.number_columns.size() <= number_columns_.size()) continue;
+        number_columns_ = shape.number_columns;
+        separator_ = shape.separator;
+        width_ = shape.width;
     }
 }
 
@@ -112,6 +117,7 @@ std::size_t CsvTable::cells_beside_decimal_comma() const {
 }
 
 void CsvTable::mend_decimal_comma(std::string& row) const {
+    if (named_cells_ == 0) return;
     Cells cells;
     split_cells(row, ',', cells);
     if (cells.size() > named_cells_ && parse_whole(cells[0])) row[row.find(',')] = '.';

@@ -3,12 +3,27 @@
 
 #include <deque>
 #include <optional>
+#include <tuple>
 #include <vector>
 
 #include "core/base/cells.hpp"
 #include "core/io/text_reader.hpp"
 
 namespace paneldrive {
+
+/// What one line shows of its table.
+struct RowShape {
+    char separator = ',';
+    std::size_t width = 0;
+    std::vector<std::size_t> number_columns;
+
+    bool operator<(const RowShape& other) const {
+        return std::tie(separator, width, number_columns) <
+               std::tie(other.separator, other.width, other.number_columns);
+    }
+};
+
+RowShape shape_of_row(std::string_view line);
 
 class CsvTable {
 public:
@@ -33,6 +48,9 @@ public:
     /// The cells of one column in the next `rows` rows, which stay unread.
     Words look_ahead(std::size_t column, std::size_t rows);
 
+    /// In a table whose first number has a decimal comma between commas, makes that a point.
+    void mend_decimal_comma(std::string& row) const;
+
     /// Throws an Error that names the file and the line of the current row.
     [[noreturn]] void refuse(const std::string& reason) const;
 
@@ -47,7 +65,6 @@ private:
     void read_ahead(std::size_t rows);
     void study_last_rows();
     [[nodiscard]] std::size_t cells_beside_decimal_comma() const;
-    void mend_decimal_comma(std::string& row) const;
     [[nodiscard]] bool is_cut_short(const Cells& row) const;
     [[nodiscard]] bool at_first_row() const;
     [[nodiscard]] bool is_row_with_bad_first_number(std::string_view line) const;

@@ -1,6 +1,7 @@
 #include "command/calibrate.hpp"
 
 #include "bench/calibrate/light_bench.hpp"
+#include "bench/calibrate/serial_log.hpp"
 #include "core/panel/panel_file.hpp"
 #include "support/raw_stream.hpp"
 #include "support/variants.hpp"
@@ -80,6 +81,52 @@ double worst_saved_grey(const BenchPanel& truth) {
     return worst;
 }
 
+/// All that a run said, and how far off the greys are that it saved.
+struct Verdict {
+    std::string notices;
+    std::string warnings;
+    std::string refusal;
+    double worst_grey = HUGE_VAL;
+};
+
+Verdict verdict_of(const std::string& log, const BenchPanel& truth = {},
+                   const CalibrateOptions& options = calibrating("light.txt")) {
+    write_file(options.recording, log);
+    std::filesystem::remove("my.toml");
+    Verdict verdict;
+    try {
+        calibrate(options, {.notice = [&](const std::string& text) { verdict.notices += text; },
+                            .warning = [&](const std::string& text) { verdict.warnings += text; }});
+        verdict.worst_grey = worst_saved_grey(truth);
+    } catch (const Error& error) {
+        verdict.refusal = error.what();
+        CHECK(!std::filesystem::exists("my.toml"));
+    }
+    return verdict;
+}
+
+std::vector<long> light_codes(const BenchPanel& truth, double start_s) {
+    std::vector<long> codes;
+    const BenchSensor sensor{
+        .rate_hz = 250, .start_s = start_s, .gain = 3700, .offset = 100, .noise = 0.0003};
+    for (const double level : sensor.record(truth, colour_sweep())) codes.push_back(std::lround(level));
+    return codes;
+}
+
+double between(std::mt19937& random, double least, double most) {
+    return std::lerp(least, most, static_cast<double>(random()) / std::mt19937::max());
+}
+
+BenchPanel any_panel(std::mt19937& random) {
+    return {static_cast<BenchPanel::Shape>(random() % 5), between(random, 1.7, 2.2)};
+}
+
+/// Set PANELDRIVE_SEEDS for a longer search.
+std::size_t seeds(std::size_t usual) {
+    const char* wanted = std::getenv("PANELDRIVE_SEEDS");
+    return wanted != nullptr ? std::stoul(wanted) : SANITIZED ? 2 : usual;
+}
+
 TEST_CASE("vt-measure lasts under 20 s, leaves no DC, and has its closest steps where the curve is steep") {
     const DrivenFields& drive = colour_sweep();
     CHECK(static_cast<double>(drive.volts.size()) * drive.field_s <= 20);
@@ -154,12 +201,32 @@ TEST_CASE(
     options.stream.duration_s = 10;
     const BenchPanel truth{BenchPanel::Shape::twisted, 2.0};
     const DrivenFields drive = play_vt_measure(options.stream, 31'250, {625, 625}, 7.0);
-    write_file("light.csv", light_csv(BenchSensor{.shares = {0, 0, 1}}.record(truth, drive)));
-    calibrate(options, {});
-    CHECK(worst_saved_grey(truth) < 3);
+    const Verdict verdict =
+        verdict_of(light_csv(BenchSensor{.shares = {0, 0, 1}}.record(truth, drive)), truth, options);
+    CHECK(verdict.worst_grey < 3);
+    check_says(verdict.warnings, {"assumed to be linear", "half the light"});
     CHECK(load_panel("my.toml").measured_vt[1].empty());
     options.stream.rig.clear();
     check_says(error_of([&] { calibrate(options, {}); }), {"away from a falling curve", "--rig"});
+}
+
+TEST_CASE("a sensor that saturates before the noise is refused on a monochrome panel too") {
+    const Scratch scratch;
+    CalibrateOptions options{
+        .recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
+    options.stream.color = "green";
+    options.stream.type = "u8";
+    options.stream.duration_s = 10;
+    const DrivenFields drive = play_vt_measure(options.stream, 31'250, {625, 625}, 7.0);
+    const auto refusal = [&](double floor, double ceiling) {
+        const BenchSensor sensor{.shares = {0, 1, 0}, .response = [=](double light, double) {
+                                     return std::clamp(light, floor, ceiling);
+                                 }};
+        return verdict_of(light_csv(sensor.record({}, drive)), {}, options).refusal;
+    };
+    for (const double ceiling : {0.4, 0.85})
+        check_says(refusal(0, ceiling), {"saturates at white", "lower the gain"});
+    check_says(refusal(0.04, 2), {"saturates at black", "offset"});
 }
 
 TEST_CASE("a recording reads the same however it was saved") {
@@ -196,6 +263,8 @@ TEST_CASE("a recording reads the same however it was saved") {
     write_light_floats("light.f32", samples);
     must("gzip clean.csv; sox -r 200 -c 1 light.f32 light.wav; sigrok-cli -i light.wav -o light.sr");
     for (const char* path : {"clean.csv.gz", "light.wav", "light.sr"}) CHECK(table_of(path, "") == expected);
+    must("sox -r 8000 -c 1 light.f32 misnamed.wav");
+    CHECK(table_of("misnamed.wav", "", {.rate_hz = 200}) == expected);
 }
 
 TEST_CASE("a recording that cannot give true curves gets its cause and a remedy, and nothing is saved") {
@@ -236,6 +305,89 @@ TEST_CASE("a recording that cannot give true curves gets its cause and a remedy,
     check_says(refusal(BenchSensor().record({}, response)),
                {"another pattern", "loop the pattern vt-measure"});
     check_says(refusal(sensed({.gain = 0})), {"another pattern"});
+}
+
+TEST_CASE("the rows and readings that are left out are counted, and a board may restart") {
+    const Scratch scratch;
+    std::vector<long> codes = light_codes({}, 3);
+    std::fill_n(codes.begin() + 2000, 5, 0);
+    std::string log = "Time (ms),light\n";
+    for (int old = 0; old < 40; ++old) log += fmt::format("{},77\n", 900'000 + 4 * old);
+    for (std::size_t i = 0; i < codes.size(); ++i)
+        log += SerialLog().row(i, codes[i]) + (i == 990 ? "" : "\n");
+    const Verdict verdict = verdict_of(log);
+    check_says(verdict.notices, {"left out 41 of the 7539 rows", "left out 5 stray readings"});
+    CHECK(verdict.worst_grey < 3);
+    const std::string refusal = verdict_of("no numbers\nat all\n").refusal;
+    check_says(refusal, {"rows of numbers", "baud rate"});
+    CHECK(refusal.find("-f") == std::string::npos);
+}
+
+TEST_CASE("curves on which two passes disagree are not saved, though either pass alone would do") {
+    const Scratch scratch;
+    // In the second pass, the sensor sees the middle greys a tenth brighter.
+    const BenchSensor sensor{.seconds = 42, .start_s = 19, .response = [](double light, double time_s) {
+                                 return time_s > 21 && light > 0.15 && light < 0.25 ? 1.1 * light : light;
+                             }};
+    check_says(verdict_of(light_csv(sensor.record({}, colour_sweep()))).refusal, {"two halves", "disagree"});
+}
+
+TEST_CASE("at random: a spoilt serial log gives true greys") {
+    const Scratch scratch;
+    for (unsigned seed = 0; seed < seeds(log_styles); ++seed) {
+        std::mt19937 random(seed);
+        const BenchPanel truth = any_panel(random);
+        const std::vector<long> codes = light_codes(truth, between(random, 0, 19));
+        const Verdict verdict =
+            verdict_of(SerialLog{static_cast<LogStyle>(seed % log_styles)}.spoilt(codes, random), truth);
+        INFO("seed ", seed, ": ", verdict.refusal, verdict.warnings);
+        CHECK(verdict.worst_grey < 3);
+    }
+}
+
+TEST_CASE(
+    "at random: a dimmed backlight gives true greys, or its flicker is named if it beats with the samples") {
+    const Scratch scratch;
+    for (unsigned seed = 0; seed < seeds(10); ++seed) {
+        std::mt19937 random(seed);
+        const BenchPanel truth = any_panel(random);
+        const bool is_fast = seed % 2 == 0;
+        BenchSensor sensor{
+            .rate_hz = is_fast ? 5000 : std::round(between(random, 200, 500)),
+            .seconds = between(random, 20, 32),
+            .start_s = between(random, 0, 19),
+            .clock = 1,
+            .noise = 0.0001,
+            .hum = 0.001,
+            .dimmer = {between(random, 120, 300), between(random, 0.2, 0.9), between(random, 3e-4, 1e-3)}};
+        if (seed % 4 == 3) sensor.dimmer.hz = sensor.rate_hz + std::pow(10, between(random, -2, 1));
+        const Verdict verdict =
+            verdict_of(light_csv(sensor.record(truth, colour_sweep()), sensor.rate_hz), truth);
+        const std::string said = verdict.refusal + verdict.warnings;
+        INFO("seed ", seed, ": ", sensor.dimmer.hz, " Hz at ", sensor.rate_hz, " S/s is ", verdict.worst_grey,
+             " off. ", said);
+        CHECK((verdict.worst_grey < 3 || (!is_fast && said.find("flicker") != std::string::npos)));
+    }
+}
+
+TEST_CASE("at random: a sensor that saturates gives true greys, or is named with the end at which it does") {
+    const Scratch scratch;
+    for (unsigned seed = 0; seed < seeds(8); ++seed) {
+        std::mt19937 random(seed);
+        const BenchPanel truth = any_panel(random);
+        const bool at_white = seed % 2 == 0;
+        const double knee = at_white ? between(random, 0.4, 2) : between(random, 0.01, 0.05);
+        const double hardness = std::pow(2, between(random, 1, 5)) * (at_white ? -1 : 1);
+        const BenchSensor sensor{.start_s = between(random, 0, 19), .response = [=](double light, double) {
+                                     return std::pow(std::pow(light, hardness) + std::pow(knee, hardness),
+                                                     1 / hardness);
+                                 }};
+        const Verdict verdict = verdict_of(light_csv(sensor.record(truth, colour_sweep())), truth);
+        const std::string said = verdict.refusal + verdict.warnings;
+        INFO("seed ", seed, ": knee ", knee, ", hardness ", hardness, " is ", verdict.worst_grey, " off. ",
+             said);
+        CHECK((verdict.worst_grey < 3 || said.find(at_white ? "at white" : "at black") != std::string::npos));
+    }
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numbers>
 #include <random>
 #include <vector>
@@ -61,6 +62,23 @@ struct BenchPanel {
     }
 };
 
+/// A backlight that is dimmed by PWM, as a sensor with one time constant sees it.
+struct BenchDimmer {
+    double hz = 200;
+    double duty = 1;
+    double filter_s = 0.001;
+
+    /// 1 at its brightest.
+    [[nodiscard]] double at(double time_s) const {
+        const double period = 1 / (hz * filter_s);  // in time constants
+        const double on = duty * period;
+        const double now = (time_s * hz - std::floor(time_s * hz)) * period;
+        const double peak = std::expm1(-on) / std::expm1(-period);
+        return now < on ? (1 - (1 - peak * std::exp(on - period)) * std::exp(-now)) / peak
+                        : std::exp(on - now);
+    }
+};
+
 /// Noise and hum are parts of white.
 struct BenchSensor {
     double rate_hz = 200;
@@ -74,6 +92,9 @@ struct BenchSensor {
     double hum = 0.003;
     double mains_hz = 50.03;
     unsigned seed = 1;
+    BenchDimmer dimmer;
+    /// What the sensor makes of the light at a time, before the recorder adds its noise.
+    std::function<double(double, double)> response = [](double light, double) { return light; };
 
     /// It sees four rows, which are written one after the other.
     [[nodiscard]] std::vector<double> record(const BenchPanel& panel, const DrivenFields& drive) const {
@@ -108,8 +129,9 @@ struct BenchSensor {
             const double time_s = start_s + static_cast<double>(i) / rate_hz * clock;
             const double at = std::max(time_s, 0.0) / tick_s - static_cast<double>(first_tick);
             const auto tick = static_cast<std::size_t>(at);
-            const double level =
+            const double passed =
                 time_s < 0 ? 1 : std::lerp(light.at(tick), light.at(tick + 1), at - std::floor(at));
+            const double level = response(passed * dimmer.at(time_s), time_s - start_s);
             const double mains = 2 * std::numbers::pi * mains_hz * time_s;
             samples[i] = offset + gain * (level + hum * (std::sin(mains) + 0.3 * std::sin(2 * mains + 1)) +
                                           noise * gaussian(random));

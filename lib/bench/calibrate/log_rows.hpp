@@ -1,0 +1,51 @@
+// Finds the rows of readings in a CSV file or a serial log, among banners, junk and torn lines.
+#pragma once
+
+#include <cmath>
+
+#include "judge/capture/csv_table.hpp"
+
+namespace paneldrive {
+
+/// The commonest shape of the first lines decides what a row is, so no single line can.
+class LogRows {
+public:
+    struct Line {
+        std::string text;               ///< without its stamp
+        std::optional<double> stamp_s;  ///< what a terminal put before it, as in "12:00:01.123 -> "
+        std::int64_t number = 0;
+    };
+
+    /// Throws if there are no rows of numbers near the top.
+    explicit LogRows(InputFile file);
+
+    /// The heading and the first whole rows, from which to learn what the columns are. Labels are its
+    /// heading.
+    [[nodiscard]] CsvTable& sample() { return *sample_; }
+    [[nodiscard]] bool is_stamped() const { return is_stamped_; }
+    /// From words near the top, such as "sampled at 250 Hz" or "every 4 ms", if they leave no doubt.
+    [[nodiscard]] std::optional<double> rate_in_words_hz() const;
+
+    /// Reads the next line below the heading. `cells` point into it, and are empty if it is no whole row.
+    bool next(Line& line, Cells& cells);
+
+private:
+    bool read_line(Line& line);
+    void choose_shape();
+    /// The cells with the `shape_`, or "" if the line is no whole row.
+    [[nodiscard]] std::string row_of(const Line& line) const;
+
+    TextReader text_;
+    std::deque<Line> ahead_;
+    Words labels_;
+    RowShape shape_;
+    Words remarks_;  ///< the first lines that are no rows
+    bool is_stamped_ = false;
+    std::optional<CsvTable> sample_;
+};
+
+/// Whether the file turns into lines of text, after any junk of a serial port. If so, it skips those first
+/// bytes that would pass for a sign of UTF-16.
+bool skip_to_text(InputFile& file);
+
+}  // namespace paneldrive

@@ -1,0 +1,80 @@
+#include "bench/calibrate/sensor_linearity.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bench/calibrate/backlight_flicker.hpp"
+#include "core/base/error.hpp"
+
+namespace paneldrive {
+namespace {
+
+// The thresholds in this file are estimates, which were tried only on simulated recordings.
+
+constexpr std::string_view white_remedy =
+    "lower the gain or the light, and use a photodiode, not a photoresistor";
+constexpr std::string_view black_remedy = "add an offset, so that black lies inside the amplifier's range";
+
+/// Where the readings, which are in order of amplitude, first fall below `light`. NaN if they do not.
+double volts_at_light(const std::vector<LightReading>& readings, double light) {
+    const auto after = std::ranges::find_if(readings, [&](const auto& each) { return each.light < light; });
+    if (after == readings.begin() || after == readings.end()) return NAN;
+    const LightReading& before = *(after - 1);
+    return std::lerp(before.amplitude_volts, after->amplitude_volts,
+                     (before.light - light) / (before.light - after->light));
+}
+
+}  // namespace
+
+std::optional<std::string> judge_sum_of_colours(double ratio, double noise, bool has_colours) {
+    constexpr double most_nonlinearity = 0.03;  // which bends a curve by up to 3 greys
+    constexpr double doubtful_loss = 0.015;
+    constexpr double doubtful_gain = 0.004;  // less, because what is lost at black is all of the dark blues
+    constexpr double least_ratio = 0.4;      // nearer to a third, the stream is for one colour
+    constexpr double most_ratio = 1.6;       // and above this, it is for three
+    constexpr double deviations = 10;        // of white's noise; those of the colours add to it
+    const double excess = std::abs(ratio - 1) - deviations * noise;
+    if (excess <= (ratio < 1 ? doubtful_loss : doubtful_gain)) return std::nullopt;
+    if (!(ratio > least_ratio && ratio < most_ratio))
+        fail("its sweeps do not add up to the white of its mark, so it is of another stream; {}",
+             same_options_remedy);
+    const std::string doubt =
+        has_colours
+            ? fmt::format(
+                  "white gives {:.1f} % of the sum of the colours, so the sensor is not linear: it is "
+                  "clipped or saturates at {}; {}. Or else the backlight drifts or flickers slowly; {}",
+                  100 * ratio, ratio < 1 ? "white" : "black", ratio < 1 ? white_remedy : black_remedy,
+                  flicker_remedy)
+            : fmt::format(
+                  "one white gives {:.1f} % of another, so the backlight drifts or flickers slowly; {}",
+                  100 * ratio, flicker_remedy);
+    if (excess > most_nonlinearity) fail("{}", doubt);
+    return doubt;
+}
+
+void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder) {
+    // A straight line into a ceiling has a shoulder of 0.23, a crystal with a sharp threshold 0.3, and most
+    // have 0.6 or more. A sharp one is the sensor's if the light's rise in time ends as abruptly.
+    constexpr double least_shoulder = 0.27;
+    constexpr double sharp_shoulder = 0.55;
+    constexpr double sharp_rise_shoulder = 0.65;
+    // A Gaussian tail, which is shorter than a crystal's, has a toe of 0.68.
+    constexpr double least_toe = 0.5;
+    constexpr double toe_light = 0.002;
+    std::ranges::sort(readings, {}, &LightReading::amplitude_volts);
+    const auto end_over_slope = [&](double end, double bend, double slope) {
+        const double bend_volts = volts_at_light(readings, bend);
+        return (volts_at_light(readings, end) - bend_volts) / (bend_volts - volts_at_light(readings, slope));
+    };
+    const double noise = std::ranges::max(readings, {}, &LightReading::noise).noise;
+    if (noise > toe_light) return;
+    const bool rises_abruptly = rise_shoulder.value_or(1) < sharp_rise_shoulder;
+    if (end_over_slope(0.99, 0.9, 0.5) < (rises_abruptly ? sharp_shoulder : least_shoulder))
+        fail("the sensor saturates at white: the light stops at a ceiling, where a crystal's rounds off; {}",
+             white_remedy);
+    if (end_over_slope(toe_light, 0.02, 0.2) < least_toe)
+        fail("the sensor saturates at black: the light stops at a floor, where a crystal's fades out; {}",
+             black_remedy);
+}
+
+}  // namespace paneldrive
