@@ -93,7 +93,7 @@ std::string value_with_evidence(const std::string& key, const Panel& panel) {
                             curve.amplitude_at_transmittance(0.9), curve.amplitude_at_transmittance(0.5),
                             curve.amplitude_at_transmittance(0.1));
     }
-    return without_controls(fmt::format("{} ({})", shown, held.at(key).evidence.value_or("not found")));
+    return without_controls(fmt::format("{} ({})", shown, held.at(key).evidence.value_or("no evidence")));
 }
 
 std::vector<NewValue> outdated_readings(const Panel& before, const Panel& after,

@@ -40,6 +40,8 @@ TEST_CASE("a rehearsal names a picture for each look, and goes on where its inpu
     CHECK(saved.group_lead == 4);
     CHECK(!saved.modes[0].start_rule(Direction::right).pulse_high);
     CHECK(!saved.is_assumed("scan.right.start_pulse"));
+    for (const FoundValue& found : saved.found) check_says(found.how, {"rehearsal with --simulate"});
+    CHECK(outcome.out.ends_with("  -p my.toml -m ntsc\n"));
 }
 
 TEST_CASE("a bookmark that cannot be read starts the questions again") {
