@@ -22,7 +22,7 @@ struct KnownFormat {
 constexpr std::string_view from_fst = "convert it with `fst2vcd FILE > dump.vcd`";
 constexpr std::string_view from_scope = "save the waveform as CSV";
 constexpr std::string_view from_analyzer = "export the capture as VCD or CSV";
-constexpr std::string_view from_archive = "unpack it and check the file inside";
+constexpr std::string_view from_archive = "unpack it and name the file inside";
 constexpr std::string_view from_sound = "convert it to WAV with sox";
 constexpr std::string_view from_video =
     "make a stream of it with `paneldrive convert`, or export the samples as CSV";
@@ -106,7 +106,7 @@ constexpr auto known_formats = [] {
         {{video, "a NUT, Y4M or FLV video"}, {"nut/multimedia", "YUV4MPEG2", "FLV\1"}},
         {{video, "an MPEG video"}, {"\0\0\1\xBA"sv, "\0\0\1\xB3"sv, "\0\0\0\1"sv}},
         {{dots, "a dots stream"}, {"\211DOTS"}},
-        {{wav, "a WAV"}, {"RIFF", "RF64"}},
+        {{wav, "a WAV"}, {"RIFF", "RF64", "BW64"}},
         {{zip, "a zip archive"}, {"PK\3\4"}},
     });
 }();

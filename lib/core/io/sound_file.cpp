@@ -1,6 +1,7 @@
 #include "core/io/sound_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 #include <vector>
 
@@ -9,31 +10,85 @@
 namespace paneldrive {
 namespace {
 
-/// What libsndfile is told about the length of a pipe.
-constexpr sf_count_t endless_bytes = sf_count_t{1} << 56;
 constexpr sf_count_t most_head_bytes = 1 << 30;
+
+/// A program that writes to a pipe states 0, or as much as it dares: sox a little below one of these, and
+/// FFmpeg all that the field holds.
+bool is_unknown_length(sf_count_t bytes) {
+    constexpr sf_count_t least_absurd_bytes = sf_count_t{1} << 48;
+    const auto is_just_below = [&](sf_count_t limit) { return bytes <= limit && bytes > limit - (1 << 16); };
+    return bytes == 0 || bytes >= least_absurd_bytes ||
+           std::ranges::any_of(std::array<sf_count_t, 3>{0x7F000000, 0x80000000, 0xFFFFFFFF}, is_just_below);
+}
+
+/// FLAC counts its samples in the last 36 bits of these bytes (RFC 9639, 8.2). 0 means an unknown number.
+constexpr sf_count_t flac_count_at = 21;
+constexpr sf_count_t flac_count_bytes = 5;
 
 }  // namespace
 
 SoundFile::SoundFile(InputFile file) : file_(std::move(file)) {
+    const std::string mark = look_(0, 4);
+    is_flac_ = mark == "fLaC";
+    if (is_flac_)
+        stated_frames_ =
+            static_cast<sf_count_t>(big_endian(look_(flac_count_at, flac_count_bytes)) % (1ULL << 36U));
+    std::optional<PlainSamples> plain = find_wav_samples(look_);
+    // The other formats whose lengths have 32 bits. libsndfile would cut those down to the size of the file.
+    const bool may_wrap = mark == "FORM" || mark == ".snd" || mark == "RIFX";
+    if (!plain) open_by_header(may_wrap ? endless_bytes : file_.size_bytes().value_or(endless_bytes));
+    if (handle_ && may_wrap && bits() != 0) {
+        plain = {info_, position_, info_.frames * channels() * bits() / 8};  // it stands at the first sample
+        const bool is_swapped = sf_command(handle_.get(), SFC_RAW_DATA_NEEDS_ENDSWAP, nullptr, 0) == SF_TRUE;
+        plain->info.format = SF_FORMAT_RAW | (is_swapped ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE) |
+                             (info_.format & SF_FORMAT_SUBMASK);
+    }
+    if (plain) open_plain(*plain);
+    is_opening_ = false;
+}
+
+void SoundFile::open_by_header(sf_count_t file_bytes) {
+    end_ = file_bytes;
     open();
     // Only a header that needs it makes a pipe keep more.
     while (!handle_ && has_read_past_head_ && head_bytes_ < most_head_bytes &&
            std::ssize(file_.peek(head_bytes_)) == head_bytes_) {
         head_bytes_ *= 2;
-        position_ = 0;
         has_read_past_head_ = false;
         info_ = {};
         open();
     }
-    if (handle_ && is_length_unknown()) {
-        // libsndfile would stop at the stated length. It stands at the first sample, so it can take all that
-        // follows as a file without a header.
-        origin_ = std::exchange(position_, 0);
-        info_.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info_.format & SF_FORMAT_SUBMASK);
-        open();
-    }
-    is_opening_ = false;
+}
+
+void SoundFile::open_plain(const PlainSamples& plain) {
+    const bool is_stated = !is_unknown_length(plain.stated_bytes);
+    info_ = plain.info;
+    origin_ = plain.first_byte;
+    head_bytes_ += origin_;
+    end_ = endless_bytes;
+    if (is_stated) doubted_end_ = origin_ + plain.stated_bytes;
+    if (const auto size = file_.size_bytes()) end_ = std::max(origin_, end_before(*size));
+    open();
+    if (handle_ && is_stated) stated_frames_ = plain.stated_bytes / (channels() * bits() / 8);
+}
+
+/// The byte at which the samples end, or `limit` if that comes first. Where samples follow the stated end,
+/// its length is taken to have wrapped.
+sf_count_t SoundFile::end_before(sf_count_t limit) {
+    constexpr sf_count_t wrap_bytes = sf_count_t{1} << 32;
+    while (doubted_end_ < limit && samples_follow(look_, doubted_end_)) doubted_end_ += wrap_bytes;
+    return std::min(doubted_end_, limit);
+}
+
+/// A pipe cannot show the bytes that it has given.
+std::string SoundFile::look_at(sf_count_t at, sf_count_t count) {
+    if (file_.size_bytes()) return file_.look_at(at, count);
+    if (at < used_ || at - used_ > most_head_bytes) return "";
+    const sf_count_t wanted = at - used_ + count;
+    sf_count_t room = 1 << 16;  // it grows with what there is, since `at` may be nonsense
+    while (room < wanted && std::ssize(file_.peek(room)) == room) room *= 2;
+    const std::string_view ahead = file_.peek(std::min(room, wanted));
+    return std::string(ahead.substr(std::min<std::size_t>(at - used_, ahead.size())));
 }
 
 void SoundFile::open() {
@@ -58,30 +113,17 @@ void SoundFile::open() {
                             }
                         },
                         .tell = [](void* self) { return static_cast<SoundFile*>(self)->position_; }};
+    position_ = 0;
     handle_.reset(sf_open_virtual(&calls, SFM_READ, &info_, this));
     if (failure_) std::rethrow_exception(failure_);
     refusal_ = handle_ ? "" : sf_strerror(nullptr);
-}
-
-/// A program that writes to a pipe states 0 or a huge length, and so does a plain WAV past 4 GiB.
-bool SoundFile::is_length_unknown() {
-    constexpr sf_count_t least_huge_bytes = 0x7F000000;  // below sox's 0x7FFFF000 and FFmpeg's 0xFFFFFFFF
-    const std::string_view head = file_.peek(8);
-    const bool is_plain = head.starts_with("RIFF");
-    if (bits() == 0 || (!is_plain && !head.starts_with("RF64"))) return false;
-    const auto stated_file_bytes = static_cast<std::int64_t>(8 + from_little_endian(head.substr(4)));
-    if (file_.size_bytes() == stated_file_bytes) return false;
-    return info_.frames == 0 || (is_plain && info_.frames >= least_huge_bytes / (channels() * bits() / 8));
-}
-
-sf_count_t SoundFile::length() const {
-    return file_.size_bytes().value_or(endless_bytes) - origin_;
 }
 
 /// libsndfile seeks while it opens a file. So until then a pipe's bytes are only looked at, and all beyond
 /// its head looks like the end.
 std::size_t SoundFile::read_bytes(std::span<char> buffer) {
     const sf_count_t at = origin_ + position_;
+    buffer = buffer.first(std::max<sf_count_t>(0, end_before(at + std::ssize(buffer)) - at));
     std::size_t got = 0;
     if (!is_opening_ && at >= used_ && at < used_ + head_bytes_) {
         std::vector<std::byte> skipped(at - used_);
@@ -96,6 +138,10 @@ std::size_t SoundFile::read_bytes(std::span<char> buffer) {
     } else {
         has_read_past_head_ = true;
     }
+    // libFLAC would stop at the stated count, so it is shown none.
+    const sf_count_t hidden_end = is_flac_ ? flac_count_at + flac_count_bytes : 0;
+    for (sf_count_t i = std::max(at, flac_count_at); i < std::min<sf_count_t>(hidden_end, at + got); ++i)
+        buffer[i - at] = static_cast<char>(i == flac_count_at ? buffer[i - at] & 0xF0 : 0);
     position_ += static_cast<sf_count_t>(got);
     return got;
 }
@@ -119,7 +165,17 @@ bool SoundFile::is_float() const {
 
 std::optional<std::int64_t> SoundFile::frames() const {
     constexpr sf_count_t most_frames = sf_count_t{1} << 48;  // libsndfile's "unknown" is far more
-    return file_.size_bytes() && info_.frames < most_frames ? std::optional(info_.frames) : std::nullopt;
+    const auto size = file_.size_bytes();
+    // A FLAC file that is far larger than its samples would be unpacked has wrapped its count.
+    if (size && is_flac_ && *size < 2 * stated_frames_ * channels() * bits() / 8) return stated_frames_;
+    return size && info_.frames < most_frames ? std::optional(info_.frames) : std::nullopt;
+}
+
+bool SoundFile::is_damaged() const {
+    const sf_count_t frames_read = samples_read_ / channels();
+    // A tag behind the last sample is an error to libFLAC.
+    return frames_read < stated_frames_ ||
+           (frames_read > stated_frames_ && sf_error(handle_.get()) != SF_ERR_NO_ERROR);
 }
 
 }  // namespace paneldrive

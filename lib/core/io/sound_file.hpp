@@ -6,6 +6,7 @@
 #include <exception>
 
 #include "core/io/input_file.hpp"
+#include "core/io/wav_chunks.hpp"
 
 namespace paneldrive {
 
@@ -14,8 +15,8 @@ struct CloseSoundHandle {
 };
 using SoundHandle = std::unique_ptr<SNDFILE, CloseSoundHandle>;
 
-/// The header of a pipe must lie in its first GiB. A WAV or RF64 that does not know its length is read to the
-/// end of the input, however long that is.
+/// The header of a pipe must lie in its first GiB. Plain samples and FLAC are read to their true end, even if
+/// the header states no length, or one that is too small or has wrapped.
 class SoundFile {
 public:
     explicit SoundFile(InputFile file);
@@ -33,8 +34,9 @@ public:
     [[nodiscard]] bool is_float() const;
     /// The samples in each channel, if the file tells them.
     [[nodiscard]] std::optional<std::int64_t> frames() const;
-    /// Whether the last read came upon damage.
-    [[nodiscard]] bool is_damaged() const { return sf_error(handle_.get()) != SF_ERR_NO_ERROR; }
+    /// After a read of numbers that has come up short: whether that is due to damage, or to an end before the
+    /// stated one.
+    [[nodiscard]] bool is_damaged() const;
 
     /// Fills `samples`, with the channels interleaved, unless the input ends first. Returns their number.
     /// Shorts have their full range, floats run from -1 to 1, and bytes are as they are stored.
@@ -50,22 +52,35 @@ public:
         else
             count = sf_read_raw(handle_.get(), samples.data(), count);
         if (failure_) std::rethrow_exception(failure_);
+        samples_read_ += count;
         return count;
     }
 
 private:
+    /// What libsndfile is told about the length of a pipe.
+    static constexpr sf_count_t endless_bytes = sf_count_t{1} << 56;
+
+    void open_by_header(sf_count_t file_bytes);
+    void open_plain(const PlainSamples& plain);
     void open();
-    [[nodiscard]] bool is_length_unknown();
-    [[nodiscard]] sf_count_t length() const;
+    sf_count_t end_before(sf_count_t limit);
+    std::string look_at(sf_count_t at, sf_count_t count);
+    [[nodiscard]] sf_count_t length() const { return end_ - origin_; }
     std::size_t read_bytes(std::span<char> buffer);
 
     InputFile file_;
+    LookAtBytes look_ = std::bind_front(&SoundFile::look_at, this);
+    bool is_flac_ = false;
     bool is_opening_ = true;
     bool has_read_past_head_ = false;
-    sf_count_t head_bytes_ = 1 << 20;  ///< how much of a pipe libsndfile may see while it opens it
-    sf_count_t origin_ = 0;            ///< the byte of the input that libsndfile takes for the first
-    sf_count_t position_ = 0;          ///< of libsndfile, from there
-    sf_count_t used_ = 0;              ///< the bytes that file_.read() has given
+    sf_count_t head_bytes_ = 1 << 20;         ///< how much of a pipe libsndfile may see while it opens it
+    sf_count_t origin_ = 0;                   ///< the byte of the input that libsndfile takes for the first
+    sf_count_t end_ = 0;                      ///< and for the end
+    sf_count_t doubted_end_ = endless_bytes;  ///< of plain samples, unless more of them follow there
+    sf_count_t stated_frames_ = 0;            ///< or 0
+    sf_count_t samples_read_ = 0;
+    sf_count_t position_ = 0;     ///< of libsndfile, from `origin_`
+    sf_count_t used_ = 0;         ///< the bytes that file_.read() has given
     std::exception_ptr failure_;  ///< none may pass through C code, so it waits until libsndfile has returned
     SF_INFO info_{};
     std::string refusal_;
