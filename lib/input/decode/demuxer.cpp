@@ -173,6 +173,21 @@ bool Demuxer::skip_towards(double time_s) {
     return skipped;
 }
 
+/// FFmpeg gives a DV track the shape of the last frame that it has probed, and writes that into any container
+/// that it copies the track to. So where those frames differ, the track's shape is nobody's wish.
+bool Demuxer::is_dv_of_changing_shape() {
+    constexpr std::size_t probed_frames = 45;  // FFmpeg's 5 MB, and a few more
+    constexpr int shape_at =
+        5 * 80 + 48 + 5 + 2;  // DISP of the video source control pack, where FFmpeg reads it
+    if (track_.codec != AV_CODEC_ID_DVVIDEO) return false;
+    if (options_.live) return container() == "dv";  // there is no time to look ahead
+    ends_within(probed_frames);
+    const auto shape = [](const auto& packet) {
+        return packet->size > shape_at ? packet->data[shape_at] & 7 : 0;
+    };
+    return std::ranges::adjacent_find(held_, std::not_equal_to{}, shape) != held_.end();
+}
+
 void Demuxer::describe_track() {
     track_.holds_pictures = container().starts_with("image2") || container().ends_with("_pipe") ||
                             container() == "apng" || container() == "gif";
@@ -186,6 +201,7 @@ void Demuxer::describe_track() {
             name()));
     }
     track_.geometry = read_geometry(*context_, *stream_, input_.get());
+    if (is_dv_of_changing_shape()) track_.geometry.sample_aspect = {0, 1};
     const auto profile = av::side_data_of(*stream_, AV_PKT_DATA_ICC_PROFILE);
     track_.icc_profile.assign(profile.begin(), profile.end());
     // Whatever FFmpeg's header says of TB and BT, its writers mean the first letter as the first field.

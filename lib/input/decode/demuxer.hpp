@@ -93,6 +93,7 @@ private:
     void open();
     void probe_streams();
     void choose_stream(std::optional<int> number, const Caller& caller);
+    bool is_dv_of_changing_shape();
     void describe_track();
     av::Owned<AVPacket> read_packet();
     void pass_over(av::Owned<AVPacket> packet);

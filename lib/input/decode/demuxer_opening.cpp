@@ -277,7 +277,7 @@ void Demuxer::refuse(const std::string& reason) const {
     }
     fail(
         "{} holds no video or picture that can be decoded ({}); check the file, or name its format with "
-        "--input-format",
+        "--input-format, such as composite or vga for samples of a video signal",
         name(), complaint.empty() ? reason : complaint);
 }
 
