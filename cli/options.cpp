@@ -190,11 +190,12 @@ OptionGroup input_group(StreamArguments& arguments) {
                      "device, such as rawvideo, v4l2 or x11grab.",
                      options.input_format,
                      {"composite", "vga", "rawvideo", "v4l2", "x11grab", "yuv4mpegpipe", "image2pipe"}),
-         list_option("--input-option", "KEY=VALUE",
-                     "An option of that format, such as rate=13.5M or type=s16 for sampled video, and "
-                     "video_size=640x480, pixel_format=rgb24 or "
-                     "framerate=30 for FFmpeg. May be repeated.",
-                     options.input_options, false)}};
+         list_option(
+             "--input-option", "KEY=VALUE",
+             "An option of that format, such as rate=13.5M, type=s16 or channels=CH2 for sampled video, and "
+             "video_size=640x480, pixel_format=rgb24 or "
+             "framerate=30 for FFmpeg. May be repeated.",
+             options.input_options, false)}};
 }
 
 OptionGroup tone_group(StreamArguments& arguments) {

@@ -4,7 +4,7 @@ find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 pkg_check_modules(ffmpeg REQUIRED IMPORTED_TARGET libavformat>=59.27 libavcodec libavutil libswscale)
-pkg_check_modules(others REQUIRED IMPORTED_TARGET libarchive libdeflate libhwy libzip sndfile tomlplusplus zlib)
+pkg_check_modules(others REQUIRED IMPORTED_TARGET libarchive libdeflate libhwy libzip sndfile sqlite3 tomlplusplus zlib)
 pkg_check_modules(pictures REQUIRED IMPORTED_TARGET lcms2 libwebp libwebpdemux)
 pkg_check_modules(usb REQUIRED IMPORTED_TARGET libftdi1>=1.5 libusb-1.0)
 pkg_check_modules(heif REQUIRED libheif>=1.15)  # only its header: the library is loaded when a picture needs it

@@ -8,6 +8,7 @@
 
 #include "command/preview.hpp"
 #include "core/io/file_kind.hpp"
+#include "input/sampled/sampled_source.hpp"
 #include "job/opening/opened_stream_paths.hpp"
 #include "output/format/formats.hpp"
 #include "view/picture_writer.hpp"
@@ -51,8 +52,8 @@ InputKind guess_input_kind(const std::string& path, const StopCheck& stop) {
         return InputKind::stream;
     const std::string name = to_lower(path);
     // Bare pixels need --input-format, and a stream may well have one of their extensions.
-    const bool has_video_name = name.ends_with(".tbc") ||
-                                (picture_kind_of(name) && !name.ends_with(".rgb") && !name.ends_with(".yuv"));
+    const bool has_video_name =
+        is_named_tbc(name) || (picture_kind_of(name) && !name.ends_with(".rgb") && !name.ends_with(".yuv"));
     if (has_video_name) return InputKind::video;
     const FileFamily family = sniff(peek_at_start(path, stop), "", false).family;
     return family == FileFamily::video || family == FileFamily::sound_or_video ? InputKind::video

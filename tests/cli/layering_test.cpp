@@ -69,13 +69,15 @@ TEST_CASE("the rooms of a wing stand together, so each wing includes only earlie
     for (const std::string& room : documented_rooms()) {
         if (wings.empty() || wings.back() != wing_of(room)) wings.push_back(wing_of(room));
     }
-    CHECK(wings == Words{"core", "input", "drive", "judge", "output", "job", "view", "bench", "command"});
+    CHECK(wings == Words{"core", "judge", "input", "drive", "output", "job", "view", "bench", "command"});
 }
 
 TEST_CASE("the judge sees nothing of how samples are made") {
     std::set<std::string> wings;
     for (const std::string& room : rooms_used_by("judge")) wings.insert(wing_of(room));
     CHECK(wings == std::set<std::string>{"core", "judge"});
+    CHECK(must("cd $SOURCE/lib; grep -rho 'judge/.*hpp' input drive | sort -u") ==
+          "judge/capture/waveforms.hpp\n");
 }
 
 TEST_CASE("tests mirrors lib") {

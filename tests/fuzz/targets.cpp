@@ -4,12 +4,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
 #include <utility>
 
 #include "bench/calibrate/vt_calibration.hpp"
 #include "core/base/little_endian.hpp"
 #include "core/base/quantity.hpp"
 #include "core/io/file_kind.hpp"
+#include "core/io/sound_file.hpp"
 #include "core/io/text_reader.hpp"
 #include "core/panel/panel_file.hpp"
 #include "core/panel/vt_table.hpp"
@@ -17,8 +19,10 @@
 #include "drive/timing/solver.hpp"
 #include "input/decode/program_tables.hpp"
 #include "input/sampled/fuzzed_samples.hpp"
+#include "input/sampled/tbc_metadata.hpp"
 #include "input/still/picture_tags.hpp"
 #include "job/engine/video_sequence.hpp"
+#include "judge/capture/waveforms.hpp"
 #include "judge/glass/checker.hpp"
 #include "output/dots/dots_packets.hpp"
 #include "output/format/formats.hpp"
@@ -98,6 +102,31 @@ void use_capture(std::string_view format, const std::string& path, bool describe
     report_json({}, checker.finish());
 }
 
+void use_waveforms(const Waveforms& waveforms) {
+    if (waveforms.names.empty()) return;
+    std::vector<float> levels(20'000);
+    waveforms.read(std::array{std::size_t{0}, waveforms.names.size() - 1}, levels);
+}
+
+/// As a file, and as a pipe.
+void use_sound(const std::string& bytes) {
+    const MemoryFile file(bytes);
+    for (const bool is_file : {true, false}) {
+        SoundFile sound(is_file ? InputFile(file.path()) : InputFile("input", bytes));
+        if (!sound.refusal().empty()) fail("{}", sound.refusal());
+        std::vector<float> levels(4096 * sound.channels());
+        if (sound.read(std::span(levels)) < levels.size() && sound.is_damaged()) fail("it is damaged");
+    }
+}
+
+/// SQLite needs a file with a true name.
+void use_tbc_database(std::string_view bytes) {
+    const auto path = std::filesystem::temp_directory_path() / fmt::format("paneldrive-{}.db", getpid());
+    std::ofstream(path) << bytes;
+    const std::unique_ptr<const char, int (*)(const char*)> remover(path.c_str(), unlink);
+    read_tbc_metadata(path, {});
+}
+
 /// The first line is the metadata of a session, with ';' for its line ends; the rest is its samples.
 void use_session(std::string_view bytes) {
     const std::string metadata = replace_all(std::string(bytes.substr(0, bytes.find('\n'))), ";", "\n");
@@ -108,7 +137,9 @@ void use_session(std::string_view bytes) {
     for (const char* name : {"logic-1-1", "analog-1-9-1"})
         zip.add(name, std::as_bytes(std::span(bytes.substr(metadata.size()))));
     zip.finish();
-    use_capture("sr", fmt::format("/proc/self/fd/{}", file.descriptor()), false);
+    const std::string path = fmt::format("/proc/self/fd/{}", file.descriptor());
+    use_waveforms(open_sr_waveforms(path));
+    use_capture("sr", path, false);
 }
 
 /// A fuzzer cannot guess checksums. So, unless the input is a stream already, it is a series of a kind, two
@@ -183,6 +214,12 @@ void parse_as(std::string_view target, std::string_view bytes) {
         static const std::string samples = plain_ntsc_samples() + plain_ntsc_samples();
         const MemoryFile json(bytes);
         use_sampled_video(samples, "composite", {"json=" + json.path()});
+    } else if (target == "tbcdb") {
+        use_tbc_database(bytes);
+    } else if (target == "waveforms") {
+        use_waveforms(open_csv_waveforms(InputFile("input", text), Caller().warning));
+    } else if (target == "sound") {
+        use_sound(text);
     } else if (target == "tags") {
         use_tags(bytes);
     } else if (target == "sr") {

@@ -8,7 +8,7 @@
 #include "core/base/statistics.hpp"
 #include "core/io/file_kind.hpp"
 #include "core/io/sound_file.hpp"
-#include "judge/capture/readers.hpp"
+#include "judge/capture/waveforms.hpp"
 
 namespace paneldrive {
 namespace {
@@ -69,9 +69,7 @@ TraceBuilders choose_channels(const Words& names, const std::string& wanted) {
             all.emplace_back(names[i], i);
         return all;
     }
-    const std::int64_t number = parse_whole(wanted).value_or(0);
-    const bool counted = number >= 1 && number <= std::ssize(names) && std::ranges::count(names, wanted) == 0;
-    const std::size_t place = counted ? number - 1 : choose_word("channel", wanted, names);
+    const std::size_t place = place_of_channel(names, wanted);
     return {{names[place], place}};
 }
 
@@ -92,22 +90,20 @@ TraceBuilders read_light_log(InputFile file, const Panel& panel, const Recording
     return builders;
 }
 
-TraceBuilders read_light_session(const std::string& path, const Panel& panel,
-                                 const RecordingOptions& options) {
-    const Words names = sr_analog_channels(path);
+TraceBuilders read_light_session(const std::string& path, const RecordingOptions& options) {
+    const Waveforms session = open_sr_waveforms(path);
+    const Words names(session.names.begin(),
+                      session.names.end() - static_cast<std::ptrdiff_t>(session.logic_count));
     if (names.empty()) fail("{} has no analog channel; record the sensor on one", path);
+    const double rate_hz = session.rate_hz.value_or(static_cast<double>(options.rate_hz.value_or(0)));
+    if (rate_hz < 1 || rate_hz > 1e15) fail("{} does not say its sample rate; give it with --rate", path);
     TraceBuilders builders = choose_channels(names, options.channel);
     for (TraceBuilder& builder : builders) {
-        // The reader gives pins, so the channel poses as the first video pin.
-        const ChannelMap channels(panel, {panel.video_pins.front() + "=" + names[builder.place()]});
-        const ReaderPtr reader = open_sr_reader(
-            {.path = path, .panel = &panel, .channels = &channels, .rate_hz = options.rate_hz});
-        double time_s = 0;
-        for (PinBlock block; time_s <= longest_recording_s && reader->read(block);) {
-            for (std::size_t i = 0; i < block.volts[0].size(); ++i) {
-                time_s = static_cast<double>(block.tick(i)) / reader->clock.tick_hz;
-                builder.add(time_s, block.volts[0][i]);
-            }
+        std::vector<float> levels(4096);
+        for (std::int64_t done = 0;
+             !levels.empty() && static_cast<double>(done) <= longest_recording_s * rate_hz;) {
+            levels.resize(session.read(std::array{builder.place()}, levels));
+            for (const float level : levels) builder.add(static_cast<double>(done++) / rate_hz, level);
         }
     }
     return builders;
@@ -148,7 +144,7 @@ TraceBuilders read_light_channels(InputFile file, const Panel& panel, const Reco
     }
     if (kind.family == FileFamily::zip) {
         refuse_unless_plain_zip(file);
-        return read_light_session(name, panel, options);
+        return read_light_session(name, options);
     }
     SoundFile sound(std::move(file));
     if (sound.refusal().empty()) return read_light_sound(sound, options);

@@ -40,6 +40,17 @@ float measure_sync_depth(const PorchLevels& porch) {
            static_cast<float>(std::ssize(depths) - 2 * wild);
 }
 
+/// From blanking to the signal's own white, which sets the standard burst. Stated levels may lie anywhere,
+/// and must scale the colour as they scale the luma. Where sync is far from what they suggest, as it is under
+/// the pilot tone of a PAL disc, the field's nominal depth counts.
+float measure_true_white(SampleWindow& samples, const TelevisionField& field, float stated_range) {
+    constexpr float most_difference = 0.2F;  // real tapes have 0.15, and a real PAL disc has 0.39
+    const float by_sync = measure_sync_depth(measure_porch_levels(samples, field)) / field.raster->sync_depth;
+    return std::abs(by_sync / stated_range - 1) < most_difference
+               ? by_sync
+               : field.lines.depth / field.raster->sync_depth;
+}
+
 FieldScale measure_scale(SampleWindow& samples, const TelevisionField& field,
                          const std::optional<Subcarrier>& carrier, const CompositeLevels& levels) {
     const Raster& raster = *field.raster;
@@ -66,6 +77,7 @@ FieldScale measure_scale(SampleWindow& samples, const TelevisionField& field,
             scale.blacks.push_back((porch.tips[line] + measured + porch.blankings[line]) / 2 + setup * white);
     }
     scale.gain = 1 / (white * (1 - setup));
+    if (levels.stated) white = measure_true_white(samples, field, white * (1 - setup));
     if (carrier) scale.chroma_gain = raster.burst_amplitude * white / carrier->burst_amplitude;
     return scale;
 }

@@ -1,4 +1,4 @@
-// Reads the samples of a raw file, or of any file that libsndfile knows, from a file or a pipe.
+// Reads the samples of a raw file, a sound file, a CSV or a sigrok session.
 #pragma once
 
 #include <cstdint>
@@ -16,6 +16,9 @@ struct SampleInput {
     std::string name;  ///< for messages
     SampleType type = SampleType::s16;
     int channels = 1;
+    std::vector<std::size_t> places{0};  ///< among those, of each channel that the decoder reads
+    bool has_untried_channel = false;    ///< that might hold the video if this one does not
+    std::string foreign_format;  ///< what raw samples seem to be instead, as foreign_format_of() says it
     double rate_hz = 0;
     std::optional<std::int64_t> count;  ///< in each channel, if the file tells it
     bool is_stored = false;             ///< as in InputFile

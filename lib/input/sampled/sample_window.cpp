@@ -37,7 +37,7 @@ void SampleWindow::read(int channel, std::int64_t first, std::span<float> levels
     const std::int64_t count = std::clamp(last, begin_, end_ - 1) - from + 1;
     const std::span held = levels.subspan(std::clamp(from - first, std::int64_t{0}, last - first), count);
     const std::byte* stored =
-        &bytes_[(from - stored_from_) * stride_bytes_ + channel * bytes_of(input_.type)];
+        &bytes_[(from - stored_from_) * stride_bytes_ + input_.places.at(channel) * bytes_of(input_.type)];
     kernels::read_levels(input_.type, stored, input_.channels, held.size(), held.data());
     std::fill(levels.begin(), held.begin(), held.front());
     std::fill(held.end(), levels.end(), held.back());

@@ -4,6 +4,7 @@
 
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
+#include "core/io/file_kind.hpp"
 
 namespace paneldrive {
 namespace {
@@ -36,14 +37,29 @@ void read_sampled_option(std::string_view pair, const Words& keys, SampledOption
     if (key == "setup") options.has_setup = parse_setup(value);
     if (key == "json") options.json_path = value;
     if (key == "white") options.white = parse_white(value);
+    if (key == "channels") options.channels = split(value, ',');
+    options.given_keys.push_back(key);
 }
 
 }  // namespace
 
+void SampledOptions::warn_of_no_effect(const Words& keys, const std::string& reason,
+                                       const Caller& caller) const {
+    for (const std::string& key : keys) {
+        if (std::ranges::count(given_keys, key) > 0)
+            caller.warning(fmt::format("the option {}= has no effect, because {}", key, reason));
+    }
+}
+
+bool is_named_tbc(const std::string& path) {
+    const std::string extension = lower_extension(path);
+    return extension == ".tbc" || extension == ".tbcy" || extension == ".tbcc";
+}
+
 std::optional<SampledOptions> read_sampled_options(const SourceOptions& source) {
-    const bool named_tbc = to_lower(source.path).ends_with(".tbc");
+    const bool named_tbc = is_named_tbc(source.path);
     SampledOptions options;
-    Words keys{"rate", "type"};
+    Words keys{"rate", "type", "channels"};
     if (same_word(source.format, "vga")) {
         options.kind = SampledKind::vga;
         keys.emplace_back("white");
@@ -57,9 +73,8 @@ std::optional<SampledOptions> read_sampled_options(const SourceOptions& source) 
         fail<UsageError>("sampled video has only one video track; leave out --video-track");
 
     if (options.kind == SampledKind::vga) return options;
-    // With a rate, a .tbc file that has lost its JSON is read as raw samples.
-    if (named_tbc && options.json_path.empty() && !options.rate_hz) options.json_path = source.path + ".json";
-    if (!options.json_path.empty()) options.kind = SampledKind::tbc;
+    // With a rate, a .tbc file that has lost its metadata is read as raw samples.
+    if (!options.json_path.empty() || (named_tbc && !options.rate_hz)) options.kind = SampledKind::tbc;
     return options;
 }
 

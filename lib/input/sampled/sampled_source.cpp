@@ -8,9 +8,15 @@
 #include "input/frame/planar.hpp"
 #include "input/frame/video_source.hpp"
 #include "input/sampled/sampled_decoder.hpp"
+#include "input/sampled/television.hpp"
 
 namespace paneldrive {
 namespace {
+
+class NoVideo : public Error {
+public:
+    using Error::Error;
+};
 
 /// The picture to hold. Of an interlaced frame it is the later field, because both would shake.
 av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
@@ -33,19 +39,28 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
 /// Gives a decoder's frames their times, and fills the time in which it has none with the last picture.
 class SampledReader : public FrameReader {
 public:
-    SampledReader(SampledVideo video, const SourceOptions& source, Caller caller)
+    SampledReader(SampledVideo video, const SourceOptions& source, const SampledOptions& options,
+                  Caller caller)
         : samples_(std::move(video.input)), decoder_(std::move(video.decoder)), caller_(std::move(caller)) {
         const SampleInput& facts = samples_.input();
         constexpr double longest_search_s = 10;
         search_up_to(longest_search_s * facts.rate_hz);
         const std::string rate = format_rate(std::llround(facts.rate_hz));
+        if (!facts.foreign_format.empty()) {
+            // A short header before plain samples does no harm, so such a file is refused only now.
+            if (!found_) fail("{} is {}", facts.name, facts.foreign_format);
+            caller_.warning(fmt::format("{} is read as raw samples, but seems to be {}", facts.name,
+                                        facts.foreign_format));
+        }
         if (!found_) {
-            fail("found no video in {}{}, read as {} samples at {}. {}",
-                 has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
-                 sample_type_spelling.name(facts.type), rate, decoder_->advice());
+            fail<NoVideo>("found no video in {}{}, read as {} samples at {}. {}",
+                          has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
+                          sample_type_spelling.name(facts.type), rate, decoder_->advice());
         }
         caller_.notice(fmt::format("{} is {}{}, sampled at {}", facts.name, found_->description,
                                    found_->is_widescreen ? ", 16:9" : "", rate));
+        if (found_->picture->height % raster_625.field_rows == 0)
+            options.warn_of_no_effect({"setup"}, "video with 625 lines has its black at blanking", caller_);
         due_ = found_->start;
         frame_samples_ = found_->samples;
         track_.name = facts.name;
@@ -120,8 +135,22 @@ std::unique_ptr<Source> open_sampled_source(const SourceOptions& source, const S
     const auto open = options.kind == SampledKind::tbc   ? open_tbc
                       : options.kind == SampledKind::vga ? open_vga
                                                          : open_composite;
-    auto reader = std::make_unique<SampledReader>(open(source, options, caller), source, caller);
-    return source_of_frames(std::move(reader), source, caller);
+    const Caller once = saying_once(caller);
+    std::string first_refusal;
+    for (SampledOptions attempt = options;; ++attempt.tried_channel) {
+        SampledVideo video = open(source, attempt, once);
+        const bool can_try_next =
+            video.input.has_untried_channel && video.input.is_stored && source.path != "-";
+        try {
+            return source_of_frames(std::make_unique<SampledReader>(std::move(video), source, attempt, once),
+                                    source, caller);
+        } catch (const NoVideo& refusal) {
+            if (attempt.tried_channel == 0) first_refusal = refusal.what();
+            if (!can_try_next)
+                fail("{}{}", first_refusal,
+                     attempt.tried_channel > 0 ? ". Its other channels hold none either" : "");
+        }
+    }
 }
 
 }  // namespace paneldrive

@@ -1,46 +1,16 @@
 // Reads the .tbc files of ld-decode and vhs-decode: composite video in which every line has the same length.
 #include <filesystem>
-#include <fstream>
-#include <nlohmann/json.hpp>
 
-#include "core/base/limits.hpp"
 #include "core/io/destination.hpp"
-#include "core/io/text_reader.hpp"
+#include "core/io/file_kind.hpp"
 #include "input/sampled/field_decoder.hpp"
+#include "input/sampled/foreign_samples.hpp"
+#include "input/sampled/tbc_metadata.hpp"
 
 namespace paneldrive {
 namespace {
 
-/// What the JSON beside a .tbc file says.
-struct TbcDescription {
-    const Raster* raster = nullptr;
-    int line_samples = 0;
-    double picture_centre = 0;  ///< a sample of each line
-    float black = 0;            ///< with full scale at -1 and 1
-    float white = 0;
-    std::vector<bool> is_first_field;
-};
-
 constexpr int tbc_lines_to_picture = 22;  // a field starts with line 1, 264 or 314
-
-int stored_field_lines(const Raster& raster) {
-    return (raster.frame_lines + 1) / 2;
-}
-
-/// Keeps only one bit of each field's record, because those of a long tape take hundreds of megabytes.
-nlohmann::json parse_tbc_json(const std::string& path, std::vector<bool>& is_first_field) {
-    using Json = nlohmann::json;
-    const auto keep = [&](int depth, Json::parse_event_t event, Json& value) {
-        if (depth != 2 || event != Json::parse_event_t::object_end || !value.contains("isFirstField"))
-            return true;
-        is_first_field.push_back(value["isFirstField"] == true);
-        return false;
-    };
-    InputFile file(path);
-    if (file.size_bytes().value_or(0) < std::int64_t{limits::text_line_bytes})
-        return Json::parse(read_text(std::move(file)), keep, false, true);
-    return Json::parse(std::ifstream(path), keep, false);
-}
 
 /// Adds the chroma, which lies around the middle code, to the luma.
 SampleInput with_chroma_added(SampleInput luma, const SampleInput& chroma) {
@@ -62,7 +32,7 @@ SampleInput with_chroma_added(SampleInput luma, const SampleInput& chroma) {
 
 class TbcDecoder : public SampledDecoder {
 public:
-    explicit TbcDecoder(TbcDescription description) : tbc_(std::move(description)) {}
+    explicit TbcDecoder(TbcMetadata metadata) : tbc_(std::move(metadata)) {}
 
     std::optional<SampledFrame> step(SampleWindow& samples) override {
         const double start = field_start(field_);
@@ -70,6 +40,7 @@ public:
         if (is_first(field_) && !is_first(field_ + 1) && samples.reaches(field_start(field_ + 2) - 1)) {
             frame = decoder_.decode(samples, std::array{field_at(field_), field_at(field_ + 1)},
                                     {.stated = std::pair(tbc_.black, tbc_.white)});
+            frame->is_widescreen = frame->is_widescreen || tbc_.is_widescreen;
             frame->start = start;
             frame->samples = field_start(2);
             frame->seconds = tbc_.raster->frame_lines * tbc_.raster->line_s;
@@ -81,15 +52,16 @@ public:
     }
 
     [[nodiscard]] std::string advice() const override {
-        return "It must hold both fields of a frame; check that it is whole, and that the JSON is its own";
+        return "It must hold both fields of a frame; check that it is whole, and that the metadata are its "
+               "own";
     }
 
 private:
     [[nodiscard]] double field_start(std::size_t field) const {
-        return static_cast<double>(field) * stored_field_lines(*tbc_.raster) * tbc_.line_samples;
+        return static_cast<double>(field) * tbc_.field_samples();
     }
 
-    /// The JSON of a file that is still being written lacks the last fields. They are taken to alternate.
+    /// The metadata of a file that is still being written lack the last fields. They are taken to alternate.
     [[nodiscard]] bool is_first(std::size_t field) const {
         const std::vector<bool>& known = tbc_.is_first_field;
         if (field < known.size()) return known[field];
@@ -98,9 +70,10 @@ private:
 
     [[nodiscard]] TelevisionField field_at(std::size_t index) const {
         const Raster& raster = *tbc_.raster;
-        TelevisionField field{
-            &raster,
-            {.period = 1.0 * tbc_.line_samples, .depth = (tbc_.white - tbc_.black) * raster.sync_depth}};
+        // ld-decode and vhs-decode put blanking this many codes above the sync tip, whatever levels they
+        // state.
+        const float depth_codes = &raster == &raster_525 ? 15'360 - 1024 : 16'384 - 256;
+        TelevisionField field{&raster, {.period = 1.0 * tbc_.line_samples, .depth = depth_codes / 32'768}};
         const double sync = tbc_.picture_centre - field.samples_in(raster.picture_centre_s());
         for (int row = 0; row < raster.field_rows; ++row)
             field.lines.starts.push_back(field_start(index) +
@@ -109,62 +82,59 @@ private:
         return field;
     }
 
-    TbcDescription tbc_;
+    TbcMetadata tbc_;
     FieldDecoder decoder_;
     std::size_t field_ = 0;
 };
 
-TbcDescription read_tbc_json(const std::string& path) {
-    if (!file_exists(path)) {
-        fail(
-            "a .tbc file needs its JSON, but there is no {}; put it there, or name it with --input-option "
-            "json=FILE",
-            path);
-    }
-    TbcDescription tbc;
-    const nlohmann::json json = parse_tbc_json(path, tbc.is_first_field);
-    if (json.is_discarded())
-        fail("{} is not valid JSON; it may be cut short, so decode the capture again", path);
-    const auto number = [&](const char* key, double least, double most) {
-        const nlohmann::json::json_pointer place(fmt::format("/videoParameters/{}", key));
-        const double value =
-            json.contains(place) && json[place].is_number() ? json[place].get<double>() : least - 1;
-        if (value >= least && value <= most) return value;
-        fail("{} needs videoParameters.{} from {} to {}; use the JSON that ld-decode wrote", path, key, least,
-             most);
-    };
-    const double lines =
-        number("fieldHeight", stored_field_lines(raster_525), stored_field_lines(raster_625));
-    tbc.raster = lines == stored_field_lines(raster_525) ? &raster_525 : &raster_625;
-    if (lines != stored_field_lines(*tbc.raster))
-        fail("{} needs a videoParameters.fieldHeight of 263 or 313; use the JSON that ld-decode wrote", path);
-    tbc.line_samples = static_cast<int>(number("fieldWidth", 760, 4096));
-    const double left = number("activeVideoStart", 0, tbc.line_samples);
-    tbc.picture_centre = (left + number("activeVideoEnd", left, tbc.line_samples) - 1) / 2;
-    const double black = number("black16bIre", 0, 65'000);
-    tbc.black = static_cast<float>(black / 32'768 - 1);
-    tbc.white = static_cast<float>(number("white16bIre", black + 256, 131'072) / 32'768 - 1);
-    return tbc;
+SampleInput open_tbc_file(const std::string& path, const Caller& caller) {
+    InputFile file(path, caller.should_stop);
+    file.unpack_gzip();
+    const std::string foreign_format = foreign_format_of(file);
+    if (!foreign_format.empty()) fail("{} is {}", file.name(), foreign_format);
+    if (file.peek(4) == "fLaC" || file.peek(4) == "OggS")
+        fail("{} is packed with FLAC; unpack it with `ffmpeg -i FILE -f u16le NAME.tbc`", file.name());
+    return raw_samples(std::move(file), SampleType::u16, 1);
 }
 
-/// If the chroma is in a file of its own, NAME_chroma.tbc, it is added in.
-SampleInput open_tbc_samples(const SourceOptions& source, const TbcDescription& description,
-                             const Caller& caller) {
-    SampleInput luma = raw_samples(InputFile(source.path, caller.should_stop), SampleType::u16, 1);
-    luma.rate_hz = description.line_samples / description.raster->line_s;
+/// If the chroma is in a file of its own, NAME_chroma.tbc or NAME.tbcc, it is added in.
+SampleInput open_tbc_samples(const std::string& path, const TbcMetadata& tbc, const Caller& caller) {
+    SampleInput luma = open_tbc_file(path, caller);
+    luma.rate_hz = tbc.line_samples / tbc.raster->line_s;
+    const auto fields_in = [&](const SampleInput& input) {
+        return input.count.value_or(0) / tbc.field_samples();
+    };
+    if (luma.count && fields_in(luma) < std::ssize(tbc.is_first_field)) {
+        caller.warning(fmt::format("{} is cut short: it has {} of the {} fields that its metadata list",
+                                   luma.name, fields_in(luma), tbc.is_first_field.size()));
+    }
+    const bool is_luma_only = lower_extension(path) == ".tbcy";
     const std::string chroma_path =
-        std::filesystem::path(source.path).replace_extension().string() + "_chroma.tbc";
-    if (!file_exists(chroma_path)) return luma;
+        std::filesystem::path(path).replace_extension().string() + (is_luma_only ? ".tbcc" : "_chroma.tbc");
+    if (!file_exists(chroma_path)) {
+        if (is_luma_only)
+            caller.warning(fmt::format("there is no {}, so {} has no colour", chroma_path, luma.name));
+        return luma;
+    }
     caller.notice(fmt::format("taking the colour of {} from {}", luma.name, chroma_path));
-    return with_chroma_added(std::move(luma),
-                             raw_samples(InputFile(chroma_path, caller.should_stop), SampleType::u16, 1));
+    const SampleInput chroma = open_tbc_file(chroma_path, caller);
+    if (chroma.count && fields_in(chroma) < fields_in(luma)) {
+        caller.warning(fmt::format("{} is short: it has colour for only {} of the {} fields", chroma_path,
+                                   fields_in(chroma), fields_in(luma)));
+    }
+    return with_chroma_added(std::move(luma), chroma);
 }
 
 }  // namespace
 
 SampledVideo open_tbc(const SourceOptions& source, const SampledOptions& options, const Caller& caller) {
-    const TbcDescription tbc = read_tbc_json(options.json_path);
-    return {open_tbc_samples(source, tbc, caller), std::make_unique<TbcDecoder>(tbc)};
+    if (lower_extension(source.path) == ".tbcc")
+        fail("{} holds only the colour; name the .tbcy file beside it", source.path);
+    const TbcMetadata tbc = options.json_path.empty() ? find_tbc_metadata(source.path, caller)
+                                                      : read_tbc_metadata(options.json_path, caller);
+    options.warn_of_no_effect({"rate", "type", "setup", "channels"}, "the metadata describe a .tbc file",
+                              caller);
+    return {open_tbc_samples(source.path, tbc, caller), std::make_unique<TbcDecoder>(tbc)};
 }
 
 }  // namespace paneldrive

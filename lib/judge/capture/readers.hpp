@@ -9,8 +9,6 @@ ReaderPtr open_sr_reader(const ReaderSource& source);
 ReaderPtr open_vcd_reader(const ReaderSource& source);
 ReaderPtr open_csv_reader(const ReaderSource& source);
 
-/// The names of the analog channels of a session file.
-Words sr_analog_channels(const std::string& path);
 /// The description inside a session file, or "".
 std::string read_sr_description(const std::string& path);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cstring>
 
 #include "core/base/limits.hpp"
 #include "core/base/quantity.hpp"
@@ -11,6 +12,7 @@
 #include "core/record/pin_reader.hpp"
 #include "judge/capture/logic_threshold.hpp"
 #include "judge/capture/readers.hpp"
+#include "judge/capture/waveforms.hpp"
 
 namespace paneldrive {
 namespace {
@@ -208,15 +210,63 @@ private:
     std::vector<float> levels_;
 };
 
+/// Reads one channel of a session, apart from the others.
+struct SrWaveform {
+    std::shared_ptr<zip_t> archive;
+    MemberChain chain;
+    std::size_t sample_bytes = 0;
+    std::optional<std::size_t> bit;  ///< of a logic channel
+
+    /// Fills every `stride`th level unless the channel ends first. Returns how many.
+    std::size_t read(std::span<float> levels, std::size_t stride) {
+        std::vector<std::byte> bytes((levels.size() + stride - 1) / stride * sample_bytes);
+        const std::size_t count = chain.read(bytes) / sample_bytes;
+        for (std::size_t i = 0; i < count; ++i) {
+            const std::byte* sample = &bytes[i * sample_bytes];
+            if (bit)
+                levels[i * stride] =
+                    static_cast<float>((std::to_integer<int>(sample[*bit / 8]) >> (*bit % 8)) & 1);
+            else
+                std::memcpy(&levels[i * stride], sample, sizeof(float));
+        }
+        return count;
+    }
+};
+
 }  // namespace
 
-Words sr_analog_channels(const std::string& path) {
-    const SrMetadata metadata = read_metadata(open_archive(path).get(), path);
-    Words names;
-    for (std::size_t i = 0; i < metadata.names.size(); ++i) {
-        if (metadata.channels[i].analog) names.push_back(metadata.names[i]);
+Waveforms open_sr_waveforms(const std::string& path) {
+    const std::shared_ptr<zip_t> archive = open_archive(path);
+    const SrMetadata metadata = read_metadata(archive.get(), path);
+    Waveforms waveforms;
+    if (metadata.rate_hz > 0) waveforms.rate_hz = metadata.rate_hz;
+    const auto channels = std::make_shared<std::vector<SrWaveform>>();
+    for (const bool analog : {true, false}) {
+        for (std::size_t i = 0; i < metadata.names.size(); ++i) {
+            const std::size_t number = metadata.channels[i].number;
+            if (metadata.channels[i].analog != analog || (!analog && number > 8 * metadata.unit_bytes))
+                continue;
+            waveforms.names.push_back(without_controls(metadata.names[i]));
+            waveforms.logic_count += analog ? 0 : 1;
+            const std::string member = analog ? fmt::format("analog-1-{}", number) : metadata.logic_member;
+            channels->push_back({archive, MemberChain(archive.get(), member, path),
+                                 analog ? sizeof(float) : metadata.unit_bytes,
+                                 analog ? std::nullopt : std::optional(number - 1)});
+        }
     }
-    return names;
+    waveforms.read = [channels](std::span<const std::size_t> places, std::span<float> levels) {
+        std::size_t count = levels.size();
+        for (std::size_t i = 0; i < places.size(); ++i) {
+            const std::size_t first = std::ranges::find(places, places[i]) - places.begin();
+            if (first == i)
+                count = std::min(count, channels->at(places[i]).read(levels.subspan(i), places.size()));
+            // One channel may stand for several, as green does for a monochrome picture.
+            for (std::size_t at = 0; first != i && at + i < levels.size(); at += places.size())
+                levels[at + i] = levels[at + first];
+        }
+        return count * places.size();
+    };
+    return waveforms;
 }
 
 std::string read_sr_description(const std::string& path) {

@@ -1,0 +1,105 @@
+#include "judge/capture/waveforms.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/base/quantity.hpp"
+#include "judge/capture/csv_time.hpp"
+#include "judge/capture/event_reader.hpp"
+
+namespace paneldrive {
+namespace {
+
+/// As times and counts do, and no signal.
+bool rises_steadily(CsvTable& table, std::size_t column) {
+    constexpr std::size_t rows_to_study = 20'000;
+    std::vector<double> values;
+    for (const std::string& cell : table.look_ahead(column, rows_to_study))
+        values.push_back(parse_quantity(cell, Dimension::seconds).value_or(0));
+    const double middle = values.at(values.size() / 2);
+    return std::ranges::is_sorted(values) && values.front() < middle && middle < values.back();
+}
+
+std::optional<double> rate_of_even_times_hz(CsvTable& table, CsvTimeColumn time) {
+    constexpr std::size_t rows_to_study = 100'000;  // at 100 MS/s, the error below is 0.1 % of these
+    constexpr double most_error_s = 1e-6;           // five digits give that in a capture of a few frames
+    using enum CsvTimeColumn::Kind;
+    if (time.kind() != elapsed && time.kind() != time_of_day) return std::nullopt;
+    std::vector<double> times_s;
+    Cells row(time.column() + 1);
+    for (const std::string& cell : table.look_ahead(time.column(), rows_to_study)) {
+        row.back() = cell;
+        CsvTimeColumn after_first = time;  // which does not mind rows that share a rounded time
+        const std::int64_t tick = (times_s.empty() ? time : after_first).tick_of(row, table);
+        times_s.push_back(static_cast<double>(tick) / time.tick_hz());
+    }
+    if (times_s.empty() || times_s.back() == 0) return std::nullopt;
+    const double rate_hz = static_cast<double>(times_s.size() - 1) / times_s.back();
+    for (std::size_t i = 0; i < times_s.size(); ++i) {
+        if (std::abs(times_s[i] - static_cast<double>(i) / rate_hz) > most_error_s) return std::nullopt;
+    }
+    return rate_hz;
+}
+
+struct LevelColumn {
+    std::size_t column = 0;
+    double unit_volts = 1;
+    float level = 0;  ///< the last one, which stands in for a cell that is empty or beyond the range
+
+    float read(const Cells& row, const CsvTable& table) {
+        const std::string_view cell = column < row.size() ? row[column] : "";
+        if (is_unknown_level(cell) || same_word(cell, "nan") || side_of_range(cell) != 0) return level;
+        const auto value = parse_quantity(cell, Dimension::volts, unit_volts);
+        if (!value)
+            table.refuse(
+                fmt::format("'{}' in column {} is not a level; correct it", excerpt(cell), column + 1));
+        level = static_cast<float>(*value * unit_volts);
+        return level;
+    }
+};
+
+}  // namespace
+
+std::size_t place_of_channel(const Words& names, const std::string& wanted) {
+    const std::int64_t number = parse_whole(wanted).value_or(0);
+    const bool counted = number >= 1 && number <= std::ssize(names) && std::ranges::count(names, wanted) == 0;
+    return counted ? number - 1 : choose_word("channel", wanted, names);
+}
+
+Waveforms open_csv_waveforms(InputFile file, const MessageHandler& warning) {
+    const auto table = std::make_shared<CsvTable>(std::move(file));
+    const Panel no_panel;
+    const ChannelMap no_pins(no_panel, {});
+    ReaderSource source{.panel = &no_panel, .channels = &no_pins};
+    // With a rate, the first column of a table without a header is not taken for the time.
+    if (!rises_steadily(*table, table->number_columns().front())) source.rate_hz = 1;
+    const std::vector<CsvColumn> columns = find_columns(*table, source);
+    std::optional<CsvTimeColumn> time;
+    if (table->number_columns().size() > 1)
+        time = CsvTimeColumn::find(*table, columns, std::vector<bool>(columns.size()));
+
+    Waveforms waveforms{.rate_hz = stated_sample_rate_hz(*table, columns)};
+    // A stated rate is more exact than rounded times, but it may be that of a capture that was thinned out.
+    constexpr double most_difference = 0.01;
+    const auto timed_hz = time ? rate_of_even_times_hz(*table, *time) : std::nullopt;
+    if (timed_hz && std::abs(waveforms.rate_hz.value_or(0) / *timed_hz - 1) > most_difference)
+        waveforms.rate_hz = timed_hz;
+    std::vector<LevelColumn> channels;
+    for (const std::size_t column : table->number_columns()) {
+        if ((time && column == time->column()) || rises_steadily(*table, column)) continue;
+        channels.push_back({column, columns[column].unit_volts().value_or(1)});
+        waveforms.names.push_back(excerpt(columns[column].name));
+    }
+    waveforms.read = [table, channels, warning](std::span<const std::size_t> places,
+                                                std::span<float> levels) mutable {
+        std::size_t count = 0;
+        for (Cells row; count + places.size() <= levels.size() && table->next_row(row);) {
+            for (const std::size_t place : places) levels[count++] = channels[place].read(row, *table);
+        }
+        if (count < levels.size() && table->is_cut()) warning(cut_file_warning(table->name()));
+        return count;
+    };
+    return waveforms;
+}
+
+}  // namespace paneldrive
