@@ -205,11 +205,15 @@ void parse_as(std::string_view target, std::string_view bytes) {
             parse_seconds("--start", text);
         }
     } else if (target == "composite") {
-        static const std::string samples = plain_ntsc_samples();
-        use_sampled_video(edited_samples(samples, bytes), "composite", {"rate=14318182", "type=u8"});
+        static const std::array samples{plain_ntsc_samples(480, 500), plain_ntsc_samples()};
+        use_sampled_video(edited_samples(samples.at(edits_long_video(bytes) ? 1 : 0), bytes), "composite",
+                          {"rate=14318182", "type=u8"});
     } else if (target == "vga") {
-        static const std::string samples = plain_vga_samples();
-        use_sampled_video(edited_samples(samples, bytes), "vga", {"rate=12587500", "type=u8"});
+        // Only the long one has enough samples to tell the pixel clock.
+        static const std::array samples{plain_vga_samples(384, 417), plain_vga_samples(1216, 827)};
+        const bool is_long = edits_long_video(bytes);
+        use_sampled_video(edited_samples(samples.at(is_long ? 1 : 0), bytes), "vga",
+                          {is_long ? "rate=38M" : "rate=12M", "type=u8"});
     } else if (target == "tbc") {
         static const std::string samples = plain_ntsc_samples() + plain_ntsc_samples();
         const MemoryFile json(bytes);

@@ -9,11 +9,17 @@
 
 namespace paneldrive::test {
 
-/// Two frames of NTSC as u8 at 14.318182 MS/s, with 910 samples a line.
-inline std::string plain_ntsc_samples() {
+/// Decoding takes nearly all of the time, so 15 in 16 inputs edit the least video that has a picture. The
+/// others edit enough to lose sync and find it again.
+inline bool edits_long_video(std::string_view edits) {
+    return !edits.empty() && edits[0] < 'A' && (edits[0] & 0x3C) == 0;
+}
+
+/// NTSC as u8 at 14.318182 MS/s, with 910 samples a line. Unless told otherwise, two frames of it.
+inline std::string plain_ntsc_samples(int field_half_lines = 525, int half_lines = 2100) {
     std::string samples;
-    for (int half_line = 0; half_line < 2100; ++half_line) {
-        const bool is_broad = half_line % 525 >= 6 && half_line % 525 < 12;
+    for (int half_line = 0; half_line < half_lines; ++half_line) {
+        const bool is_broad = half_line % field_half_lines >= 6 && half_line % field_half_lines < 12;
         const int pulse = is_broad ? 388 : half_line % 2 == 0 ? 67 : 0;
         samples.append(pulse, 10).append(455 - pulse, 70);
         for (std::size_t i = samples.size() - 455 + 76; pulse == 67 && i < samples.size() - 455 + 112; ++i)
@@ -22,14 +28,16 @@ inline std::string plain_ntsc_samples() {
     return samples;
 }
 
-/// Two frames of 640x480 as u8 at 12.5875 MS/s, with 400 samples a line.
-inline std::string plain_vga_samples() {
+/// 640x400 as u8, in frames of 410 lines at 31.25 kHz.
+inline std::string plain_vga_samples(int line_samples, int lines) {
     std::string samples;
-    for (int i = 0; i < 2 * 525 * 400; ++i) {
-        const bool is_lit = i % 400 >= 72 && i % 400 < 392 && i / 400 % 525 >= 35 && i / 400 % 525 < 515;
+    for (int i = 0; i < lines * line_samples; ++i) {
+        const int x = i % line_samples * 800 / line_samples;
+        const int y = i / line_samples % 410;
+        const bool is_lit = x >= 144 && x < 784 && y >= 9 && y < 409 && (x * x + y) % 7 < 4;
         samples.append(3, is_lit ? 100 : 0);
-        samples += static_cast<char>(i % 400 < 48 ? 0 : 100);
-        samples += static_cast<char>(i / 400 % 525 < 2 ? 0 : 100);
+        samples += static_cast<char>(x < 96 ? 0 : 100);
+        samples += static_cast<char>(y == 2 || y == 3 ? 0 : 100);
     }
     return samples;
 }
