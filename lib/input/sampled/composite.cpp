@@ -9,17 +9,31 @@
 namespace paneldrive {
 namespace {
 
-// The limits below are margins around the values of ITU-R BT.470. Their widths were chosen by hand.
-constexpr double least_line_pulse_s = 3.4e-6;  ///< line sync has 4.7 us, and an equalising pulse half of that
-constexpr double most_line_pulse_s = 6.5e-6;
-constexpr double least_composite_line_s = 62.3e-6;  ///< 2 % beyond the lines of both rasters
-constexpr double most_composite_line_s = 65.3e-6;
-constexpr double most_line_drift = 0.04;           ///< of a line's length, once it is locked
-constexpr double least_broad_pulse_lines = 0.25;   ///< it has 0.43
-constexpr double least_vertical_sync_lines = 1.9;  ///< it has 2.5 or 3
-constexpr double most_vertical_sync_lines = 4.5;
-constexpr double most_odd_field_lines = 3;        ///< more or fewer than the raster's, as consoles make them
+struct LineLimits {
+    double least_pulse_s = 0;
+    double most_pulse_s = 0;
+    double least_line_s = 0;
+    double most_line_s = 0;
+};
+
+// The limits below are margins around the values of ITU-R BT.470, about as wide as a television's. They were
+// chosen by hand.
+/// Line sync has 4.7 us, and an equalising pulse half of that. Lines may be 6 % beyond those of both rasters.
+constexpr LineLimits television_lines{3.2e-6, 7e-6, 59.5e-6, 68e-6};
+constexpr LineLimits any_lines{0, 15e-6, 15e-6, 250e-6};  ///< which are measured only for an error
+constexpr double most_line_drift = 0.04;                  ///< of a line's length, once it is locked
+constexpr double least_broad_pulse_lines = 0.25;          ///< it has 0.43
+constexpr double least_vertical_sync_lines = 0.7;         ///< it has 2.5 or 3, and 7 from Arduino's TVout
+constexpr double most_vertical_sync_lines = 16;
+constexpr double least_field_lines = 240;
+constexpr double most_field_lines = 340;
+constexpr int most_late_lines = 5;                ///< of a vertical sync, as games lengthen a field
 constexpr std::size_t least_lines_to_lock = 150;  ///< of some 600 in a search
+constexpr float most_white = 1.15F;               ///< by the depth of sync; BT.601's codes reach 1.09
+
+bool is_television_field(double lines) {
+    return std::round(lines) >= least_field_lines && std::round(lines) <= most_field_lines;
+}
 
 /// The broad pulses that start a field.
 struct VerticalSync {
@@ -27,8 +41,9 @@ struct VerticalSync {
     double end = 0;
     bool may_be_cut = false;  ///< the samples begin within it
 
-    [[nodiscard]] double true_start(const Raster& raster, double period) const {
-        return may_be_cut ? std::min(start, end - raster.vertical_sync_lines * period) : start;
+    [[nodiscard]] double length() const { return end - start; }
+    [[nodiscard]] double true_start(double whole_length) const {
+        return may_be_cut ? std::min(start, end - whole_length) : start;
     }
 };
 
@@ -43,15 +58,15 @@ std::vector<VerticalSync> vertical_syncs(const std::vector<SyncPulse>& pulses, d
         syncs.back().end = pulse.start + pulse.width + serration_lines * period;
     }
     std::erase_if(syncs, [&](const VerticalSync& sync) {
-        const double lines = (sync.end - sync.start) / period;
+        const double lines = sync.length() / period;
         return lines > most_vertical_sync_lines || (lines < least_vertical_sync_lines && !sync.may_be_cut);
     });
     return syncs;
 }
 
-std::vector<SyncPulse> line_pulses(std::vector<SyncPulse> pulses, double rate_hz) {
+std::vector<SyncPulse> line_pulses(std::vector<SyncPulse> pulses, const LineLimits& limits, double rate_hz) {
     std::erase_if(pulses, [&](const SyncPulse& pulse) {
-        return pulse.width < least_line_pulse_s * rate_hz || pulse.width > most_line_pulse_s * rate_hz;
+        return pulse.width < limits.least_pulse_s * rate_hz || pulse.width > limits.most_pulse_s * rate_hz;
     });
     return pulses;
 }
@@ -79,22 +94,72 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
 }
 
 struct CompositeLock {
-    const Raster* raster = nullptr;
     SyncShape shape;
     double period = 0;
-    double field_lines = 0;  ///< with a half if it is interlaced
-    double next_sync = 0;    ///< where the next field should start
+    double line_s = 0;       ///< by which times are counted
+    double pulse_lines = 0;  ///< the width of line sync
+    double sync_length = 0;  ///< of vertical sync
+    double field_lines = 0;  ///< 0 if they could not be counted
+    bool is_interlaced = false;
+    double next_sync = 0;  ///< where the next field should start
     bool is_lost = false;
 
-    [[nodiscard]] bool is_interlaced() const { return field_lines != std::floor(field_lines); }
+    [[nodiscard]] const Raster& raster() const {
+        return 4 * field_lines < raster_525.frame_lines + raster_625.frame_lines ? raster_525 : raster_625;
+    }
 };
+
+/// The two syncs that most surely start and end a field. A dropout looks like one, but has another length.
+std::optional<std::array<VerticalSync, 2>> surest_field(const std::vector<VerticalSync>& syncs,
+                                                        double period) {
+    std::vector<std::array<VerticalSync, 2>> fields;
+    for (auto first = syncs.begin(); first != syncs.end(); ++first) {
+        const auto next = std::find_if(first + 1, syncs.end(), [&](const VerticalSync& sync) {
+            return first->may_be_cut || std::abs(sync.length() - first->length()) < first->length() / 2;
+        });
+        if (next != syncs.end()) fields.push_back({*first, *next});
+    }
+    if (fields.empty()) return std::nullopt;
+    return std::ranges::min(fields, {}, [&](const std::array<VerticalSync, 2>& field) {
+        return std::pair(!is_television_field((field[1].start - field[0].start) / period),
+                         std::abs(field[1].length() - field[0].length()));
+    });
+}
+
+/// Measures the fields between the vertical syncs among `pulses`, whose lines are `run`.
+CompositeLock measure_fields(const std::vector<SyncPulse>& pulses, const LineRun& run, double first_sample) {
+    const std::vector<VerticalSync> syncs = vertical_syncs(pulses, run.period, first_sample);
+    CompositeLock lock{.period = run.period, .pulse_lines = run.width / run.period};
+    const auto field = surest_field(syncs, run.period);
+    if (!field) return lock;
+    // The ZX81 starts its lines afresh after each vertical sync, so a half line alone is no interlace.
+    const bool lines_restart = std::ranges::any_of(*field, [&](const VerticalSync& sync) {
+        constexpr double least_shift_lines = 0.2;  // more than where a tape changes heads
+        const auto after = std::ranges::upper_bound(run.starts, sync.end);
+        return after != run.starts.begin() && after != run.starts.end() &&
+               std::abs(std::remainder((*after - *(after - 1)) / run.period, 1)) > least_shift_lines;
+    });
+    lock.sync_length = field->back().length();
+    lock.next_sync = field->front().true_start(lock.sync_length);
+    const auto lines_between = [&](double from, double to) { return (to - from) / run.period; };
+    const double steps_a_line = lines_restart ? 10 : 2;
+    lock.field_lines =
+        std::round(steps_a_line * lines_between(lock.next_sync, field->back().start)) / steps_a_line;
+    lock.is_interlaced = !lines_restart && lock.field_lines != std::floor(lock.field_lines);
+    for (const VerticalSync& sync : syncs) {  // a search holds at most one field before that
+        const double start = sync.true_start(lock.sync_length);
+        if (std::abs(lines_between(start, lock.next_sync) - lock.field_lines) <= most_late_lines)
+            lock.next_sync = start;
+    }
+    return lock;
+}
 
 constexpr LockRules composite_rules{.sync_channel = 0,
                                     .trace_step_s = 0.5e-6,
                                     .search_step_s = 0.018,
-                                    .longest_field_s = 0.022,
-                                    .kept_lines = 3,
-                                    .skipped_lines = 8};
+                                    .longest_field_s = 0.024,
+                                    .kept_lines = most_late_lines + 1,
+                                    .skipped_lines = most_late_lines + most_vertical_sync_lines + 1};
 
 class CompositeDecoder : public LockingDecoder<CompositeLock> {
 public:
@@ -102,9 +167,14 @@ public:
         : LockingDecoder(rate_hz, composite_rules), levels_{.has_setup = has_setup} {}
 
     [[nodiscard]] std::string advice() const override {
-        return "Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
-               "type=s16. It must hold a whole frame of NTSC or PAL; SECAM and the RF of a tape or a disc "
-               "are not decoded";
+        const LineLimits& limits = television_lines;
+        return fmt::format(
+            "{}. Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
+            "type=s16. It must hold a whole frame, with lines at {:.1f} to {:.1f} kHz, pulses of {:g} to "
+            "{:g} us and "
+            "{} to {} lines in a field; SECAM and the RF of a tape or a disc are not decoded",
+            measured_, 1e-3 / limits.most_line_s, 1e-3 / limits.least_line_s, limits.least_pulse_s * 1e6,
+            limits.most_pulse_s * 1e6, least_field_lines, most_field_lines);
     }
 
 private:
@@ -114,101 +184,130 @@ private:
         bool is_top = false;  ///< its vertical sync starts with a line, and not in the middle of one
     };
 
-    /// Tries both polarities, and the depths that sync can have in a black picture and in a bright one.
-    std::optional<CompositeLock> find_lock(SampleWindow& samples, bool /*has_ended*/) override {
-        const auto first = static_cast<double>(samples.begin());
+    /// The most pulses at regular distances, with either polarity and with the depths that sync can have in
+    /// a bright picture and in a black one. A white bar is regular too, but is not on every line.
+    [[nodiscard]] std::pair<LineRun, float> longest_run(const LineLimits& limits) const {
         const float range = trace_.usual_range();
-        std::optional<CompositeLock> best;
-        std::size_t most_lines = least_lines_to_lock;
-        for (const float part : {0.25F, 0.35F, 0.6F, 1.0F}) {
+        std::pair<LineRun, float> best;  // with its sign
+        for (const float part : {0.25F, 0.35F, 0.6F, 1.0F, 0.14F}) {
             for (const float sign : {1.0F, -1.0F}) {
-                const LineRun run =
-                    regular_pulses(line_pulses(trace_.pulses({sign, part * range}), rate_hz_),
-                                   least_composite_line_s * rate_hz_, most_composite_line_s * rate_hz_);
-                if (run.starts.size() <= most_lines || run.depth <= 0) continue;
-                if (const auto lock = count_field_lines({sign, run.depth}, run.period, first)) {
-                    best = lock;
-                    most_lines = run.starts.size();
-                }
+                LineRun run =
+                    regular_pulses(line_pulses(trace_.pulses({sign, part * range}), limits, rate_hz_),
+                                   limits.least_line_s * rate_hz_, limits.most_line_s * rate_hz_);
+                if (run.depth > 0 &&
+                    run.starts.size() > std::max(least_lines_to_lock, best.first.starts.size()))
+                    best = {std::move(run), sign};
             }
+            constexpr double all_lines = 0.95;  // but for those around vertical sync
+            if (static_cast<double>(best.first.starts.size()) * best.first.period >
+                all_lines * trace_.length())
+                break;
         }
-        if (!best) return std::nullopt;
-        const SampleSteps steps = measure_steps(samples, best->next_sync + 100 * best->period, best->period);
-        levels_.code_step = steps.least;
-        return steps.wrap_around ? std::nullopt : best;
+        return best;
     }
 
-    /// Finds the raster from the distance between vertical syncs. The last two are the surest to be whole.
-    [[nodiscard]] std::optional<CompositeLock> count_field_lines(SyncShape shape, double period,
-                                                                 double first) const {
-        const std::vector<VerticalSync> syncs = vertical_syncs(trace_.pulses(shape), period, first);
-        for (std::size_t i = syncs.size(); i-- > 1;) {
-            for (const Raster* raster : {&raster_525, &raster_625}) {
-                const double lines =
-                    std::round(2 * (syncs[i].start - syncs[i - 1].true_start(*raster, period)) / period) / 2;
-                if (std::abs(lines - raster->frame_lines / 2.0) > most_odd_field_lines) continue;
-                return CompositeLock{raster, shape, period, lines, syncs.front().true_start(*raster, period)};
-            }
-        }
-        return std::nullopt;
+    /// Empty without line sync.
+    std::optional<CompositeLock> measure_syncs(const LineLimits& limits, double first_sample) {
+        const auto [run, sign] = longest_run(limits);
+        if (run.starts.empty()) return std::nullopt;
+        CompositeLock lock = measure_fields(trace_.pulses({sign, run.depth}), run, first_sample);
+        lock.shape = {sign, run.depth};
+        lock.line_s = line_s_to_count(run.period / rate_hz_, lock.raster().line_s);
+        note_syncs(run, lock.field_lines);
+        return lock;
+    }
+
+    std::optional<CompositeLock> find_lock(SampleWindow& samples, bool /*has_ended*/) override {
+        const auto first = static_cast<double>(samples.begin());
+        const std::optional<CompositeLock> lock = measure_syncs(television_lines, first);
+        if (!lock && !has_counted_lines_) measure_syncs(any_lines, first);
+        if (!lock || !is_television_field(lock->field_lines)) return std::nullopt;
+        const SampleSteps steps = measure_steps(samples, lock->next_sync + 100 * lock->period, lock->period);
+        levels_.code_step = steps.least;
+        return steps.wrap_around ? std::nullopt : lock;
+    }
+
+    /// Like a television, this takes sync for weak when the picture is too bright by it. That fades over some
+    /// 20 s, so that one damaged field does not dim all that follow.
+    void limit_white(float brightest) {
+        constexpr float fading_a_field = 0.9998F;
+        levels_.sync_weakness =
+            std::max(fading_a_field * levels_.sync_weakness, brightest > most_white ? brightest : 1);
     }
 
     /// Moves the lock on to the next field. Empty if the field is not whole.
     std::optional<FoundField> read_field(SampleWindow& samples, CompositeLock& lock) {
-        const Raster& raster = *lock.raster;
-        const int lines_to_end = raster.lines_to_picture + raster.field_rows;
+        const Raster& raster = lock.raster();
+        constexpr int lines_before_sync = 2;  // which equalising pulses may fill
+        const int lines_to_end = std::min(raster.lines_to_picture + raster.field_rows,
+                                          static_cast<int>(lock.field_lines) - lines_before_sync);
         trace_.read(samples, lock.next_sync - composite_rules.kept_lines * lock.period,
-                    lock.next_sync + (lines_to_end + 1) * lock.period);
+                    lock.next_sync + (lines_to_end + most_late_lines + 1) * lock.period);
         const std::vector<SyncPulse> all_pulses = trace_.pulses(lock.shape);
         const auto syncs = vertical_syncs(all_pulses, lock.period, static_cast<double>(samples.begin()));
         if (syncs.empty()) return std::nullopt;
-        const double sync = syncs.front().true_start(raster, lock.period);
-        // Some consoles change between 262 and 263 lines, but half a line is a change of scanning.
+        const auto lateness = [&](const VerticalSync& found) {
+            return std::abs(found.start - lock.next_sync);
+        };
+        const double sync = std::ranges::min(syncs, {}, lateness).true_start(lock.sync_length);
+        // Consoles change their number of lines, but half a line is a change of scanning.
         const long half_lines_late = std::lround(2 * (sync - lock.next_sync) / lock.period);
-        if (std::abs(half_lines_late) > 2 || half_lines_late % 2 != 0) return std::nullopt;
+        if (std::abs(half_lines_late) > 2L * most_late_lines || half_lines_late % 2 != 0) return std::nullopt;
 
-        const std::vector<SyncPulse> pulses = line_pulses(all_pulses, rate_hz_);
+        const std::vector<SyncPulse> pulses = line_pulses(all_pulses, television_lines, rate_hz_);
         const double earliest = sync + (raster.lines_to_picture - 0.25) * lock.period;
         const auto pulse = std::ranges::lower_bound(pulses, earliest, {}, &SyncPulse::start);
         if (pulse == pulses.end()) return std::nullopt;
         const double first = earliest + std::fmod(pulse->start - earliest, lock.period);
         auto lines = follow_lines(pulses, {.first = first,
                                            .period = lock.period,
-                                           .count = raster.field_rows,
+                                           .count = lines_to_end - raster.lines_to_picture,
                                            .smoothing_lines = 8,
                                            .loose_lines = 8});
-        if (!lines || std::abs(lines->period / (raster.line_s * rate_hz_) - 1) > most_line_drift ||
+        if (!lines || std::abs(lines->period / (lock.line_s * rate_hz_) - 1) > most_line_drift ||
             !samples.reaches(lines->starts.back() + 0.9 * lines->period))
             return std::nullopt;
         lock.period = lines->period;
         lock.shape.depth = lines->depth;
         lock.next_sync = sync + lock.field_lines * lock.period;
-        return FoundField{
-            {&raster, std::move(*lines), lock.shape.sign}, sync, first - earliest < lock.period / 2};
+        limit_white((trace_.bright_range() / lines->depth - 1) * raster.sync_depth);
+        return FoundField{{.raster = &raster,
+                           .lines = std::move(*lines),
+                           .sign = lock.shape.sign,
+                           .pulse_s = lock.pulse_lines * raster.line_s,
+                           .has_odd_length = 2 * lock.field_lines != raster.frame_lines},
+                          sync,
+                          first - earliest < lock.period / 2};
     }
 
     std::optional<SampledFrame> read_frame(SampleWindow& samples, CompositeLock& lock) override {
         std::vector<TelevisionField> fields;
         double start = 0;
-        while (fields.size() < (lock.is_interlaced() ? 2 : 1)) {
+        while (fields.size() < (lock.is_interlaced ? 2 : 1)) {
             std::optional<FoundField> found = read_field(samples, lock);
             lock.is_lost = !found;
-            if (!found || (lock.is_interlaced() && found->is_top != fields.empty())) return std::nullopt;
+            if (!found || (lock.is_interlaced && found->is_top != fields.empty())) return std::nullopt;
             if (fields.empty()) start = found->sync;
             fields.push_back(std::move(found->field));
         }
         if (!has_started_ && is_secam(samples, fields.front())) {
             fail(
-                "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. Like the RF of a "
-                "tape, that is not decoded; make a video of it with another program",
-                samples.input().name);
+                "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. {}. Like the RF of "
+                "a "
+                "tape, SECAM is not decoded; make a video of it with another program",
+                samples.input().name, measured_);
         }
         has_started_ = true;
         SampledFrame frame = decoder_.decode(samples, fields, levels_);
         const double lines = lock.field_lines * static_cast<double>(fields.size());
         frame.start = start;
         frame.samples = lines * lock.period;
-        frame.seconds = lines * lock.raster->line_s;
+        frame.seconds = lines * lock.line_s;
+        if (lock.line_s != lock.raster().line_s ||
+            std::abs(2 * lock.field_lines - lock.raster().frame_lines) > 1)
+            frame.description +=
+                fmt::format(" in fields of {:g} lines at {:.2f} kHz", lock.field_lines, 1e-3 / lock.line_s);
+        if (levels_.sync_weakness > 1) frame.description += ", with weak sync";
         return frame;
     }
 

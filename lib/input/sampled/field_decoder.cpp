@@ -4,6 +4,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "input/sampled/wss.hpp"
+
 namespace paneldrive {
 namespace {
 
@@ -72,7 +74,7 @@ FieldScale measure_scale(SampleWindow& samples, const TelevisionField& field,
             const float by_burst = carrier->burst_amplitude * raster.sync_depth / raster.burst_amplitude;
             if (std::abs(by_burst - measured) < doubt_codes * levels.code_step) depth = by_burst;
         }
-        white = depth / raster.sync_depth;
+        white = levels.sync_weakness * depth / raster.sync_depth;
         for (std::size_t line = 0; line < porch.tips.size(); ++line)
             scale.blacks.push_back((porch.tips[line] + measured + porch.blankings[line]) / 2 + setup * white);
     }
@@ -112,15 +114,21 @@ struct PictureLines {
     }
 };
 
+void make_black(FieldRows rows, int line) {
+    const auto [luma, blue, red] = rows.codes(line);
+    std::fill_n(luma, rows.picture->width, static_cast<std::uint16_t>(kernels::black_code));
+    for (std::uint16_t* chroma : {blue, red})
+        std::fill_n(chroma, rows.picture->width / 2, static_cast<std::uint16_t>(kernels::grey_code));
+}
+
 void decode_monochrome(const PictureLines& lines, FieldRows rows) {
     const std::size_t width = rows.picture->width;
     AlignedVector<float> levels(kernels::whole_level_blocks(width));
-    for (int line = 0; line < lines.field.raster->field_rows; ++line) {
+    for (int line = 0; line < std::ssize(lines.steps); ++line) {
+        make_black(rows, line);
         lines.read(line, {0, 1, width}, levels.data());
-        const auto [luma, blue, red] = rows.codes(line);
-        kernels::round_to_codes(levels.data(), kernels::luma_codes, kernels::black_code, width, luma);
-        for (std::uint16_t* chroma : {blue, red})
-            std::fill_n(chroma, width / 2, static_cast<std::uint16_t>(kernels::grey_code));
+        kernels::round_to_codes(levels.data(), kernels::luma_codes, kernels::black_code, width,
+                                rows.codes(line)[0]);
     }
 }
 
@@ -155,7 +163,7 @@ void decode_colour(const PictureLines& lines, const Subcarrier& carrier, FieldRo
         kernels::split_line(*line_at(line), pairs);
     };
 
-    const int count = lines.field.raster->field_rows;
+    const auto count = static_cast<int>(lines.steps.size());
     const int comb_distance = carrier.system->alternates ? 2 : 1;
     for (int line = 0; line < comb_distance; ++line) split(line);
     for (int line = 0; line < count; ++line) {
@@ -192,6 +200,19 @@ SampledFrame FieldDecoder::decode(SampleWindow& samples, std::span<const Televis
             carrier = lock_subcarrier(samples, fields[i], system, least_burst * fields[i].lines.depth);
         decode_field(samples, fields[i], carrier, levels, {frame.picture.get(), i, count});
     }
+    if (&raster == &raster_625) {
+        constexpr int frames_to_bridge = 25;  // so that a worn tape does not change its shape; chosen by hand
+        const FieldRows top{frame.picture.get()};
+        const std::optional<bool> is_wide =
+            read_wss_widescreen({top.codes(0)[0], static_cast<std::size_t>(width)});
+        if (is_wide) {
+            wide_frames_ = *is_wide ? frames_to_bridge : 0;
+            make_black(top, 0);
+        } else if (wide_frames_ > 0) {
+            --wide_frames_;
+        }
+        frame.is_widescreen = wide_frames_ > 0;
+    }
     return frame;
 }
 
@@ -205,7 +226,9 @@ void FieldDecoder::decode_field(SampleWindow& samples, const TelevisionField& fi
         resampler_ = Resampler::low_pass(step);
         resampler_step_ = step;
     }
-    std::vector<double> steps(field.raster->field_rows, step);
+    std::vector<double> steps(field.lines.starts.size(), step);
+    for (auto line = static_cast<int>(steps.size()); line < field.raster->field_rows; ++line)
+        make_black(rows, line);
     if (carrier)
         std::ranges::transform(carrier->cycle_samples, steps.begin(), [](double cycle) { return cycle / 4; });
     const PictureLines lines{

@@ -8,7 +8,8 @@ namespace paneldrive {
 
 struct CompositeLevels {
     bool has_setup = true;
-    float code_step = 0;  ///< the least by which two samples differ
+    float code_step = 0;      ///< the least by which two samples differ
+    float sync_weakness = 1;  ///< how many times deeper sync would be, if it kept to the standard
     /// Black and white, if the file states them. Otherwise each line's sync tells them.
     std::optional<std::pair<float, float>> stated;
 };
@@ -29,7 +30,8 @@ struct FieldRows {
 
 class FieldDecoder {
 public:
-    /// From one field, or from two with the top one first. Sets only the picture and the description.
+    /// From one field, or from two with the top one first. Sets only the picture, its shape and the
+    /// description.
     SampledFrame decode(SampleWindow& samples, std::span<const TelevisionField> fields,
                         const CompositeLevels& levels);
 
@@ -39,6 +41,7 @@ private:
                       FieldRows rows);
 
     const ColourSystem* system_ = nullptr;  ///< of the last frame in colour
+    int wide_frames_ = 0;                   ///< for which the last WSS still says 16:9
     std::optional<Resampler> resampler_;
     double resampler_step_ = 0;
 };

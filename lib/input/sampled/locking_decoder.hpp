@@ -24,8 +24,9 @@ public:
         const auto first = static_cast<double>(samples.begin());
         if (!lock_) {
             const double last = first + (rules_.search_step_s + rules_.longest_field_s) * rate_hz_;
-            trace_.read(samples, first, last);
-            lock_ = find_lock(samples, !samples.reaches(last));
+            const bool has_ended = !samples.reaches(last);
+            trace_.read(samples, first, has_ended ? static_cast<double>(samples.end()) : last);
+            lock_ = find_lock(samples, has_ended);
         }
         if (!lock_) {
             samples.release_before(first + rules_.search_step_s * rate_hz_);
@@ -42,8 +43,23 @@ protected:
     LockingDecoder(double rate_hz, const LockRules& rules)
         : rate_hz_(rate_hz), trace_(rules.sync_channel, rate_hz, rules.trace_step_s), rules_(rules) {}
 
+    /// Keeps what an error will say of the syncs. `lines` lie between two vertical syncs, or are 0.
+    void note_syncs(const LineRun& run, double lines) {
+        if (has_counted_lines_) return;
+        has_counted_lines_ = lines > 0;
+        const double line_hz = rate_hz_ / run.period;
+        measured_ = fmt::format("Its line sync has {:.2f} kHz and pulses of {:.1f} us", line_hz / 1000,
+                                run.width / rate_hz_ * 1e6);
+        measured_ += lines > 0 ? fmt::format(", and its vertical sync {:.1f} Hz and {:g} lines",
+                                             line_hz / lines, lines)
+                               : fmt::format(", but no two vertical syncs come within {:g} ms",
+                                             1000 * rules_.longest_field_s);
+    }
+
     double rate_hz_;
     SyncTrace trace_;
+    std::string measured_ = "It has no regular line sync";
+    bool has_counted_lines_ = false;  ///< and so `measured_` is complete
 
 private:
     /// Searches `trace_`, which starts with the first sample. `has_ended` if the input ends within it.

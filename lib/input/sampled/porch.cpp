@@ -12,15 +12,21 @@ using Phasor = std::complex<float>;
 constexpr double tip_centre_s = 2.35e-6;
 constexpr double tip_s = 3.2e-6;
 constexpr double burst_s = 2.2e-6;
+constexpr double pulse_edge_s = 0.3e-6;  ///< of which the windows keep clear, if sync is short or long
 
 // These limits were chosen by hand.
 constexpr double standard_count_cycles = 0.05;  ///< a line this near to the standard's count has that count
+constexpr double exact_count_cycles = 0.004;    ///< the same for odd fields, which come from no tape
 constexpr float least_burst_agreement = 0.5F;   ///< 1 if all bursts turn alike, and near 0 for noise
 constexpr double least_line_burst = 0.4;        ///< of the field's usual burst; below it is a dropout
 constexpr double least_jitter_ratio = 1.5;      ///< of the noise in angle to that in length; 1 without jitter
 
 Phasor turned_by(double cycles) {
     return std::polar(1.0F, static_cast<float>(full_turn * (cycles - std::floor(cycles))));
+}
+
+double porch_centre_s(const TelevisionField& field) {
+    return std::max(burst_centre_s, field.pulse_s + pulse_edge_s + burst_s / 2);
 }
 
 /// For each line, the amplitude and the phase of a tone at `centre_s`, through a Hann window. For 0 Hz it
@@ -62,9 +68,22 @@ float usual_amplitude(const std::vector<Phasor>& tones) {
     return std::sqrt(median_of(std::move(powers)));
 }
 
+/// Whether the bursts are nearer to `other_hz` than to `tone_hz`, by how far they turn along their length.
+bool is_nearer_to(double other_hz, SampleWindow& samples, const TelevisionField& field, double tone_hz) {
+    constexpr double apart_s = 0.7e-6;
+    const auto early =
+        measure_tones(samples, field, porch_centre_s(field) - apart_s / 2, burst_s - apart_s, tone_hz);
+    const auto late =
+        measure_tones(samples, field, porch_centre_s(field) + apart_s / 2, burst_s - apart_s, tone_hz);
+    Phasor turn = 0;
+    for (std::size_t line = 0; line < early.size(); ++line) turn += late[line] * std::conj(early[line]);
+    const double more_hz = std::arg(turn * turned_by(-tone_hz * apart_s)) / full_turn / apart_s;
+    return std::abs(tone_hz + more_hz - other_hz) < std::abs(more_hz);
+}
+
 /// Sets the cycles in a line and the first sign of V. False if the bursts do not turn as the system's do.
 bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, double standard_cycles,
-                  Subcarrier& carrier) {
+                  double tolerance_cycles, Subcarrier& carrier) {
     const bool alternates = carrier.system->alternates;
     Phasor turn = 0;
     float power = 0;
@@ -79,7 +98,7 @@ bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, dou
     const double fraction = std::arg(turn) / full_turn;
     const double ambiguity = alternates ? 0.5 : 1;
     const bool is_standard =
-        std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < standard_count_cycles;
+        std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < tolerance_cycles;
     const double steps =
         std::round(((is_standard ? standard_cycles : cycles_by_clock) - fraction) / ambiguity);
     carrier.cycles_a_line = fraction + steps * ambiguity;
@@ -135,27 +154,37 @@ void steady_phases(const LineRun& lines, Subcarrier& carrier) {
 }  // namespace
 
 PorchLevels measure_porch_levels(SampleWindow& samples, const TelevisionField& field) {
+    const double tip_length_s = std::clamp(2 * (field.pulse_s - pulse_edge_s - tip_centre_s), 1e-6, tip_s);
     PorchLevels levels;
-    for (const Phasor tip : measure_tones(samples, field, tip_centre_s, tip_s, 0))
+    for (const Phasor tip : measure_tones(samples, field, tip_centre_s, tip_length_s, 0))
         levels.tips.push_back(tip.real());
-    for (const Phasor blanking : measure_tones(samples, field, burst_centre_s, burst_s, 0))
+    for (const Phasor blanking : measure_tones(samples, field, porch_centre_s(field), burst_s, 0))
         levels.blankings.push_back(blanking.real());
     return levels;
 }
 
 std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const TelevisionField& field,
                                           const ColourSystem& system, float least_amplitude) {
-    Subcarrier carrier{
-        .system = &system,
-        .phases = measure_tones(samples, field, burst_centre_s, burst_s, system.subcarrier_hz)};
+    const double line_s = field.lines.period / samples.input().rate_hz;
+    const double cycles_by_clock = system.subcarrier_hz * line_s;
+    // Where lines are off their rate, the subcarrier is off with them if the sample rate is wrong, but keeps
+    // its frequency if it has a crystal of its own.
+    const double crystal_hz = cycles_by_clock / field.raster->line_s;
+    const bool has_crystal = line_s_to_count(line_s, field.raster->line_s) != field.raster->line_s &&
+                             is_nearer_to(crystal_hz, samples, field, system.subcarrier_hz);
+    const double tone_hz = has_crystal ? crystal_hz : system.subcarrier_hz;
+    Subcarrier carrier{.system = &system,
+                       .phases = measure_tones(samples, field, porch_centre_s(field), burst_s, tone_hz)};
     carrier.burst_amplitude = usual_amplitude(carrier.phases);
-    const double cycles_by_clock = system.subcarrier_hz * field.lines.period / samples.input().rate_hz;
     if (carrier.burst_amplitude <= least_amplitude ||
-        !count_cycles(carrier.phases, cycles_by_clock, system.subcarrier_hz * field.raster->line_s, carrier))
+        !count_cycles(carrier.phases, cycles_by_clock, tone_hz * field.raster->line_s,
+                      field.has_odd_length ? exact_count_cycles : standard_count_cycles, carrier))
         return std::nullopt;
+    const double late_cycles = (porch_centre_s(field) - burst_centre_s) * tone_hz;
     // NTSC's burst lies at 180 degrees from U, and PAL's at 135 towards the line's V.
     for (std::size_t line = 0; line < carrier.phases.size(); ++line)
-        carrier.phases[line] *= system.alternates ? turned_by(-0.375 * carrier.v_sign(line)) : -1;
+        carrier.phases[line] *=
+            turned_by(-late_cycles - (system.alternates ? 0.375 * carrier.v_sign(line) : 0.5));
     steady_phases(field.lines, carrier);
     return carrier;
 }

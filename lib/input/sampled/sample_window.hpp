@@ -16,6 +16,8 @@ public:
     [[nodiscard]] const SampleInput& input() const { return input_; }
     /// The first sample that is not released.
     [[nodiscard]] std::int64_t begin() const { return begin_; }
+    /// The first sample that is not read yet.
+    [[nodiscard]] std::int64_t end() const { return end_; }
     /// Whether the input is long enough to have that sample.
     bool reaches(double sample);
     /// With full scale at -1 and 1. The nearest sample stands in for one that is released or past the end.

@@ -7,10 +7,11 @@ namespace paneldrive {
 namespace {
 
 // These limits were chosen by hand.
-constexpr double block_s = 72e-6;             ///< the longest line is 65.3 us
-constexpr float pulse_entry = 0.45F;          ///< of the depth, above the tip
-constexpr float pulse_exit = 0.6F;            ///< higher, so that noise does not split a pulse
-constexpr double most_spacing_error = 0.01;   ///< of a line that counts for the mean
+constexpr double block_s = 72e-6;            ///< the longest line is 68 us
+constexpr float pulse_entry = 0.45F;         ///< of the depth, above the tip
+constexpr float pulse_exit = 0.6F;           ///< higher, so that noise does not split a pulse
+constexpr double most_spacing_error = 0.01;  ///< of a line that counts for the mean
+constexpr double most_clock_error = 0.005;
 constexpr double line_tolerance = 0.03;       ///< of a line, for the place of its pulse
 constexpr double loose_line_factor = 5;       ///< on that, where a tape changes heads
 constexpr double least_jitter_samples = 0.7;  ///< sampling alone moves an edge by up to half a sample
@@ -88,11 +89,13 @@ void SyncTrace::read(SampleWindow& samples, double first, double last) {
     }
 }
 
-float SyncTrace::usual_range() const {
+float SyncTrace::range_at_rank(double part) const {
     std::vector<float> ranges;
     ranges.reserve(block_ranges_.size());
     for (const auto& [lowest, highest] : block_ranges_) ranges.push_back(highest - lowest);
-    return median_of(std::move(ranges));
+    const auto chosen = ranges.begin() + static_cast<int>(part * static_cast<double>(ranges.size()));
+    std::ranges::nth_element(ranges, chosen);
+    return *chosen;
 }
 
 /// The pulse lies from step `begin` up to step `end`. Its own levels say where its edge is half way.
@@ -104,7 +107,8 @@ SyncPulse SyncTrace::measure(std::size_t begin, std::size_t end, float sign) con
         return sum / static_cast<float>(to - from);
     };
     const float tip = mean(begin + 1, std::clamp(end - 2, begin + 2, begin + 16));
-    const float after = mean(end + 2, end + 7);
+    constexpr std::size_t steps_to_picture = 18;  // in composite video, however long the pulse is
+    const float after = mean(end + 2, std::clamp(begin + steps_to_picture, end + 4, end + 7));
     const float half = (tip + after) / 2;
     std::size_t below = begin;
     if (level(below) >= half) ++below;
@@ -140,22 +144,29 @@ LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, doubl
     LineRun run;
     std::vector<double> spacings;
     std::vector<float> depths;
+    std::vector<double> widths;
     for (std::size_t i = 1; i < pulses.size(); ++i) {
         const double spacing = pulses[i].start - pulses[i - 1].start;
         if (spacing < least || spacing > most) continue;
         run.starts.push_back(pulses[i - 1].start);
         spacings.push_back(spacing);
         depths.push_back(pulses[i - 1].depth);
+        widths.push_back(pulses[i - 1].width);
     }
     run.depth = median_of(std::move(depths));
+    run.width = median_of(std::move(widths));
     // The mean is the more exact, because the errors of consecutive spacings cancel.
     const double median = median_of(spacings);
     std::erase_if(spacings,
                   [&](double spacing) { return std::abs(spacing / median - 1) > most_spacing_error; });
-    if (!spacings.empty())
-        run.period =
-            std::accumulate(spacings.begin(), spacings.end(), 0.0) / static_cast<double>(spacings.size());
+    if (spacings.size() <= run.starts.size() / 2) return {};
+    run.period =
+        std::accumulate(spacings.begin(), spacings.end(), 0.0) / static_cast<double>(spacings.size());
     return run;
+}
+
+double line_s_to_count(double measured_s, double standard_s) {
+    return std::abs(measured_s / standard_s - 1) < most_clock_error ? standard_s : measured_s;
 }
 
 std::optional<LineRun> follow_lines(const std::vector<SyncPulse>& pulses, const LineSearch& search) {

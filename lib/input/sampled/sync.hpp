@@ -32,11 +32,15 @@ public:
 
     /// Leaves out what is released already.
     void read(SampleWindow& samples, double first, double last);
+    [[nodiscard]] double length() const { return static_cast<double>(levels_.size()) * step_; }
     /// The median, over the lines, of the distance from the lowest level to the highest.
-    [[nodiscard]] float usual_range() const;
+    [[nodiscard]] float usual_range() const { return range_at_rank(0.5); }
+    /// The same distance in the brightest tenth of the lines, of which test signals fill less.
+    [[nodiscard]] float bright_range() const { return range_at_rank(0.9); }
     [[nodiscard]] std::vector<SyncPulse> pulses(SyncShape shape) const;
 
 private:
+    [[nodiscard]] float range_at_rank(double part) const;
     [[nodiscard]] SyncPulse measure(std::size_t begin, std::size_t end, float sign) const;
 
     int channel_;
@@ -54,12 +58,17 @@ struct LineRun {
     std::vector<double> lengths;  ///< of each line, without jitter; only from follow_lines()
     double period = 0;            ///< their mean
     float depth = 0;              ///< of their pulses
+    double width = 0;             ///< of those; only from regular_pulses()
     bool jitters = false;         ///< whole lines come early and late, and `starts` follows them
 };
 
 /// The pulses that are followed by another one `least` to `most` samples later, and the usual spacing of
-/// those.
+/// those. Empty unless most of them have that spacing.
 LineRun regular_pulses(const std::vector<SyncPulse>& pulses, double least, double most);
+
+/// The length of a line by which times are counted: the standard's, unless more than the errors of clocks
+/// and tapes lies between it and the measured one.
+double line_s_to_count(double measured_s, double standard_s);
 
 struct LineSearch {
     double first = 0;  ///< near the first line's start

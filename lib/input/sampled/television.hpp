@@ -10,7 +10,6 @@ namespace paneldrive {
 struct Raster {
     int frame_lines = 0;
     double line_s = 0;
-    double vertical_sync_lines = 0;
     int lines_to_picture = 0;  ///< from the start of the first field's vertical sync to line 23
     int field_rows = 0;
     double picture_start_s = 0;  ///< from the leading edge of a line's sync
@@ -24,7 +23,6 @@ struct Raster {
 
 inline constexpr Raster raster_525{.frame_lines = 525,
                                    .line_s = 286 / 4.5e6,
-                                   .vertical_sync_lines = 3,
                                    .lines_to_picture = 19,
                                    .field_rows = 240,  // lines 23 to 262 and 286 to 525, as in SMPTE RP 202
                                    .picture_start_s = 9.2e-6,
@@ -35,7 +33,6 @@ inline constexpr Raster raster_525{.frame_lines = 525,
 
 inline constexpr Raster raster_625{.frame_lines = 625,
                                    .line_s = 64e-6,
-                                   .vertical_sync_lines = 2.5,
                                    .lines_to_picture = 22,
                                    .field_rows = 288,
                                    .picture_start_s = 10.4e-6,
@@ -51,11 +48,12 @@ struct ColourSystem {
 };
 
 /// The usual one of each raster comes first.
-inline constexpr std::array<ColourSystem, 6> colour_systems{{{"NTSC", 525, 315e6 / 88, false},
+inline constexpr std::array<ColourSystem, 7> colour_systems{{{"NTSC", 525, 315e6 / 88, false},
                                                              {"PAL", 625, 4'433'618.75, true},
                                                              {"PAL-M", 525, 227.25 * 4.5e6 / 286, true},
                                                              {"PAL-N", 625, 3'582'056.25, true},
                                                              {"PAL-60", 525, 4'433'618.75, true},
-                                                             {"NTSC 4.43", 525, 4'433'618.75, false}}};
+                                                             {"NTSC 4.43", 525, 4'433'618.75, false},
+                                                             {"NTSC-50", 625, 315e6 / 88, false}}};
 
 }  // namespace paneldrive

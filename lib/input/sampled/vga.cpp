@@ -1,4 +1,4 @@
-// Locks to the frames of VGA video, and recognises its mode.
+// Locks to the frames of VGA video, and measures its syncs.
 #include "input/sampled/locking_decoder.hpp"
 
 #include <cmath>
@@ -12,28 +12,14 @@ constexpr int vga_channels = 5;  // red, green, blue, and the two below
 constexpr int horizontal_sync_channel = 3;
 constexpr int vertical_sync_channel = 4;
 
-/// The sizes of the LCX026ALE's computer modes, with the timings of VESA's DMT. PC-98's porches are assumed.
-constexpr std::array<VgaMode, 11> vga_modes{{
-    {25.175e6, {96, 48, 640, 800}, {2, 33, 480, 525}},
-    {50e6, {120, 64, 800, 1040}, {6, 23, 600, 666}},
-    {21.0526e6, {64, 80, 640, 848}, {8, 25, 400, 440}},
-    {25.175e6, {96, 48, 640, 800}, {2, 35, 400, 449}},
-    {31.5e6, {40, 128, 640, 832}, {3, 28, 480, 520}},
-    {31.5e6, {64, 120, 640, 840}, {3, 16, 480, 500}},
-    {36e6, {56, 80, 640, 832}, {3, 25, 480, 509}},
-    {36e6, {72, 128, 800, 1024}, {2, 22, 600, 625}},
-    {40e6, {128, 88, 800, 1056}, {4, 23, 600, 628}},
-    {49.5e6, {80, 160, 800, 1056}, {3, 21, 600, 625}},
-    {56.25e6, {64, 152, 800, 1048}, {3, 27, 600, 631}},
-}};
-
-// The limits below are margins around those modes. Their widths were chosen by hand.
+// The limits below are margins around the known modes. Their widths were chosen by hand.
 constexpr double most_vga_pulse_s = 6e-6;  ///< the longest is 3.8 us
 constexpr double least_vga_line_s = 8e-6;  ///< far beyond the modes, so that an error can name other rates
 constexpr double most_vga_line_s = 70e-6;
 constexpr std::size_t least_vga_lines = 200;  ///< of 670 or more in a search
 constexpr float least_vga_sync_depth = 0.7F;  ///< of the range of a channel that carries nothing else
-constexpr double most_mode_error = 0.015;     ///< of a line's length; twice this loses a lock
+constexpr double most_vga_drift = 0.03;       ///< of a line's length, once it is locked
+constexpr int most_vga_sync_lines = 16;
 
 /// The level of vertical sync in the middle of a line, far from wherever it changes.
 float vertical_level(SampleWindow& samples, double line_start, double period) {
@@ -53,7 +39,7 @@ struct VerticalSlicer {
 };
 
 struct VgaLock {
-    const VgaMode* mode = nullptr;
+    std::vector<VgaMode> modes;  ///< from modes_near()
     SyncShape shape;
     VerticalSlicer vertical;
     double period = 0;
@@ -64,7 +50,7 @@ struct VgaLock {
 constexpr LockRules vga_rules{.sync_channel = horizontal_sync_channel,
                               .trace_step_s = 0.2e-6,
                               .search_step_s = 0.008,
-                              .longest_field_s = 0.019,
+                              .longest_field_s = 0.023,
                               .kept_lines = 1.5,
                               .skipped_lines = 20};
 
@@ -74,9 +60,10 @@ public:
         : LockingDecoder(rate_hz, vga_rules), given_white_(white) {}
 
     [[nodiscard]] std::string advice() const override {
-        return unknown_mode_ +
-               "Check the rate and the type, and give them as in --input-option rate=100M --input-option "
-               "type=u8. It must hold a whole frame of 640x400, 640x480 or 800x600, in the channels red, "
+        return measured_ +
+               ". Check the rate and the type, and give them as in --input-option rate=100M --input-option "
+               "type=u8. It must hold a whole frame near a mode of 400, 480, 576 or 600 rows at 50 to 85 Hz, "
+               "in the channels red, "
                "green, blue, horizontal sync and vertical sync";
     }
 
@@ -91,14 +78,15 @@ private:
                 regular_pulses(pulses, least_vga_line_s * rate_hz_, most_vga_line_s * rate_hz_);
             if (run.starts.size() < least_vga_lines || run.depth < least_vga_sync_depth * range) continue;
             VgaLock lock{.shape = {sign, run.depth}, .period = run.period};
-            if (auto whole = with_mode(samples, run.starts, has_ended, lock)) return whole;
+            if (auto whole = with_modes(samples, run, has_ended, lock)) return whole;
         }
         return std::nullopt;
     }
 
     /// Completes the lock from the vertical syncs on these lines.
-    std::optional<VgaLock> with_mode(SampleWindow& samples, const std::vector<double>& starts, bool has_ended,
-                                     VgaLock lock) {
+    std::optional<VgaLock> with_modes(SampleWindow& samples, const LineRun& run, bool has_ended,
+                                      VgaLock lock) {
+        const std::vector<double>& starts = run.starts;
         std::vector<float> levels(starts.size());
         std::ranges::transform(starts, levels.begin(),
                                [&](double start) { return vertical_level(samples, start, lock.period); });
@@ -111,35 +99,31 @@ private:
             if (line == 0 || !lock.vertical.is_sync(levels[line - 1])) syncs.emplace_back(starts[line], 0);
             syncs.back().second = starts[line];
         }
-        // Only an input that ends may lack a second vertical sync. Then the line rate alone must tell.
-        if (syncs.empty() || syncs.size() > 3 || (syncs.size() == 1 && !has_ended)) return std::nullopt;
-        const long lines =
-            syncs.size() > 1 ? std::lround((syncs[1].second - syncs[0].second) / lock.period) : 0;
-        double least_error = most_mode_error;
-        for (const VgaMode& mode : vga_modes) {
-            const double error = std::abs(lock.period / rate_hz_ / mode.line_s() - 1);
-            if (error >= least_error || (lines != 0 && lines != mode.down.total)) continue;
-            least_error = error;
-            lock.mode = &mode;
-        }
-        if (lock.mode == nullptr) {
-            if (lines > 0)
-                unknown_mode_ =
-                    fmt::format("Its syncs give {:.2f} kHz and {} lines, which is no known mode. ",
-                                rate_hz_ / lock.period / 1000, lines);
-            return std::nullopt;
-        }
-        const auto [first_line, last_line] = syncs.front();
-        const bool may_be_cut = first_line == starts.front();
-        lock.next_sync = may_be_cut
-                             ? std::min(first_line, last_line - (lock.mode->down.sync - 1) * lock.period)
-                             : first_line;
+        const auto lines_in = [&](double length) {
+            return static_cast<int>(std::lround(length / lock.period));
+        };
+        VgaSyncs measured{.line_s = run.period / rate_hz_, .pulse_s = run.width / rate_hz_};
+        for (const auto& [first, last] : syncs)
+            measured.sync_lines = std::max(measured.sync_lines, lines_in(last - first) + 1);
+        constexpr std::size_t most_syncs = 5;  // in a search, at 130 Hz; noise gives far more
+        if (syncs.size() > most_syncs || measured.sync_lines > most_vga_sync_lines) syncs.clear();
+        const bool may_be_cut = !syncs.empty() && syncs[0].first == starts.front();
+        if (syncs.size() > 1 && !(may_be_cut && syncs[1].second == starts.back()))
+            measured.lines =
+                lines_in(may_be_cut ? syncs[1].second - syncs[0].second : syncs[1].first - syncs[0].first);
+        note_syncs(run, measured.lines);
+        // Only an input that ends may lack a second vertical sync. Then the rest must tell the lines.
+        if (syncs.empty() || (measured.lines == 0 && !has_ended)) return std::nullopt;
+        lock.modes = modes_near(measured);
+        if (lock.modes.empty()) return std::nullopt;
+        lock.next_sync =
+            may_be_cut ? syncs[0].second - (measured.sync_lines - 1) * lock.period : syncs[0].first;
         return lock;
     }
 
     std::optional<SampledFrame> read_frame(SampleWindow& samples, VgaLock& lock) override {
         lock.is_lost = true;  // until the frame has proved whole
-        const VgaMode& mode = *lock.mode;
+        const VgaMode& mode = lock.modes.front();
         const int total = mode.down.total;
         trace_.read(samples, lock.next_sync - lock.period / 2, lock.next_sync + (total - 0.5) * lock.period);
         std::vector<SyncPulse> pulses = trace_.pulses(lock.shape);
@@ -149,22 +133,21 @@ private:
         const auto lines = follow_lines(
             pulses,
             {.first = lock.next_sync, .period = lock.period, .count = total, .smoothing_lines = total});
-        if (!lines || std::abs(lines->period / rate_hz_ / mode.line_s() - 1) > 2 * most_mode_error)
+        if (!lines || std::abs(lines->period / rate_hz_ / mode.line_s - 1) > most_vga_drift)
             return std::nullopt;
         const auto is_sync = [&](double start) {
             return lock.vertical.is_sync(vertical_level(samples, start, lines->period));
         };
-        constexpr int longest_sync_lines = 16;
         if (!is_sync(lines->starts.front()) ||
-            std::any_of(lines->starts.begin() + longest_sync_lines, lines->starts.end(), is_sync))
+            std::any_of(lines->starts.begin() + most_vga_sync_lines, lines->starts.end(), is_sync))
             return std::nullopt;
 
-        if (!maker_ || &maker_->mode() != &mode) maker_.emplace(mode, rate_hz_, given_white_);
+        if (!maker_ || !maker_->is_for(mode)) maker_.emplace(lock.modes, given_white_);
         SampledFrame frame{maker_->make(samples, *lines), lines->starts.front(), total * lines->period,
-                           total * mode.line_s()};
-        frame.description =
-            fmt::format("{}x{} at {:.0f} Hz{}", mode.across.shown, mode.down.shown, 1 / frame.seconds,
-                        maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
+                           total * mode.line_s};
+        frame.description = fmt::format(
+            "{}x{} at {:.0f} Hz{}", frame.picture->width, frame.picture->height, 1 / frame.seconds,
+            maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
         lock.is_lost = false;
         lock.period = lines->period;
         lock.shape.depth = lines->depth;
@@ -174,7 +157,6 @@ private:
 
     std::optional<float> given_white_;
     std::optional<VgaPictureMaker> maker_;
-    std::string unknown_mode_;  ///< a sentence about syncs that fit no mode
 };
 
 }  // namespace

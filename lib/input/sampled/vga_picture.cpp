@@ -1,93 +1,82 @@
 #include "input/sampled/vga_picture.hpp"
 
 #include <cmath>
-#include <complex>
-#include <numbers>
 #include <numeric>
 
 namespace paneldrive {
 namespace {
 
 // These limits were chosen by hand, on synthetic video only.
-constexpr double least_clock_tone = 0.01;  ///< of the energy of all steps; noise alone gives about 0.002
-constexpr float least_lit_noises = 8;      ///< standard deviations above black
-constexpr float least_lit_white = 0.25F;   ///< of white
-constexpr float flatness = 0.02F;          ///< of a row's peak, beside the noise
-constexpr float near_peak = 0.7F;          ///< a flat area this bright may be the white of a ringing peak
-constexpr float near_white = 0.9F;         ///< of the white so far; a dimmer area is not looked at
-constexpr float same_white = 0.01F;        ///< areas that differ by less have one level
-constexpr float most_overshoot = 1.3F;     ///< a peak beyond this times the white so far is no ringing
+constexpr float least_lit_noises = 8;     ///< standard deviations above black
+constexpr float least_lit_white = 0.25F;  ///< of white
+constexpr float least_dim_white =
+    0.04F;                           ///< what is dimmer than lit may be a ghost, so it only moves the picture
+constexpr float flatness = 0.02F;    ///< of a row's peak, beside the noise
+constexpr float near_peak = 0.7F;    ///< a flat area this bright may be the white of a ringing peak
+constexpr float near_white = 0.9F;   ///< of the white so far; a dimmer area is not looked at
+constexpr float same_white = 0.01F;  ///< areas that differ by less have one level
+constexpr float most_overshoot = 1.3F;  ///< a peak beyond this times the white so far is no ringing
 
-/// The least move of the shown part, from `first`, that takes in every lit place. None if they do not fit.
-int first_shown(const std::vector<int>& lit_counts, const VgaAxis& axis, int first) {
-    const auto is_lit = [](int count) { return count >= 2; };
-    const auto first_lit = static_cast<int>(std::ranges::find_if(lit_counts, is_lit) - lit_counts.begin());
-    const auto end_of_lit =
-        static_cast<int>(lit_counts.rend() - std::find_if(lit_counts.rbegin(), lit_counts.rend(), is_lit));
-    if (end_of_lit <= first_lit || end_of_lit - first_lit > axis.shown) return first;
-    return std::clamp(first, end_of_lit - axis.shown, first_lit);
+/// Of a column or a line. One pixel alone may be a spike.
+bool is_lit_place(int lit_pixels) {
+    return lit_pixels >= 2;
+}
+
+/// From the first lit place to the end of the last. Its end comes first if there is none.
+std::pair<int, int> lit_span(const std::vector<int>& lit_counts) {
+    return {std::ranges::find_if(lit_counts, is_lit_place) - lit_counts.begin(),
+            lit_counts.rend() - std::find_if(lit_counts.rbegin(), lit_counts.rend(), is_lit_place)};
+}
+
+/// The least move of the shown part that takes in every lit place. If they do not fit, it grows or stays.
+VgaAxis taking_in(std::pair<int, int> lit, VgaAxis axis, int blur, bool may_grow) {
+    const auto [first_lit, end_of_lit] = lit;
+    if (end_of_lit <= first_lit) return axis;
+    if (end_of_lit - first_lit > axis.shown + blur) {
+        if (!may_grow) return axis;
+        axis.shown = end_of_lit - first_lit;
+    }
+    const auto [least, most] = std::minmax({end_of_lit - axis.shown, first_lit});
+    axis.first = std::clamp(axis.first, least, most);
+    return axis;
 }
 
 }  // namespace
 
-VgaPictureMaker::VgaPictureMaker(const VgaMode& mode, double rate_hz, std::optional<float> white)
-    : mode_(&mode),
-      // Only the samples in the middle of a pixel count, or else the nearest.
-      resampler_(Resampler::triangle(std::max(0.6, rate_hz / mode.pixel_hz / 3))),
-      stride_(kernels::whole_level_blocks(mode.across.total) + kernels::level_block),
-      pixels_(stride_ * 3 * mode.down.total),
-      blacks_(std::size_t{3} * mode.down.total),
+VgaPictureMaker::VgaPictureMaker(const std::vector<VgaMode>& modes, std::optional<float> white)
+    : modes_(modes),
+      across_(modes.front().across),
+      down_(modes.front().down),
+      blacks_(std::size_t{3} * down_.total),
       is_white_given_(white.has_value()),
-      white_(white.value_or(0)),
-      left_(mode.across.sync + mode.across.back_porch),
-      top_(mode.down.sync + mode.down.back_porch) {}
-
-const float* VgaPictureMaker::row(int colour, int line) const {
-    return &pixels_[(colour * mode_->down.total + line) * stride_];
+      white_(white.value_or(0)) {
+    modes_.insert(modes_.begin(), modes.front());
 }
 
-/// The levels change only between pixels, so the squares of their steps hold a tone at the pixel clock.
-void VgaPictureMaker::find_phase(SampleWindow& samples, const LineRun& lines) {
-    const double pixels_a_sample = mode_->across.total / lines.period;
-    std::vector<float> levels(static_cast<std::size_t>(lines.period));
-    std::vector<std::complex<float>> clock(levels.size());
-    for (std::size_t i = 0; i < clock.size(); ++i)
-        clock[i] = std::polar(1.0, full_turn * pixels_a_sample * (static_cast<double>(i) - 0.5));
-    std::complex<double> tone = 0;
-    double energy = 0;
-    for (std::size_t line = 0; line < lines.starts.size(); ++line) {
-        const double first = std::floor(lines.starts[line]);
-        samples.read(static_cast<int>(line % 3), std::llround(first), levels);
-        std::complex<float> line_tone = 0;
-        float line_energy = 0;
-        for (std::size_t i = 1; i < levels.size(); ++i) {
-            const float square = (levels[i] - levels[i - 1]) * (levels[i] - levels[i - 1]);
-            line_tone += square * clock[i];
-            line_energy += square;
-        }
-        tone += std::complex<double>(line_tone) *
-                std::polar(1.0, full_turn * pixels_a_sample * (first - lines.starts[line]));
-        energy += line_energy;
-    }
-    if (std::abs(tone) < least_clock_tone * energy || energy == 0) return;
-    // Stay near the last phase, or a picture half a pixel late would jump between two places.
-    phase_ += std::remainder(std::arg(tone) / full_turn - phase_, 1);
-    if (std::abs(phase_) > 1) phase_ = std::remainder(phase_, 1);
+bool VgaPictureMaker::is_for(const VgaMode& likeliest) const {
+    return likeliest.down == modes_[1].down && likeliest.across.total == modes_[1].across.total;
+}
+
+const float* VgaPictureMaker::row(int colour, int line) const {
+    return &pixels_[(colour * down_.total + line) * stride_];
 }
 
 void VgaPictureMaker::read_pixels(SampleWindow& samples, const LineRun& lines) {
-    const VgaAxis& across = mode_->across;
-    const double step = lines.period / across.total;
-    for (int line = 0; line < mode_->down.total; ++line) {
+    const double step = lines.period / across_.total;
+    // Only the samples in the middle of a pixel count, or else the nearest.
+    if (!resampler_) resampler_ = Resampler::triangle(std::max(0.6, step / 3));
+    stride_ = kernels::whole_level_blocks(across_.total) + kernels::level_block;
+    pixels_.resize(stride_ * blacks_.size());
+    for (int line = 0; line < down_.total; ++line) {
         for (int colour = 0; colour < 3; ++colour) {
-            const std::size_t index = colour * mode_->down.total + line;
+            const std::size_t index = colour * down_.total + line;
             float* levels = &pixels_[index * stride_];
             const Places places{lines.starts[line] + (phase_ + 0.5) * step, step,
-                                static_cast<std::size_t>(across.total)};
-            resampler_.read(samples, colour, places, levels);
-            constexpr int ringing = 4;  // pixels at either end of the sync pulse
-            blacks_[index] = std::reduce(levels + ringing, levels + across.sync - ringing) /
-                             static_cast<float>(across.sync - 2 * ringing);
+                                static_cast<std::size_t>(across_.total)};
+            resampler_->read(samples, colour, places, levels);
+            const int ringing = std::min(4, across_.sync / 3);  // pixels at either end of the sync pulse
+            blacks_[index] = std::reduce(levels + ringing, levels + across_.sync - ringing) /
+                             static_cast<float>(across_.sync - 2 * ringing);
         }
     }
 }
@@ -96,7 +85,7 @@ void VgaPictureMaker::read_pixels(SampleWindow& samples, const LineRun& lines) {
 float VgaPictureMaker::measure_noise() const {
     float sum = 0;
     for (std::size_t index = 0; index < blacks_.size(); ++index) {
-        const float error = pixels_[index * stride_ + mode_->across.sync / 2] - blacks_[index];
+        const float error = pixels_[index * stride_ + across_.sync / 2] - blacks_[index];
         sum += error * error;
     }
     return std::sqrt(sum / static_cast<float>(blacks_.size()));
@@ -111,11 +100,11 @@ void VgaPictureMaker::find_white(float noise) {
     for (std::size_t index = 0; index < blacks_.size(); ++index) {
         const float* levels = &pixels_[index * stride_];
         const float black = blacks_[index];
-        peaks.push_back(std::reduce(levels, levels + mode_->across.total, black, std::ranges::max) - black);
+        peaks.push_back(std::reduce(levels, levels + across_.total, black, std::ranges::max) - black);
         const float tolerance = 3 * noise + flatness * peaks.back();
         const float least =
             black + std::max({near_peak * peaks.back(), near_white * white_, least_lit_noises * noise});
-        for (int x = 1; x + 1 < mode_->across.total; x += 3) {
+        for (int x = 1; x + 1 < across_.total; x += 3) {
             if (levels[x] > least && std::abs(levels[x] - levels[x - 1]) < tolerance &&
                 std::abs(levels[x] - levels[x + 1]) < tolerance)
                 flats.push_back((levels[x - 1] + levels[x] + levels[x + 1]) / 3 - black);
@@ -136,13 +125,13 @@ void VgaPictureMaker::find_white(float noise) {
 }
 
 /// Computers differ in their porches.
-void VgaPictureMaker::find_place(float least_lit) {
-    std::vector<int> in_columns(mode_->across.total);
-    std::vector<int> in_lines(mode_->down.total);
+void VgaPictureMaker::find_place(float least_lit, bool may_grow) {
+    std::vector<int> in_columns(across_.total);
+    std::vector<int> in_lines(down_.total);
     for (int colour = 0; colour < 3; ++colour) {
-        for (int line = 0; line < mode_->down.total; ++line) {
+        for (int line = 0; line < down_.total; ++line) {
             const float* levels = row(colour, line);
-            const float least = blacks_[colour * mode_->down.total + line] + least_lit;
+            const float least = blacks_[colour * down_.total + line] + least_lit;
             int lit = 0;
             for (std::size_t x = 0; x < in_columns.size(); ++x) {
                 in_columns[x] += levels[x] > least ? 1 : 0;
@@ -151,27 +140,71 @@ void VgaPictureMaker::find_place(float least_lit) {
             in_lines[line] += lit;
         }
     }
-    left_ = first_shown(in_columns, mode_->across, left_);
-    top_ = first_shown(in_lines, mode_->down, top_);
+    const auto [left, right] = lit_span(in_columns);
+    const bool grows = may_grow && left >= across_.sync;  // what reaches into the pulse is noise or crosstalk
+    if (grows) lit_part_ = std::max(lit_part_, 1.0 * (right - left) / across_.total);
+    across_ = taking_in({left, right}, across_, vga_blur_clocks, grows);
+    down_ = taking_in(lit_span(in_lines), down_, 0, grows);
+}
+
+int VgaPictureMaker::count_lit_outside() const {
+    std::ptrdiff_t count = 0;
+    for (std::size_t index = 0; index < blacks_.size(); ++index) {
+        const float* levels = &pixels_[index * stride_];
+        const auto is_lit = [least = blacks_[index] + least_dim_](float level) { return level > least; };
+        const int y = static_cast<int>(index) % down_.total - down_.first;
+        const int shown = y >= 0 && y < down_.shown ? across_.shown : 0;
+        count += std::count_if(levels, levels + across_.first, is_lit) +
+                 std::count_if(levels + across_.first + shown, levels + across_.total, is_lit);
+    }
+    return static_cast<int>(count);
+}
+
+void VgaPictureMaker::adjust(SampleWindow& samples, const LineRun& lines, const ClockTones& tones) {
+    const VgaMode mode = tones.choose(modes_, lit_part_);
+    if (mode.across != modes_.front().across) {
+        modes_.front() = mode;
+        across_ = mode.across;
+        resampler_.reset();
+    }
+    // Stay near the last phase, or a picture half a pixel late would jump between two places.
+    phase_ += std::remainder(tones.phase(across_.total).value_or(phase_) - phase_, 1);
+    if (std::abs(phase_) > 1) phase_ = std::remainder(phase_, 1);
+    read_pixels(samples, lines);
+    const float noise = measure_noise();
+    const float last_white = white_;
+    if (!is_white_given_) find_white(noise);
+    if (least_lit_white * white_ >
+        last_white) {  // what seemed lit may have been crosstalk in a black picture
+        across_ = mode.across;
+        down_ = mode.down;
+        lit_part_ = 0;
+    }
+    least_dim_ = std::max(least_dim_white * white_, least_lit_noises * noise);
+    find_place(std::max(least_lit_white * white_, least_dim_), true);
+    if (count_lit_outside() > 0) find_place(least_dim_, false);
+    lit_outside_ = count_lit_outside();
 }
 
 av::Owned<AVFrame> VgaPictureMaker::make(SampleWindow& samples, const LineRun& lines) {
     constexpr int frames_between_adjustments = 4;
-    const bool adjusts = frames_ == 0 || white_ == 0;
+    const bool is_due = frames_ == 0 || white_ == 0;
     frames_ = (frames_ + 1) % frames_between_adjustments;
-    if (adjusts) find_phase(samples, lines);
-    read_pixels(samples, lines);
-    if (adjusts) {
-        const float noise = measure_noise();
-        if (!is_white_given_) find_white(noise);
-        find_place(std::max(least_lit_white * white_, least_lit_noises * noise));
+    if (!is_due) read_pixels(samples, lines);
+    if (is_due || count_lit_outside() > 2 * lit_outside_) {
+        const ClockTones tones(samples, lines);
+        adjust(samples, lines, tones);
+        // The width of what is lit may speak for another mode.
+        if (tones.choose(modes_, lit_part_).across != modes_.front().across) adjust(samples, lines, tones);
     }
-    auto picture = new_sampled_picture(AV_PIX_FMT_GBRP10, mode_->across.shown, mode_->down.shown);
+    auto picture = new_sampled_picture(AV_PIX_FMT_GBRP10, across_.shown, down_.shown);
+    if (const VgaMode& mode = modes_.front(); !mode.has_square_pixels)
+        picture->sample_aspect_ratio = {4 * mode.down.shown, 3 * mode.across.shown};
     const float gain = white_ > 0 ? kernels::highest_code / white_ : 0;
     for (int colour = 0; colour < 3; ++colour) {
         for (int y = 0; y < picture->height; ++y) {
-            kernels::round_to_codes(row(colour, top_ + y) + left_, gain,
-                                    -gain * blacks_[colour * mode_->down.total + top_ + y], picture->width,
+            kernels::round_to_codes(row(colour, down_.first + y) + across_.first, gain,
+                                    -gain * blacks_[colour * down_.total + down_.first + y], picture->width,
                                     row_of<std::uint16_t>(*picture, colour, y));
         }
     }

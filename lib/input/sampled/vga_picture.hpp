@@ -2,54 +2,44 @@
 #pragma once
 
 #include "input/sampled/sampled_decoder.hpp"
-#include "input/sampled/sync.hpp"
+#include "input/sampled/vga_clock.hpp"
 
 namespace paneldrive {
 
-/// One direction of a mode, in pixels or lines, counted from the start of its sync.
-struct VgaAxis {
-    int sync = 0;
-    int back_porch = 0;
-    int shown = 0;
-    int total = 0;
-};
-
-struct VgaMode {
-    double pixel_hz = 0;
-    VgaAxis across;
-    VgaAxis down;
-
-    [[nodiscard]] double line_s() const { return across.total / pixel_hz; }
-};
-
 class VgaPictureMaker {
 public:
-    VgaPictureMaker(const VgaMode& mode, double rate_hz, std::optional<float> white);
+    /// `modes` are from modes_near().
+    VgaPictureMaker(const std::vector<VgaMode>& modes, std::optional<float> white);
 
-    [[nodiscard]] const VgaMode& mode() const { return *mode_; }
+    /// Whether it was made for these syncs, and so may go on after a gap.
+    [[nodiscard]] bool is_for(const VgaMode& likeliest) const;
     /// Above black; 0 while all has been black.
     [[nodiscard]] float white() const { return white_; }
     /// `lines` are all those of a frame, from its vertical sync on.
     av::Owned<AVFrame> make(SampleWindow& samples, const LineRun& lines);
 
 private:
-    void find_phase(SampleWindow& samples, const LineRun& lines);
+    void adjust(SampleWindow& samples, const LineRun& lines, const ClockTones& tones);
     void read_pixels(SampleWindow& samples, const LineRun& lines);
     [[nodiscard]] float measure_noise() const;
     void find_white(float noise);
-    void find_place(float least_lit);
+    void find_place(float least_lit, bool may_grow);
+    [[nodiscard]] int count_lit_outside() const;
     [[nodiscard]] const float* row(int colour, int line) const;
 
-    const VgaMode* mode_;
-    Resampler resampler_;
-    std::size_t stride_;
+    std::vector<VgaMode> modes_;  ///< the chosen one, and then those that the syncs allow
+    VgaAxis across_;              ///< as in the chosen mode, but moved and grown to show all that is lit
+    VgaAxis down_;
+    std::optional<Resampler> resampler_;
+    std::size_t stride_ = 0;
     AlignedVector<float> pixels_;  ///< of the whole raster, in three planes
     std::vector<float> blacks_;    ///< of each of those rows
     bool is_white_given_;
     float white_;
-    double phase_ = 0;  ///< by how many pixels the colours lag behind sync
-    int left_;
-    int top_;
+    double phase_ = 0;     ///< by how many pixels the colours lag behind sync
+    double lit_part_ = 0;  ///< of a line: the widest so far
+    float least_dim_ = 0;  ///< above black, to count as lit
+    int lit_outside_ = 0;  ///< pixels that the last adjustment left out, such as spikes and blur
     int frames_ = 0;
 };
 

@@ -243,6 +243,68 @@ TEST_CASE("the 240p and 288p of game consoles are progressive") {
     }
 }
 
+/// Writes WSS with these four bits onto line 23 of a frame at 16 MS/s, as EN 300 294 has it in its table 1.
+void write_wss(VideoLevels& video, int frame, std::string_view bits, double start_us) {
+    std::string elements =
+        "11111000111000111000111000111"
+        "000111100011110000011111";
+    for (const char bit : std::string(bits) + "0000000000") elements += bit == '1' ? "111000" : "000111";
+    for (int i = 160; i < 680; ++i) {
+        const auto element = static_cast<std::size_t>(std::max(-1.0, (i / 16.0 - start_us) / 0.2) + 1);
+        video.at(1024 * (625 * frame + 22) + i) =
+            ("0" + elements + std::string(40, '0')).at(element) == '1' ? 0.5F : 0;
+    }
+}
+
+TEST_CASE("WSS gives each frame of PAL its shape, and is not shown") {
+    const Scratch scratch;
+    const auto wide_frames = [](const DecodedVideo& decoded) {
+        std::string frames;
+        for (std::size_t i = 0; i < decoded.pictures.size(); i += 2) {
+            const double aspect = decoded.pictures[i].picture.aspect;
+            frames += aspect == doctest::Approx(16.0 / 9)  ? 'w'
+                      : aspect == doctest::Approx(4.0 / 3) ? '-'
+                                                           : '?';
+        }
+        return frames;
+    };
+    const VideoLevels& hacktv = hacktv_card("pal --wss 16:9", 12'000'000);
+    const auto wide = decode_composite(with_noise(hacktv, 0.015F), {"rate=12M"});
+    CHECK(wide_frames(wide) == "wwwww");
+    CHECK(has(wide.notices, "16:9"));
+    for (int x = 0; x < 400; x += 7) CHECK(wide.level(0, x, 0, 1) < 1);
+
+    // Anamorphic is 1110. A frame with even parity, or without WSS, keeps the shape.
+    for (const auto& [codes, wanted] : {std::pair(Words{"0001", "1110", "0000", "", "1101"}, "-www-"),
+                                        std::pair(Words{"1111", "1000", "0111", "1110", "0010"}, "---w-")}) {
+        VideoLevels video = pal_card();
+        for (int frame = 0; frame < 5; ++frame)
+            if (!codes[frame].empty()) write_wss(video, frame, codes[frame], frame % 2 == 0 ? 10.75 : 11.25);
+        CHECK(wide_frames(decode_composite(video, {"rate=16M"})) == wanted);
+    }
+
+    VideoLevels fields = part_of_samples(hacktv, 0, 768 * 626);
+    write_samples<std::uint16_t>("tape.tbc", fields);
+    write_file("tape.tbc.json",
+               R"({"videoParameters": {"fieldWidth": 768, "fieldHeight": 313, "isWidescreen": false,
+        "black16bIre": 32768, "white16bIre": 55705, "activeVideoStart": 125, "activeVideoEnd": 749},
+        "fields": [{"isFirstField": true}, {"isFirstField": false}]})");
+    CHECK(wide_frames(DecodedVideo("tape.tbc", "", {})) == "w");
+}
+
+TEST_CASE("a sample rate that is given a few per cent wrong leaves the colours right") {
+    const Scratch scratch;
+    for (const double error : {0.96, 0.994, 1.007, 1.03}) {
+        INFO(error);
+        check_card(decode_composite(part_of_samples(ntsc_card(), 0, 858 * 525),
+                                    {fmt::format("rate={}", 13.5e6 * error)}),
+                   2);
+        check_card(decode_composite(part_of_samples(pal_card(), 0, 1024 * 625),
+                                    {fmt::format("rate={}", 16e6 * error)}),
+                   2);
+    }
+}
+
 TEST_CASE("while sync is lost the last picture is held, with one warning") {
     const Scratch scratch;
     constexpr int frame = 858 * 525;
@@ -314,6 +376,7 @@ TEST_CASE("an input without composite video gets an error that points to the rat
           error_for(pal, {"rate=16M", "type=u16"}), error_for(pal, {"rate=16M", "type=u8"}),
           error_for(hacktv_card("secam", 16'000'000), {"rate=16M"})})
         check_says(error, {"no video", "rate", "type", "SECAM", "RF of a tape"});
+    check_says(error_for(pal, {"rate=13.5M"}), {"13.18 kHz", "42.2 Hz and 312.5 lines"});
     check_says(error_for(pal, {}), {"raw samples", "rate=13.5M"});
     check_says(error_for(pal, {"rate=8M"}), {"from 12"});
     check_says(error_for(pal, {"rat=16M"}), {"did you mean", "rate"});

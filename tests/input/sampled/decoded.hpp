@@ -38,6 +38,21 @@ inline VideoLevels with_noise(VideoLevels video, float deviation) {
     return video;
 }
 
+/// The same numbers for a seed with any standard library, which its distributions do not promise.
+class Dice {
+public:
+    explicit Dice(int seed) : random_(seed) {}
+
+    double between(double least, double most) {
+        return std::lerp(least, most, static_cast<double>(random_()) / 0x1p32);
+    }
+    int whole(int least, int most) { return static_cast<int>(std::floor(between(least, most + 1))); }
+    bool one_in(int count) { return whole(1, count) == 1; }
+
+private:
+    std::mt19937 random_;
+};
+
 struct DecodedVideo {
     DecodedVideo(const std::string& path, const std::string& format, const Words& options,
                  FieldOrder order = FieldOrder::automatic) {

@@ -14,14 +14,27 @@ struct Modeline {
 constexpr Modeline modeline_vga{25.175e6, {640, 656, 752, 800}, {480, 490, 492, 525}};
 constexpr Modeline modeline_svga{50e6, {800, 856, 976, 1040}, {600, 637, 643, 666}};
 constexpr Modeline modeline_pc98{
-    21.0526e6, {640, 720, 784, 848}, {400, 407, 415, 440}};  // with other porches
+    21.0526e6, {640, 720, 784, 848}, {400, 407, 415, 440}};                          // with other porches
+constexpr Modeline modeline_pico{25e6, {640, 656, 720, 800}, {480, 481, 483, 523}};  // pico-extras
+constexpr Modeline modeline_480p{27e6, {720, 736, 798, 858}, {480, 489, 495, 525}};  // CEA-861
+constexpr Modeline modeline_576p{27e6, {720, 732, 796, 864}, {576, 581, 586, 625}};
+constexpr Modeline modeline_text{28.322e6, {720, 738, 846, 900}, {400, 412, 414, 449}};
+constexpr Modeline modeline_mac{30.24e6, {640, 704, 768, 864}, {480, 483, 486, 525}};
 
 /// A white border around pixels that are each off, half on or on.
 float desktop_level(const Modeline& mode, int x, int y, int colour) {
-    if (x >= mode.across[0] || y >= mode.down[0]) return 0;
     if (x == 0 || y == 0 || x == mode.across[0] - 1 || y == mode.down[0] - 1) return 1;
     return static_cast<float>((x * x / 3 + y + colour * x / 2) % 3) / 2;
 }
+
+/// Eight bars, of which the first is white and the last is grey. Eighths of the picture would be the same
+/// signal with 640 pixels as with 720.
+float vga_bars_level(const Modeline& /*mode*/, int x, int /*y*/, int colour) {
+    const int bar = std::min(7, x / 83);
+    return bar == 7 ? 0.5F : static_cast<float>(1 - (bar >> colour) % 2);
+}
+
+using VgaPainter = std::function<float(const Modeline& mode, int x, int y, int colour)>;
 
 struct VgaWiring {
     double rate_hz = 0;
@@ -31,15 +44,17 @@ struct VgaWiring {
 };
 
 /// From the last shown line on. The colours take 0.4 pixels to change, so only the right phase gets them.
-VideoLevels vga_samples(const Modeline& mode, const VgaWiring& wiring, double frames) {
+VideoLevels vga_samples(const Modeline& mode, const VgaWiring& wiring, double frames,
+                        const VgaPainter& paint = desktop_level) {
     const int width = mode.across[3];
     const int total = width * mode.down[3];
     std::vector<std::array<float, 5>> pixels(total);
     for (int i = 0; i < total; ++i) {
         const int x = i % width;
         const int y = (i / width + mode.down[0] - 1) % mode.down[3];
+        const bool is_shown = x < mode.across[0] && y < mode.down[0];
         for (int colour = 0; colour < 3; ++colour)
-            pixels[i][colour] = 0.6F * desktop_level(mode, x, y, colour) - 0.1F;
+            pixels[i][colour] = (is_shown ? 0.6F * paint(mode, x, y, colour) : 0) - 0.1F;
         pixels[i][3] = (x >= mode.across[1] && x < mode.across[2]) == wiring.horizontal_is_high ? 0.9F : 0;
         pixels[i][4] = (y >= mode.down[1] && y < mode.down[2]) == wiring.vertical_is_high ? 0.9F : 0;
     }
@@ -61,14 +76,15 @@ VideoLevels vga_samples(const Modeline& mode, const VgaWiring& wiring, double fr
 }
 
 /// Over every third row of the last picture, out of 255.
-double worst_desktop_error(const DecodedVideo& decoded, const Modeline& mode, double gain = 1) {
-    REQUIRE(decoded.facts.width == mode.across[0]);
-    REQUIRE(decoded.facts.height == mode.down[0]);
+double worst_desktop_error(const DecodedVideo& decoded, const Modeline& mode, double gain = 1,
+                           const VgaPainter& paint = desktop_level) {
+    REQUIRE(decoded.pictures.back().picture.x.count == mode.across[0]);
+    REQUIRE(decoded.pictures.back().picture.y.count == mode.down[0]);
     double worst = 0;
     for (int y = 0; y < mode.down[0]; y += 3) {
         for (int i = 0; i < 3 * mode.across[0]; ++i) {
             const double level = decoded.level(decoded.pictures.size() - 1, i / 3, y, i % 3);
-            worst = std::max(worst, std::abs(level - gain * 255 * desktop_level(mode, i / 3, y, i % 3)));
+            worst = std::max(worst, std::abs(level - gain * 255 * paint(mode, i / 3, y, i % 3)));
         }
     }
     return worst;
@@ -101,8 +117,106 @@ TEST_CASE("VGA survives noise and a gap, and takes its white from an option") {
     CHECK(decoded.warnings.size() == 1);
     CHECK(worst_desktop_error(decoded, modeline_pc98, 0.5) < 10);  // of steps of 64
 
-    check_says(error_of([] { DecodedVideo("desktop.s8", "vga", {"rate=60M"}); }),
-               {"no video", "29.79 kHz and 440 lines", "rate", "type"});
+    check_says(error_of([] { DecodedVideo("desktop.s8", "vga", {"rate=100M"}); }),
+               {"no video", "49.65 kHz", "112.8 Hz and 440 lines", "rate", "type"});
+}
+
+DecodedVideo decode_vga(const VideoLevels& video, double rate_hz) {
+    write_samples<std::uint8_t>("video.u8", video);
+    return {"video.u8", "vga", {fmt::format("rate={}", rate_hz)}};
+}
+
+TEST_CASE(
+    "the rasters of microcontrollers, consoles and DOS come back pixel for pixel, in their shape and time") {
+    const Scratch scratch;
+    Modeline with_vesa_syncs = modeline_480p;
+    with_vesa_syncs.across[2] = 838;
+    with_vesa_syncs.down[2] = 491;
+    for (const Modeline& mode :
+         {modeline_pico, modeline_480p, modeline_576p, modeline_text, modeline_mac, with_vesa_syncs}) {
+        INFO(mode.pixel_hz, " Hz, ", mode.across[3], " clocks");
+        const DecodedVideo decoded = decode_vga(vga_samples(mode, {.rate_hz = 71e6}, 1.2), 71e6);
+        CHECK(worst_desktop_error(decoded, mode) < 4);
+        CHECK(decoded.pictures[0].picture.aspect == doctest::Approx(4.0 / 3));
+        CHECK(decoded.pictures[0].end_s == doctest::Approx(mode.across[3] * mode.down[3] / mode.pixel_hz));
+    }
+}
+
+TEST_CASE("no frame loses what is lit, when a picture lights its borders late") {
+    const Scratch scratch;
+    constexpr Modeline odd_porches{25.175e6, {640, 690, 750, 800}, {480, 510, 512, 527}};
+    constexpr Modeline with_border{25.175e6, {656, 664, 760, 800}, {496, 498, 500, 525}};  // IBM's overscan
+    const VgaPainter black = [](const Modeline&, int, int, int) { return 0.0F; };
+    const VgaPainter spot = [](const Modeline&, int x, int y, int) {
+        return x / 100 == 3 && y / 100 == 2 ? 1.0F : 0.0F;
+    };
+    const VgaPainter dim_around = [&](const Modeline& mode, int x, int y, int) {
+        return std::max(0.1F, spot(mode, x, y, 0));
+    };
+    for (const auto& [mode, before, after] :
+         {std::tuple(odd_porches, spot, VgaPainter(desktop_level)), std::tuple(odd_porches, spot, dim_around),
+          std::tuple(with_border, spot, VgaPainter(desktop_level)),
+          std::tuple(modeline_text, black, VgaPainter(desktop_level))}) {
+        INFO(mode.across[0], " x ", mode.down[0]);
+        const VgaWiring wiring{.rate_hz = 2.5 * mode.pixel_hz};
+        VideoLevels video = vga_samples(mode, wiring, 2.1, after);
+        std::ranges::copy(vga_samples(mode, wiring, 1.01, before), video.begin());
+        const DecodedVideo decoded = decode_vga(with_noise(video, 0.001F), wiring.rate_hz);
+        CHECK(decoded.pictures.size() == 2);
+        CHECK(worst_desktop_error(decoded, mode, 1, after) < 8);
+    }
+}
+
+TEST_CASE("a picture without edges is shown whole, by its syncs or by its width") {
+    const Scratch scratch;
+    Modeline with_vesa_syncs = modeline_480p;
+    with_vesa_syncs.across[2] = 838;
+    with_vesa_syncs.down[2] = 491;
+    const VgaPainter hill = [](const Modeline& mode, int x, int, int) {
+        return std::min(1.0F, static_cast<float>(std::min(x + 1, mode.across[0] - x)) / 4);
+    };
+    for (const Modeline& mode : {modeline_vga, modeline_480p, with_vesa_syncs}) {
+        // So slow a rate tells no clock.
+        const DecodedVideo decoded = decode_vga(vga_samples(mode, {.rate_hz = 30e6}, 1.2, hill), 30e6);
+        CHECK(decoded.facts.width == mode.across[0]);
+        CHECK(decoded.level(0, 0, 100, 0) < 200);
+        CHECK(decoded.level(0, mode.across[0] - 1, 100, 0) < 200);
+        CHECK(decoded.level(0, 6, 0, 0) > 250);
+        CHECK(decoded.level(0, mode.across[0] - 7, 479, 0) > 250);
+    }
+}
+
+TEST_CASE("VGA with random rasters, syncs and levels comes back, or the error says what was measured") {
+    const Scratch scratch;
+    for (int seed = 0; seed < (SANITIZED ? 3 : 14); ++seed) {
+        Dice dice(seed);
+        Modeline mode = std::array{modeline_vga,  modeline_svga, modeline_480p,
+                                   modeline_576p, modeline_text, modeline_pico}
+                            .at(seed % 6);
+        const bool is_far = seed % 7 == 2;
+        mode.pixel_hz *= is_far ? 2.1 : dice.between(0.96, 1.04);
+        mode.down[3] += dice.whole(-6, 6);
+        const int sync_lines = dice.whole(1, 8);
+        mode.down[1] = dice.whole(mode.down[0] + 1, mode.down[3] - sync_lines - 2);
+        mode.down[2] = mode.down[1] + sync_lines;
+        const int pulse = dice.whole(32, 100);
+        mode.across[1] = dice.whole(mode.across[0] + 4, mode.across[3] - pulse - 8);
+        mode.across[2] = mode.across[1] + pulse;
+        const VgaWiring wiring{mode.pixel_hz * dice.between(2.2, 2.8), dice.between(-1, 1), dice.one_in(2),
+                               dice.one_in(2)};
+        const VgaPainter paint = dice.one_in(2) ? vga_bars_level : desktop_level;
+        INFO("seed ", seed);
+        VideoLevels video = with_noise(vga_samples(mode, wiring, 1.15, paint), 0.002F);
+        const auto gain = static_cast<float>(dice.between(0.7, 1.05));
+        for (float& level : video) level *= gain;
+        if (is_far) {
+            check_says(error_of([&] { decode_vga(video, wiring.rate_hz); }),
+                       {fmt::format("{:.2f} kHz", mode.pixel_hz / mode.across[3] / 1000),
+                        fmt::format("{} lines", mode.down[3])});
+        } else {
+            CHECK(worst_desktop_error(decode_vga(video, wiring.rate_hz), mode, 1, paint) < 12);
+        }
+    }
 }
 
 }  // namespace
