@@ -51,20 +51,23 @@ void LightLog::choose_times(std::optional<std::int64_t> rate_hz) {
     if (time && !rises(time->column())) time.reset();
     using enum CsvTimeColumn::Kind;
     const bool is_count = time && (time->kind() == count || time->kind() == row_number);
-    // A heading such as "millis", or a banner in its place, does not hide a first column of times.
+    // A heading such as "millis", or a banner in its place, does not hide a column of times.
+    const auto advancing = std::ranges::find_if(channels_, [&](std::size_t column) {
+        const Words cells = table.look_ahead(column, sampled_rows);
+        return rises(column) && 2 * std::ranges::count(cells, cells[cells.size() / 2]) < std::ssize(cells);
+    });
     const bool has_column =
-        time || (!rate_hz && !stated_rate_hz_ && channels_.size() > 1 && rises(channels_.front()));
-    time_column_ = time ? time->column() : channels_.front();
+        time || (!rate_hz && !stated_rate_hz_ && channels_.size() > 1 && advancing != channels_.end());
+    if (has_column) time_column_ = time ? time->column() : *advancing;
     if (has_column) std::erase(channels_, time_column_);
     has_time_of_day_ = time && time->kind() == time_of_day;
     if (has_column && !is_count) {
-        unit_s_ = time ? static_cast<double>(time->unit_ticks()) / time->tick_hz() : 1;
+        const auto named_unit_s = heading_unit(Dimension::seconds, columns_[time_column_].name);
+        unit_s_ = time ? static_cast<double>(time->unit_ticks()) / time->tick_hz() : named_unit_s.value_or(1);
         const Words cells = table.look_ahead(time_column_, sampled_rows);
         const auto whole =
             std::ranges::count_if(cells, [](auto& cell) { return parse_whole(cell).has_value(); });
-        if (unit_s_ == 1 && 2 * whole > std::ssize(cells) &&
-            !heading_unit(Dimension::seconds, columns_[time_column_].name))
-            unit_s_.reset();
+        if (unit_s_ == 1 && !named_unit_s && 2 * whole > std::ssize(cells)) unit_s_.reset();
     }
     if (rate_hz) {
         unit_s_ = 1 / static_cast<double>(*rate_hz);
@@ -92,7 +95,7 @@ double LightLog::choose_unit_s(double step) const {
     if (step <= longest_step_s) return 1;
     const bool is_milli = step * 1e-3 <= longest_step_s;
     caller_.notice(
-        fmt::format("the times state no unit; taking them as {}seconds", is_milli ? "milli" : "micro"));
+        fmt::format("the times state no unit; taking them as {}seconds; if they count rows, give --rate", is_milli ? "milli" : "micro"));
     return is_milli ? 1e-3 : 1e-6;
 }
 

@@ -33,6 +33,18 @@ LabelledRow split_labels(const std::string& line) {
     return pieces.size() > 1 ? row : LabelledRow{};
 }
 
+/// "12:00:01.123 -> 512", "[2024-01-02 12:00:01.123] 512" or "12:00:01.123,light:512".
+void take_stamp(LogRows::Line& line) {
+    const std::string_view text = std::string_view(line.text).substr(line.text.starts_with('[') ? 1 : 0);
+    std::size_t end = text.find_first_of("]>");
+    const bool is_marked = end != std::string_view::npos;
+    if (!is_marked) end = text.find_first_of(",;\t ", text.find(':'));
+    if (end == std::string_view::npos) return;
+    const std::string rest(text.substr(end + 1));
+    const auto stamp = parse_time_of_day(text.substr(0, end));
+    if (stamp && (is_marked || !split_labels(rest).labels.empty())) line = {rest, stamp->since({}), line.number};
+}
+
 /// A heading or a setting has a word, or does not end in a number.
 bool is_piece_of_row(const std::string& line, char separator) {
     const auto are_letters = [](unsigned char a, unsigned char b) {
@@ -58,10 +70,11 @@ std::optional<double> rate_of_phrase_hz(std::string_view before, std::string_vie
             if (has_unit({std::string(noun).append(per)})) return number->value;
         }
     }
-    if (!before.ends_with("every") && !before.ends_with("each") &&
-        number->unit.find("apart") == std::string_view::npos &&
-        number->unit.find("persample") == std::string_view::npos)
-        return std::nullopt;
+    const std::array openings{"every", "each", "per", "periodof", "intervalof", "intervalsof"};
+    const bool is_interval = std::ranges::any_of(openings, [&](auto word) { return before.ends_with(word); }) ||
+                             number->unit.find("apart") != std::string_view::npos ||
+                             number->unit.find("persample") != std::string_view::npos;
+    if (!is_interval) return std::nullopt;
     if (has_unit({"ms", "millis"})) return 1e3 / number->value;
     if (has_unit({"us", "\u00b5s", "\u03bcs", "micros"})) return 1e6 / number->value;
     return has_unit({"s"}) ? std::optional(1 / number->value) : std::nullopt;
@@ -115,15 +128,7 @@ bool LogRows::read_line(Line& line) {
     while (const auto text = text_.next_line()) {
         line = {.text = std::string(*text), .number = text_.line_number()};
         std::erase_if(line.text, [](unsigned char c) { return c < ' ' && c != '\t'; });
-        const std::size_t end = line.text.find_first_of("]>");
-        const std::size_t start = line.text.starts_with('[') ? 1 : 0;
-        if (end != std::string::npos) {
-            if (const auto stamp =
-                    parse_time_of_day(std::string_view(line.text).substr(start, end - start))) {
-                line.stamp_s = stamp->since({});
-                line.text.erase(0, end + 1);
-            }
-        }
+        take_stamp(line);
         if (!is_blank_row(line.text) && !(sample_ && is_comment_row(line.text))) return true;
     }
     return false;

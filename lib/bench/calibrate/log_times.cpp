@@ -1,20 +1,13 @@
 #include "bench/calibrate/log_times.hpp"
 
 #include <cmath>
-#include <span>
 
-#include "core/base/statistics.hpp"
+#include "bench/calibrate/running_median.hpp"
 
 namespace paneldrive {
 namespace {
 
 // The thresholds in this file are estimates, which were tried only on simulated logs.
-
-double median_around(const std::vector<double>& values, std::size_t at, std::size_t reach) {
-    const std::size_t from = at - std::min(at, reach);
-    const auto near = std::span(values).subspan(from, std::min(at + reach + 1, values.size()) - from);
-    return median_of(std::vector(near.begin(), near.end()));
-}
 
 /// The rows at which the time moves on by more than `least`. Of coarse times, only theirs are true.
 std::vector<const TimedRow*> advancing_rows(const std::vector<TimedRow>& rows, double least) {
@@ -23,6 +16,10 @@ std::vector<const TimedRow*> advancing_rows(const std::vector<TimedRow>& rows, d
         if (rows[i].time - rows[i - 1].time > least) found.push_back(&rows[i]);
     }
     return found;
+}
+
+void drop_timeless(std::vector<TimedRow>& rows) {
+    std::erase_if(rows, [](const TimedRow& row) { return std::isnan(row.time); });
 }
 
 /// A row is stray if its time is far from the middle of those around it.
@@ -34,7 +31,7 @@ void drop_stray_times(std::vector<TimedRow>& rows, double tolerance) {
     for (std::size_t i = 0; i < rows.size(); ++i) {
         if (std::abs(times[i] - median_around(times, i, longest_stray_run)) > tolerance) rows[i].time = NAN;
     }
-    std::erase_if(rows, [](const TimedRow& row) { return std::isnan(row.time); });
+    drop_timeless(rows);
 }
 
 /// Counters of 32 and 16 bits wrap, and so does a clock of 12 or 24 hours.
@@ -52,7 +49,8 @@ void unwrap_times(std::vector<TimedRow>& rows, double tolerance) {
 
 /// Rows that share a time, or that a computer stamped in bursts, were read at even steps. The running median
 /// follows lost rows, and passes over a late burst.
-void spread_times(std::vector<TimedRow>& rows, double step) {
+void spread_times(std::vector<TimedRow>& rows, double step, double unit_s) {
+    constexpr double most_doubt_s = 0.015;
     constexpr double least_advancing_part = 0.9;  // of rows whose times are fine enough as they are
     constexpr std::size_t reach = 12;
     const std::vector<const TimedRow*> anchors = advancing_rows(rows, step / 2);
@@ -62,14 +60,21 @@ void spread_times(std::vector<TimedRow>& rows, double step) {
     std::vector<double> delays;
     delays.reserve(anchors.size());
     for (const TimedRow* row : anchors) delays.push_back(row->time - static_cast<double>(row->place) * step);
+    const auto delay_at = [&](std::size_t anchor) {
+        anchor = std::min(anchor, delays.size() - 1);
+        return median_around(delays, anchor, std::min({reach, anchor, delays.size() - 1 - anchor}));
+    };
     std::size_t anchor = 0;
     double before = -HUGE_VAL;
     for (TimedRow& row : rows) {
         if (anchor + 1 < anchors.size() && anchors[anchor + 1] == &row) ++anchor;
-        row.time = std::max(static_cast<double>(row.place) * step + median_around(delays, anchor, reach),
-                            before + step / 2);
+        const double delay = delay_at(anchor);
+        row.time = std::max(static_cast<double>(row.place) * step + delay, before + step / 2);
         before = row.time;
+        // Rows were lost somewhere before the next anchor, so this one may be on either side of the gap.
+        if ((delay_at(anchor + 1) - delay) * unit_s > most_doubt_s) row.time = NAN;
     }
+    drop_timeless(rows);
 }
 
 }  // namespace
@@ -99,19 +104,23 @@ bool mend_times(std::vector<TimedRow>& rows, double step, double unit_s, bool co
     drop_stray_times(rows, tolerance);
     unwrap_times(rows, tolerance);
     // A board restarts when its port is opened, often after a few old rows.
-    const auto is_break = [&](const TimedRow& a, const TimedRow& b) {
-        return b.time < a.time - tolerance || b.time > a.time + std::max(tolerance, longest_gap_s / unit_s);
+    const auto is_break = [&](const TimedRow& a, const TimedRow& b) { return std::abs(b.time - a.time) > tolerance; };
+    const auto is_gap = [&](const TimedRow& a, const TimedRow& b) {
+        return b.time > a.time && (b.time - a.time) * unit_s < longest_gap_s;
     };
-    std::span<TimedRow> best;
-    for (auto from = rows.begin(); from != rows.end() && (best.empty() || !continue_run);) {
+    std::vector<TimedRow> best;
+    bool is_open = false;
+    for (auto from = rows.begin(); from != rows.end();) {
         auto to = std::adjacent_find(from, rows.end(), is_break);
         if (to != rows.end()) ++to;
-        if (to - from > std::ssize(best)) best = {from, to};
+        const bool joins = best.empty() || !is_break(best.back(), *from) || is_gap(best.back(), *from);
+        is_open = joins || (!continue_run && to - from > std::ssize(best));
+        if (is_open && !joins) best.clear();
+        if (is_open) std::move(from, to, std::back_inserter(best));
         from = to;
     }
-    const bool is_open = !best.empty() && &best.back() == &rows.back();
-    rows = std::vector(std::make_move_iterator(best.begin()), std::make_move_iterator(best.end()));
-    spread_times(rows, step);
+    rows = std::move(best);
+    spread_times(rows, step, unit_s);
     return is_open;
 }
 

@@ -26,18 +26,18 @@ double volts_at_light(const std::vector<LightReading>& readings, double light) {
 
 }  // namespace
 
-std::optional<std::string> judge_sum_of_colours(double ratio, double noise, bool has_colours) {
+std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colours) {
     constexpr double most_nonlinearity = 0.03;  // which bends a curve by up to 3 greys
     constexpr double doubtful_loss = 0.015;
     constexpr double doubtful_gain = 0.004;  // less, because what is lost at black is all of the dark blues
-    constexpr double least_ratio = 0.4;      // nearer to a third, the stream is for one colour
-    constexpr double most_ratio = 1.6;       // and above this, it is for three
-    constexpr double deviations = 10;        // of white's noise; those of the colours add to it
-    const double excess = std::abs(ratio - 1) - deviations * noise;
+    constexpr double most_drift = 0.6;       // beyond this, a stream of three colours was taken for one
+    constexpr double least_ratio = 0.4;      // nearer to a third, it may be the other way round
+    const double ratio = white.ratio;
+    const double excess = std::abs(ratio - 1) - white.margin;
     if (excess <= (ratio < 1 ? doubtful_loss : doubtful_gain)) return std::nullopt;
-    if (!(ratio > least_ratio && ratio < most_ratio))
-        fail("its sweeps do not add up to the white of its mark, so it is of another stream; {}",
-             same_options_remedy);
+    if (has_colours ? !(ratio > least_ratio) : !(excess < most_drift))
+        fail("its sweeps do not add up to the white of its mark, so it is of another stream, or the sensor saturates "
+             "far below white; {}; or {}", same_options_remedy, white_remedy);
     const std::string doubt =
         has_colours
             ? fmt::format(
@@ -52,13 +52,14 @@ std::optional<std::string> judge_sum_of_colours(double ratio, double noise, bool
     return doubt;
 }
 
-void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder) {
+void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder, WhiteRatio white) {
     // A straight line into a ceiling has a shoulder of 0.23, a crystal with a sharp threshold 0.3, and most
     // have 0.6 or more. A sharp one is the sensor's if the light's rise in time ends as abruptly.
     constexpr double least_shoulder = 0.27;
     constexpr double sharp_shoulder = 0.55;
     constexpr double sharp_rise_shoulder = 0.65;
-    // A Gaussian tail, which is shorter than a crystal's, has a toe of 0.68.
+    // A Gaussian tail, which is shorter than a crystal's, has a toe of 0.68. A sharp one is the sensor's if white exceeds the sum of the colours, each of which has lost its foot.
+    constexpr double sharp_toe = 0.68;
     constexpr double least_toe = 0.5;
     constexpr double toe_light = 0.002;
     std::ranges::sort(readings, {}, &LightReading::amplitude_volts);
@@ -72,7 +73,7 @@ void refuse_corners(std::vector<LightReading> readings, std::optional<double> ri
     if (end_over_slope(0.99, 0.9, 0.5) < (rises_abruptly ? sharp_shoulder : least_shoulder))
         fail("the sensor saturates at white: the light stops at a ceiling, where a crystal's rounds off; {}",
              white_remedy);
-    if (end_over_slope(toe_light, 0.02, 0.2) < least_toe)
+    if (end_over_slope(toe_light, 0.02, 0.2) < (white.ratio - white.margin > 1 ? sharp_toe : least_toe))
         fail("the sensor saturates at black: the light stops at a floor, where a crystal's fades out; {}",
              black_remedy);
 }

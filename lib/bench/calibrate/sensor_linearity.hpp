@@ -12,13 +12,17 @@ namespace paneldrive {
 constexpr std::string_view same_options_remedy =
     "loop the pattern vt-measure, and give calibrate the same -p, -m, --rig, --color and --duration";
 
-/// White is the sum of the colours, unless the sensor is past its linear range. `ratio` is white over that
-/// sum, and `noise` its standard deviation. Throws if it is far from 1, and returns a doubt if it is a
-/// little.
-std::optional<std::string> judge_sum_of_colours(double ratio, double noise, bool has_colours);
+/// White over the sum of the colours, which is 1 unless the sensor is past its linear range.
+struct WhiteRatio {
+    double ratio = 1;
+    double margin = 0;  ///< what noise may add or take
+};
 
-/// A crystal's curve rounds off towards white and black. Throws if the readings of one colour end in a
-/// corner. `rise_shoulder` is that of ResponseTimes.
-void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder);
+/// Throws if it is far from 1, and returns a doubt if it is a little. Without colours, both are one white.
+std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colours);
+
+/// A crystal's curve rounds off towards white and black. Throws if the readings of one colour end in a corner,
+/// or in a sharp bend that another sign lays to the sensor: `rise_shoulder` of ResponseTimes, or `white`.
+void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder, WhiteRatio white);
 
 }  // namespace paneldrive

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "core/base/statistics.hpp"
+#include "bench/calibrate/running_median.hpp"
 
 namespace paneldrive {
 namespace {
@@ -19,7 +19,23 @@ std::pair<double, double> inner_range(std::span<const LightSample> samples, doub
     return {levels[outer], levels[levels.size() - 1 - outer]};
 }
 
-/// More than `most_part` of the samples are no strays, but the flashes of a dimmed backlight, or clipping.
+/// Of each run of `block` samples. A stray widens one or two, and the flashes of a dimmed backlight all.
+struct BlockRanges {
+    BlockRanges(std::span<const LightSample> samples, std::size_t block) {
+        for (std::size_t at = 0; at < samples.size(); at += block) {
+            const auto [low, high] = inner_range(samples.subspan(at, std::min(block, samples.size() - at)), 0);
+            lows.push_back(low);
+            highs.push_back(high);
+            spreads.push_back(high - low);
+        }
+    }
+
+    std::vector<double> lows;
+    std::vector<double> highs;
+    std::vector<double> spreads;
+};
+
+/// More than `most_part` of the samples are no strays, but flicker or clipping.
 void drop_if_rare(LightTrace& trace, double most_part, const std::function<bool(std::size_t)>& is_stray) {
     std::vector<LightSample> kept;
     for (std::size_t i = 0; i < trace.samples.size(); ++i) {
@@ -36,38 +52,26 @@ void drop_if_rare(LightTrace& trace, double most_part, const std::function<bool(
 void drop_stray_readings(LightTrace& trace) {
     constexpr double most_stray_part = 0.02;
     constexpr double most_zero_part = 0.1;
-    constexpr double block_s = 0.025;   // five blocks are hardly longer than the shortest step
-    constexpr double most_spreads = 4;  // beyond the quartiles: six standard deviations of noise
+    constexpr double block_s = 0.025;  // a cycle of hum or PWM; five are hardly longer than the shortest step
+    constexpr double most_spreads = 2;  // six standard deviations of noise
     const std::vector<LightSample>& samples = trace.samples;
-    const auto block = static_cast<std::size_t>(std::clamp(block_s / trace.interval_s(), 5.0, 30.0));
-    const auto quartiles_of_blocks = [&] {
-        std::vector<std::pair<double, double>> quartiles;
-        for (std::size_t at = 0; at < samples.size(); at += block) {
-            const std::size_t from = at - std::min(at, 2 * block);
-            quartiles.push_back(inner_range(
-                std::span(samples).subspan(from, std::min(at + 3 * block, samples.size()) - from), 0.25));
-        }
-        return quartiles;
-    };
-    std::vector<double> spreads;
-    for (const auto& [low, high] : quartiles_of_blocks()) spreads.push_back(high - low);
-    const double usual_spread = std::max(median_of(spreads), trace.resolution);
+    const auto block = static_cast<std::size_t>(std::clamp(block_s / trace.interval_s(), 6.0, 30.0));
+    const double usual_spread = std::max(median_of(BlockRanges(samples, block).spreads), trace.resolution);
 
-    // Zeros come in runs of any length. True ones have others just beside them.
-    const auto beside_zero = std::ranges::count_if(samples, [&](const LightSample& sample) {
-        return sample.mean != 0 && std::abs(sample.mean) <= usual_spread;
-    });
-    if (4 * beside_zero < std::ranges::count(samples, 0.0, &LightSample::mean))
+    // Zeros come in runs of any length. True ones are within the range of the other readings.
+    std::vector<LightSample> others = samples;
+    std::erase_if(others, [](const LightSample& sample) { return sample.mean == 0; });
+    if (others.empty()) return;
+    const std::pair range = inner_range(others, most_stray_part);
+    if (range.first > usual_spread / 2 || range.second < -usual_spread / 2)
         drop_if_rare(trace, most_zero_part, [&](std::size_t i) { return samples[i].mean == 0; });
 
-    const auto is_outside = [&](std::size_t i, std::pair<double, double> range) {
-        const double margin = most_spreads * std::max(range.second - range.first, usual_spread);
-        return samples[i].mean < range.first - margin || samples[i].mean > range.second + margin;
-    };
-    const auto whole = inner_range(samples, most_stray_part);
-    drop_if_rare(trace, most_stray_part, [&](std::size_t i) { return is_outside(i, whole); });
-    const auto quartiles = quartiles_of_blocks();
-    drop_if_rare(trace, most_stray_part, [&](std::size_t i) { return is_outside(i, quartiles[i / block]); });
+    const BlockRanges blocks(samples, block);
+    drop_if_rare(trace, most_stray_part, [&](std::size_t i) {
+        const auto usual = [&](const std::vector<double>& values) { return median_around(values, i / block, 2); };
+        const double margin = most_spreads * std::max(usual(blocks.spreads), usual_spread);
+        return samples[i].mean < usual(blocks.lows) - margin || samples[i].mean > usual(blocks.highs) + margin;
+    });
 }
 
 }  // namespace paneldrive

@@ -118,11 +118,11 @@ public:
         }
     }
 
-    [[nodiscard]] MeasuredCurve fit(double full_swing, std::optional<double> rise_shoulder) const {
+    [[nodiscard]] MeasuredCurve fit(double full_swing, std::optional<double> rise_shoulder, WhiteRatio white) const {
         const Panel& panel = *played_->panel;
         MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / swing() / light_per_grey(0)};
         require_clean(curve.noise_greys, full_swing);
-        refuse_corners(readings(), rise_shoulder);
+        refuse_corners(readings(), rise_shoulder, white);
         const auto light_at = smooth_curve();
         const double black = light_at(panel.black_volts);
         const double span = light_at(panel.white_volts) - black;
@@ -195,20 +195,24 @@ void fit_colours(const SweepLevels& levels, const PlayedSweep& played, Calibrati
     }
     const auto white = pooled_level(levels.whole, [](std::size_t step) { return step == 0; });
     const auto black = pooled_level(levels.whole, is_black_of_sweep);
-    result.doubts.clear();
+    WhiteRatio ratio;
     if (white && black) {
+        constexpr double deviations = 10;         // of white's noise; those of the colours add to it
+        constexpr double least_margin = 0.001;    // for what is left of hum and settling
+        constexpr double flicker_margin = 0.01;  // and of flicker
         const double swing = white->level - black->level;
-        if (auto doubt =
-                judge_sum_of_colours(swing / sum, white->noise / std::abs(swing), !played.only_colour))
-            result.doubts.push_back("the greys may be off: " + *doubt);
+        ratio = {swing / sum, deviations * white->noise / std::abs(swing) + (result.flickered ? flicker_margin : least_margin)};
     }
+    result.doubts.clear();
+    if (const auto doubt = judge_sum_of_colours(ratio, !played.only_colour))
+        result.doubts.push_back("the greys may be off: " + *doubt);
     if (played.only_colour || !white)
         result.doubts.emplace_back(
             "the sensor is assumed to be linear: without a white that is the sum of three colours, a gentle "
             "saturation looks like another curve; record again with half the light, and compare the results");
     result.curves.clear();
     for (const ColourLevels& colour : colours)
-        result.curves.push_back(colour.fit(sum, result.response.rise_shoulder));
+        result.curves.push_back(colour.fit(sum, result.response.rise_shoulder, played.only_colour ? WhiteRatio{} : ratio));
 }
 
 /// Whether a step is lit in one pass and all but dark in another, as where the stream was not playing.

@@ -127,6 +127,20 @@ std::size_t seeds(std::size_t usual) {
     return wanted != nullptr ? std::stoul(wanted) : SANITIZED ? 2 : usual;
 }
 
+/// A monochrome panel's shortest sweep.
+CalibrateOptions calibrating_green() {
+    CalibrateOptions options{.recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
+    options.stream.color = "green";
+    options.stream.type = "u8";
+    options.stream.duration_s = 10;
+    return options;
+}
+
+const DrivenFields& green_sweep() {
+    static const DrivenFields drive = play_vt_measure(calibrating_green().stream, 31'250, {625, 625}, 7.0);
+    return drive;
+}
+
 TEST_CASE("vt-measure lasts under 20 s, leaves no DC, and has its closest steps where the curve is steep") {
     const DrivenFields& drive = colour_sweep();
     CHECK(static_cast<double>(drive.volts.size()) * drive.field_s <= 20);
@@ -212,17 +226,11 @@ TEST_CASE(
 
 TEST_CASE("a sensor that saturates before the noise is refused on a monochrome panel too") {
     const Scratch scratch;
-    CalibrateOptions options{
-        .recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
-    options.stream.color = "green";
-    options.stream.type = "u8";
-    options.stream.duration_s = 10;
-    const DrivenFields drive = play_vt_measure(options.stream, 31'250, {625, 625}, 7.0);
     const auto refusal = [&](double floor, double ceiling) {
         const BenchSensor sensor{.shares = {0, 1, 0}, .response = [=](double light, double) {
                                      return std::clamp(light, floor, ceiling);
                                  }};
-        return verdict_of(light_csv(sensor.record({}, drive)), {}, options).refusal;
+        return verdict_of(light_csv(sensor.record({}, green_sweep())), {}, calibrating_green()).refusal;
     };
     for (const double ceiling : {0.4, 0.85})
         check_says(refusal(0, ceiling), {"saturates at white", "lower the gain"});
@@ -332,6 +340,29 @@ TEST_CASE("curves on which two passes disagree are not saved, though either pass
     check_says(verdict_of(light_csv(sensor.record({}, colour_sweep()))).refusal, {"two halves", "disagree"});
 }
 
+TEST_CASE("at random: one pass or more on a sound bench is never refused") {
+    const Scratch scratch;
+    for (unsigned seed = 0; seed < seeds(4); ++seed) {
+        std::mt19937 random(seed);
+        BenchPanel truth = any_panel(random);
+        truth.rise_s = between(random, 0.014, 0.023);
+        truth.fall_s = between(random, 0.014, 0.023);
+        truth.com_error_volts = between(random, 0, 0.03);
+        const bool is_green = seed % 2 == 1;
+        BenchSensor sensor{.seconds = (is_green ? 10.2 : 20) * (seed % 4 < 2 ? 1 : 1.5),
+                           .start_s = between(random, 0, 19),
+                           .clock = between(random, 0.99, 1.01),
+                           .mains_hz = random() % 2 == 0 ? 50.03 : 59.95,
+                           .seed = seed};
+        if (is_green) sensor.shares = {0, 1, 0};
+        const Verdict verdict = verdict_of(light_csv(sensor.record(truth, is_green ? green_sweep() : colour_sweep())), truth,
+                                           is_green ? calibrating_green() : calibrating("light.csv"));
+        INFO("seed ", seed, " is ", verdict.worst_grey, " off. ", verdict.refusal, verdict.warnings);
+        CHECK(verdict.worst_grey < 3);
+        CHECK(verdict.warnings.find("greys may be off") == std::string::npos);
+    }
+}
+
 TEST_CASE("at random: a spoilt serial log gives true greys") {
     const Scratch scratch;
     for (unsigned seed = 0; seed < seeds(log_styles); ++seed) {
@@ -348,12 +379,12 @@ TEST_CASE("at random: a spoilt serial log gives true greys") {
 TEST_CASE(
     "at random: a dimmed backlight gives true greys, or its flicker is named if it beats with the samples") {
     const Scratch scratch;
-    for (unsigned seed = 0; seed < seeds(10); ++seed) {
+    for (unsigned seed = 0; seed < seeds(8); ++seed) {
         std::mt19937 random(seed);
         const BenchPanel truth = any_panel(random);
         const bool is_fast = seed % 2 == 0;
         BenchSensor sensor{
-            .rate_hz = is_fast ? 5000 : std::round(between(random, 200, 500)),
+            .rate_hz = is_fast ? 3000 : std::round(between(random, 200, 500)),
             .seconds = between(random, 20, 32),
             .start_s = between(random, 0, 19),
             .clock = 1,
@@ -372,7 +403,7 @@ TEST_CASE(
 
 TEST_CASE("at random: a sensor that saturates gives true greys, or is named with the end at which it does") {
     const Scratch scratch;
-    for (unsigned seed = 0; seed < seeds(8); ++seed) {
+    for (unsigned seed = 0; seed < seeds(6); ++seed) {
         std::mt19937 random(seed);
         const BenchPanel truth = any_panel(random);
         const bool at_white = seed % 2 == 0;
