@@ -35,6 +35,17 @@ struct BlockRanges {
     std::vector<double> spreads;
 };
 
+/// Whether the level jumps within `reach` samples of `at`. The light of even the shortest flash glides.
+bool jumps_near(std::span<const LightSample> samples, std::size_t at, std::size_t reach) {
+    constexpr double least_jump = 0.6;  // of the range there
+    const auto near = around(samples, at, reach);
+    const auto [low, high] = inner_range(near, 0);
+    const auto is_jump = [least = least_jump * (high - low)](const LightSample& a, const LightSample& b) {
+        return std::abs(b.mean - a.mean) > least;
+    };
+    return std::ranges::adjacent_find(near, is_jump) != near.end();
+}
+
 /// More than `most_part` of the samples are no strays, but flicker or clipping.
 void drop_if_rare(LightTrace& trace, double most_part, const std::function<bool(std::size_t)>& is_stray) {
     std::vector<LightSample> kept;
@@ -70,7 +81,8 @@ void drop_stray_readings(LightTrace& trace) {
     drop_if_rare(trace, most_stray_part, [&](std::size_t i) {
         const auto usual = [&](const std::vector<double>& values) { return median_around(values, i / block, 2); };
         const double margin = most_spreads * std::max(usual(blocks.spreads), usual_spread);
-        return samples[i].mean < usual(blocks.lows) - margin || samples[i].mean > usual(blocks.highs) + margin;
+        const bool is_outside = samples[i].mean < usual(blocks.lows) - margin || samples[i].mean > usual(blocks.highs) + margin;
+        return is_outside && jumps_near(samples, i, 2 * block);
     });
 }
 

@@ -331,6 +331,18 @@ TEST_CASE("the rows and readings that are left out are counted, and a board may 
     CHECK(refusal.find("-f") == std::string::npos);
 }
 
+TEST_CASE("a flash of two fields is no stray reading") {
+    const Scratch scratch;
+    std::vector<double> samples(400, 0.1);
+    for (std::size_t i = 0; i < samples.size(); ++i) samples[i] += 0.001 * std::sin(static_cast<double>(i));
+    std::ranges::copy(std::array{0.3, 0.5, 0.6, 0.7, 0.5, 0.3}, samples.begin() + 120);
+    samples[300] = 0.7;
+    const LightTrace trace =
+        read_recording(InputFile("light.csv", light_csv(samples)), load_panel("acx306ak"), {}, {}).front();
+    CHECK(trace.strays == 1);
+    CHECK(std::ranges::max(trace.samples, {}, &LightSample::mean).time_s == doctest::Approx(123.0 / 200));
+}
+
 TEST_CASE("curves on which two passes disagree are not saved, though either pass alone would do") {
     const Scratch scratch;
     // In the second pass, the sensor sees the middle greys a tenth brighter.
