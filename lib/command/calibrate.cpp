@@ -30,8 +30,9 @@ std::vector<NewValue> found_curves(const Calibration& calibration, const std::st
             points.push_back(fmt::format("[{}, {}]", point.amplitude_volts, point.transmittance));
         found.push_back(
             {"optics.measured." + colour_spelling.name(curve.colour), "[" + join(points) + "]",
-             Found{fmt::format("calibrate fitted it to {:.1f} passes of vt-measure in {}{}", calibration.passes,
-                               std::filesystem::path(recording).filename().string(), calibration.doubts.empty() ? "" : ", assuming that the sensor is linear")}});
+             Found{fmt::format("calibrate fitted it to {:.1f} passes of vt-measure in {}{}",
+                               calibration.passes, std::filesystem::path(recording).filename().string(),
+                               calibration.doubts.empty() ? "" : ", assuming that the sensor is linear")}});
     }
     return found;
 }

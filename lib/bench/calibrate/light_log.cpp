@@ -95,7 +95,8 @@ double LightLog::choose_unit_s(double step) const {
     if (step <= longest_step_s) return 1;
     const bool is_milli = step * 1e-3 <= longest_step_s;
     caller_.notice(
-        fmt::format("the times state no unit; taking them as {}seconds; if they count rows, give --rate", is_milli ? "milli" : "micro"));
+        fmt::format("the times state no unit; taking them as {}seconds; if they count rows, give --rate",
+                    is_milli ? "milli" : "micro"));
     return is_milli ? 1e-3 : 1e-6;
 }
 
@@ -148,7 +149,8 @@ void LightLog::read(double longest_s, const std::function<void(double, const std
     while (!rows.empty()) {
         for (const TimedRow& row : rows) {
             if (row.time < before) continue;
-            if ((before - start) * unit_s <= longest_s) take((row.time - start) * unit_s, row.levels);
+            const double time_s = (row.time - start) * unit_s;
+            if (time_s <= longest_s + 1) take(time_s, row.levels);
             before = row.time;
             ++good;
         }

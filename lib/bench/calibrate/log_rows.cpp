@@ -42,7 +42,8 @@ void take_stamp(LogRows::Line& line) {
     if (end == std::string_view::npos) return;
     const std::string rest(text.substr(end + 1));
     const auto stamp = parse_time_of_day(text.substr(0, end));
-    if (stamp && (is_marked || !split_labels(rest).labels.empty())) line = {rest, stamp->since({}), line.number};
+    if (stamp && (is_marked || !split_labels(rest).labels.empty()))
+        line = {rest, stamp->since({}), line.number};
 }
 
 /// A heading or a setting has a word, or does not end in a number.
@@ -71,9 +72,10 @@ std::optional<double> rate_of_phrase_hz(std::string_view before, std::string_vie
         }
     }
     const std::array openings{"every", "each", "per", "periodof", "intervalof", "intervalsof"};
-    const bool is_interval = std::ranges::any_of(openings, [&](auto word) { return before.ends_with(word); }) ||
-                             number->unit.find("apart") != std::string_view::npos ||
-                             number->unit.find("persample") != std::string_view::npos;
+    const bool is_interval =
+        std::ranges::any_of(openings, [&](auto word) { return before.ends_with(word); }) ||
+        number->unit.find("apart") != std::string_view::npos ||
+        number->unit.find("persample") != std::string_view::npos;
     if (!is_interval) return std::nullopt;
     if (has_unit({"ms", "millis"})) return 1e3 / number->value;
     if (has_unit({"us", "\u00b5s", "\u03bcs", "micros"})) return 1e6 / number->value;

@@ -104,7 +104,9 @@ bool mend_times(std::vector<TimedRow>& rows, double step, double unit_s, bool co
     drop_stray_times(rows, tolerance);
     unwrap_times(rows, tolerance);
     // A board restarts when its port is opened, often after a few old rows.
-    const auto is_break = [&](const TimedRow& a, const TimedRow& b) { return std::abs(b.time - a.time) > tolerance; };
+    const auto is_break = [&](const TimedRow& a, const TimedRow& b) {
+        return std::abs(b.time - a.time) > tolerance;
+    };
     const auto is_gap = [&](const TimedRow& a, const TimedRow& b) {
         return b.time > a.time && (b.time - a.time) * unit_s < longest_gap_s;
     };

@@ -36,8 +36,11 @@ std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colou
     const double excess = std::abs(ratio - 1) - white.margin;
     if (excess <= (ratio < 1 ? doubtful_loss : doubtful_gain)) return std::nullopt;
     if (has_colours ? !(ratio > least_ratio) : !(excess < most_drift))
-        fail("its sweeps do not add up to the white of its mark, so it is of another stream, or the sensor saturates "
-             "far below white; {}; or {}", same_options_remedy, white_remedy);
+        fail(
+            "its sweeps do not add up to the white of its mark, so it is of another stream, or the sensor "
+            "saturates "
+            "far below white; {}; or {}",
+            same_options_remedy, white_remedy);
     const std::string doubt =
         has_colours
             ? fmt::format(
@@ -52,13 +55,15 @@ std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colou
     return doubt;
 }
 
-void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder, WhiteRatio white) {
+void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder,
+                    WhiteRatio white) {
     // A straight line into a ceiling has a shoulder of 0.23, a crystal with a sharp threshold 0.3, and most
     // have 0.6 or more. A sharp one is the sensor's if the light's rise in time ends as abruptly.
     constexpr double least_shoulder = 0.27;
     constexpr double sharp_shoulder = 0.55;
     constexpr double sharp_rise_shoulder = 0.65;
-    // A Gaussian tail, which is shorter than a crystal's, has a toe of 0.68. A sharp one is the sensor's if white exceeds the sum of the colours, each of which has lost its foot.
+    // A Gaussian tail, which is shorter than a crystal's, has a toe of 0.68. A sharp one is the sensor's if
+    // white exceeds the sum of the colours, each of which has lost its foot.
     constexpr double sharp_toe = 0.68;
     constexpr double least_toe = 0.5;
     constexpr double toe_light = 0.002;

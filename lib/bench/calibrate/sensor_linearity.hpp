@@ -21,8 +21,10 @@ struct WhiteRatio {
 /// Throws if it is far from 1, and returns a doubt if it is a little. Without colours, both are one white.
 std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colours);
 
-/// A crystal's curve rounds off towards white and black. Throws if the readings of one colour end in a corner,
-/// or in a sharp bend that another sign lays to the sensor: `rise_shoulder` of ResponseTimes, or `white`.
-void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder, WhiteRatio white);
+/// A crystal's curve rounds off towards white and black. Throws if the readings of one colour end in a
+/// corner, or in a sharp bend that another sign lays to the sensor: `rise_shoulder` of ResponseTimes, or
+/// `white`.
+void refuse_corners(std::vector<LightReading> readings, std::optional<double> rise_shoulder,
+                    WhiteRatio white);
 
 }  // namespace paneldrive

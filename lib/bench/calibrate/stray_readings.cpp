@@ -23,7 +23,8 @@ std::pair<double, double> inner_range(std::span<const LightSample> samples, doub
 struct BlockRanges {
     BlockRanges(std::span<const LightSample> samples, std::size_t block) {
         for (std::size_t at = 0; at < samples.size(); at += block) {
-            const auto [low, high] = inner_range(samples.subspan(at, std::min(block, samples.size() - at)), 0);
+            const auto [low, high] =
+                inner_range(samples.subspan(at, std::min(block, samples.size() - at)), 0);
             lows.push_back(low);
             highs.push_back(high);
             spreads.push_back(high - low);
@@ -79,9 +80,12 @@ void drop_stray_readings(LightTrace& trace) {
 
     const BlockRanges blocks(samples, block);
     drop_if_rare(trace, most_stray_part, [&](std::size_t i) {
-        const auto usual = [&](const std::vector<double>& values) { return median_around(values, i / block, 2); };
+        const auto usual = [&](const std::vector<double>& values) {
+            return median_around(values, i / block, 2);
+        };
         const double margin = most_spreads * std::max(usual(blocks.spreads), usual_spread);
-        const bool is_outside = samples[i].mean < usual(blocks.lows) - margin || samples[i].mean > usual(blocks.highs) + margin;
+        const bool is_outside =
+            samples[i].mean < usual(blocks.lows) - margin || samples[i].mean > usual(blocks.highs) + margin;
         return is_outside && jumps_near(samples, i, 2 * block);
     });
 }

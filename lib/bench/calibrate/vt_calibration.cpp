@@ -118,7 +118,8 @@ public:
         }
     }
 
-    [[nodiscard]] MeasuredCurve fit(double full_swing, std::optional<double> rise_shoulder, WhiteRatio white) const {
+    [[nodiscard]] MeasuredCurve fit(double full_swing, std::optional<double> rise_shoulder,
+                                    WhiteRatio white) const {
         const Panel& panel = *played_->panel;
         MeasuredCurve curve{.colour = colour_, .noise_greys = dark_noise_ / swing() / light_per_grey(0)};
         require_clean(curve.noise_greys, full_swing);
@@ -197,11 +198,12 @@ void fit_colours(const SweepLevels& levels, const PlayedSweep& played, Calibrati
     const auto black = pooled_level(levels.whole, is_black_of_sweep);
     WhiteRatio ratio;
     if (white && black) {
-        constexpr double deviations = 10;         // of white's noise; those of the colours add to it
-        constexpr double least_margin = 0.001;    // for what is left of hum and settling
+        constexpr double deviations = 10;        // of white's noise; those of the colours add to it
+        constexpr double least_margin = 0.001;   // for what is left of hum and settling
         constexpr double flicker_margin = 0.01;  // and of flicker
         const double swing = white->level - black->level;
-        ratio = {swing / sum, deviations * white->noise / std::abs(swing) + (result.flickered ? flicker_margin : least_margin)};
+        ratio = {swing / sum, deviations * white->noise / std::abs(swing) +
+                                  (result.flickered ? flicker_margin : least_margin)};
     }
     result.doubts.clear();
     if (const auto doubt = judge_sum_of_colours(ratio, !played.only_colour))
@@ -212,7 +214,8 @@ void fit_colours(const SweepLevels& levels, const PlayedSweep& played, Calibrati
             "saturation looks like another curve; record again with half the light, and compare the results");
     result.curves.clear();
     for (const ColourLevels& colour : colours)
-        result.curves.push_back(colour.fit(sum, result.response.rise_shoulder, played.only_colour ? WhiteRatio{} : ratio));
+        result.curves.push_back(
+            colour.fit(sum, result.response.rise_shoulder, played.only_colour ? WhiteRatio{} : ratio));
 }
 
 /// Whether a step is lit in one pass and all but dark in another, as where the stream was not playing.

@@ -129,7 +129,8 @@ std::size_t seeds(std::size_t usual) {
 
 /// A monochrome panel's shortest sweep.
 CalibrateOptions calibrating_green() {
-    CalibrateOptions options{.recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
+    CalibrateOptions options{
+        .recording = "light.csv", .stream = options_for("lcx026ale", "pal"), .save = "my.toml"};
     options.stream.color = "green";
     options.stream.type = "u8";
     options.stream.duration_s = 10;
@@ -367,8 +368,9 @@ TEST_CASE("at random: one pass or more on a sound bench is never refused") {
                            .mains_hz = random() % 2 == 0 ? 50.03 : 59.95,
                            .seed = seed};
         if (is_green) sensor.shares = {0, 1, 0};
-        const Verdict verdict = verdict_of(light_csv(sensor.record(truth, is_green ? green_sweep() : colour_sweep())), truth,
-                                           is_green ? calibrating_green() : calibrating("light.csv"));
+        const Verdict verdict =
+            verdict_of(light_csv(sensor.record(truth, is_green ? green_sweep() : colour_sweep())), truth,
+                       is_green ? calibrating_green() : calibrating("light.csv"));
         INFO("seed ", seed, " is ", verdict.worst_grey, " off. ", verdict.refusal, verdict.warnings);
         CHECK(verdict.worst_grey < 3);
         CHECK(verdict.warnings.find("greys may be off") == std::string::npos);
