@@ -123,7 +123,7 @@ BenchPanel any_panel(std::mt19937& random) {
 
 /// Set PANELDRIVE_SEEDS for a longer search.
 std::size_t seeds(std::size_t usual) {
-    const char* wanted = std::getenv("PANELDRIVE_SEEDS");
+    const char* wanted = std::getenv("PANELDRIVE_SEEDS");  // NOLINT(concurrency-mt-unsafe)
     return wanted != nullptr ? std::stoul(wanted) : SANITIZED ? 2 : usual;
 }
 
