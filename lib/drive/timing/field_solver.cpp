@@ -185,11 +185,14 @@ private:
         const std::int64_t latest = std::min(
             timing.samples - timing.margin - timing.quick_step,
             timing.vck_at + static_cast<std::int64_t>(latest_part * static_cast<double>(timing.samples)));
+        // The hold of VST counts from edge 1, so that edge is never a quick one.
+        const std::int64_t started =
+            std::max(plan_->fields[0].vst.end, (plan_->start_line + 1) * timing.samples + timing.vck_at);
         while (row_ < end_row) {
             const std::int64_t line_start = std::ssize(lines_) * timing.samples;
             Line& line = lines_.emplace_back(line_for(row_++));
             line.first_quick_edge =
-                std::max({timing.vck_at, timing.enable.start, plan_->fields[0].vst.end - line_start}) +
+                std::max({timing.vck_at, timing.enable.start, started - line_start}) +
                 timing.quick_step;
             const std::int64_t room =
                 line.first_quick_edge > latest ? 0 : (latest - line.first_quick_edge) / timing.quick_step + 1;
@@ -233,7 +236,7 @@ std::vector<Line> order_lines(const Panel& panel, const Mode& mode, const Plan& 
 void solve_fields(const Panel& panel, const Mode& mode, const SampledWindows& windows, Plan& plan) {
     const LinePlan& line = plan.line;
     const SampleWindow setup = windows.get(Interval::vst_setup, 1);
-    const SampleWindow hold = windows.get(Interval::vst_hold, 0);
+    const SampleWindow hold = windows.get(Interval::vst_hold, -line.samples);  // it must last until edge 0
     if (setup.best >= 2 * line.samples) windows.refuse(Interval::vst_setup, "is longer than a VCK period");
     if (hold.best >= 2 * line.samples) windows.refuse(Interval::vst_hold, "is longer than a VCK period");
 

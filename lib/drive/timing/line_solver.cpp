@@ -57,7 +57,7 @@ LinePlan solve_with_clock(const Panel& panel, const Mode& mode, const Drive& dri
                           const SampledWindows& windows, LinePlan line) {
     const std::int64_t half = line.half_period;
     const SampleWindow setup = windows.get(Interval::hst_setup, 1);
-    const SampleWindow hold = windows.get(Interval::hst_hold, 1 - half);
+    const SampleWindow hold = windows.get(Interval::hst_hold, -half);  // it must last until edge 0
     if (setup.least >= 2 * half) windows.refuse(Interval::hst_setup, "is longer than an HCK period");
     if (hold.least >= 2 * half) windows.refuse(Interval::hst_hold, "is longer than an HCK period");
     line.hst_setup = std::min(setup.best, 2 * half - 1);

@@ -14,11 +14,15 @@ SampleWindow SampledWindows::get(Interval interval, std::int64_t least) const {
     constexpr double rounding = 1e-9;
     const Window& window = panel_->windows.at(interval);
     SampleWindow result;
-    result.least =
-        std::max<std::int64_t>(least, std::llround(std::ceil(samples_in(window.min_ns) - rounding)));
+    result.least = std::llround(std::ceil(samples_in(window.min_ns) - rounding));
     result.most = std::llround(std::floor(std::min(samples_in(window.max_ns), 1e12) + rounding));
     if (result.least > result.most)
         refuse(interval, fmt::format("holds no whole number of {:.4g} ns samples", 1 / samples_in(1)));
+    if (result.most < least) {
+        refuse(interval, fmt::format("is too low: its pulse needs {:.6g} ns or more there",
+                                     static_cast<double>(least) / samples_in(1)));
+    }
+    result.least = std::max(result.least, least);
     result.best =
         std::clamp<std::int64_t>(std::llround(samples_in(window.typical_ns)), result.least, result.most);
     return result;

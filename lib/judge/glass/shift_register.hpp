@@ -9,7 +9,7 @@ namespace paneldrive {
 /// A time on the clock of the stream or capture.
 using Tick = std::int64_t;
 
-/// A start pulse, and the two clock edges that it should enclose.
+/// A start pulse, and the two clock edges that its set-up and its hold are counted from.
 struct StartPulse {
     Tick start = 0;
     Tick edge_0 = 0;
