@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 #include <utility>
-#include "core/base/statistics.hpp"
 
 namespace paneldrive {
 namespace {
@@ -90,16 +89,18 @@ void PinPeriods::add(std::int64_t tick, LogicWord logic) {
     }
 }
 
-std::optional<PinPeriods::Period> PinPeriods::best(double tick_hz) const {
+std::optional<PinPeriods::Period> PinPeriods::best_at(double tick_hz, double quantile) const {
     std::optional<Period> nearest;
     for (std::size_t index = 0; index < role_count; ++index) {
         if (periods_.at(index).empty()) continue;
-        const auto median_ticks = static_cast<double>(median_of(periods_.at(index)));
+        std::vector<std::int64_t> periods = periods_.at(index);
+        const auto chosen = periods.begin() + static_cast<std::ptrdiff_t>(quantile * static_cast<double>(periods.size()));
+        std::ranges::nth_element(periods, chosen);
         const auto role = static_cast<Role>(index);
         for (const Mode& mode : panel_->modes) {
             const auto expected = expected_period_seconds(*panel_, mode, role);
             if (!expected) continue;
-            const Period period{role, median_ticks / tick_hz, *expected};
+            const Period period{role, static_cast<double>(*chosen) / tick_hz, *expected};
             if (!nearest || period.error() < nearest->error()) nearest = period;
         }
     }

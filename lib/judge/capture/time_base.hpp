@@ -41,9 +41,13 @@ public:
     void add(std::int64_t tick, LogicWord logic);
     [[nodiscard]] std::int64_t changes() const { return changes_; }
     /// Of the pin that fits the panel best, if any has repeated.
-    [[nodiscard]] std::optional<Period> best(double tick_hz) const;
+    [[nodiscard]] std::optional<Period> best(double tick_hz) const { return best_at(tick_hz, 0.5); }
+    /// The same by the longer periods, since an edge that rings adds several short ones.
+    [[nodiscard]] std::optional<Period> best_if_ringing(double tick_hz) const { return best_at(tick_hz, 0.95); }
 
 private:
+    [[nodiscard]] std::optional<Period> best_at(double tick_hz, double quantile) const;
+
     const Panel* panel_;
     std::optional<LogicWord> logic_;
     std::int64_t changes_ = 0;
