@@ -19,14 +19,18 @@ Report check_logic_pins(const DriverCapture& capture, const Panel& panel) {
     setting.inputs.pins.analog = 0;
     setting.inputs.clock.uniform = false;
     Checker checker(setting);
-    for (const PinBlock& block : capture.changes) checker.feed(block);
+    replay_logic(capture, [&](const PinBlock& block) { checker.feed(block); });
     return checker.finish();
 }
 
 void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller& caller) {
     std::map<std::string, Words> keys_by_doubt;
+    for (const std::string& misfit : values.misfits)
+        caller.warning(misfit + "; recording only the polarity of that pulse. Check -p, -m and the probes");
     for (const LearnedValue& value : values.learned) {
-        if (!value.doubt.empty()) {
+        if (!value.refutation.empty()) {
+            caller.warning(fmt::format("{} seemed to be {}, but {}; not recording it", value.found.key, value.shown, value.refutation));
+        } else if (!value.doubt.empty()) {
             keys_by_doubt[value.doubt].push_back(value.found.key);
         } else if (!value.before.empty() && value.before != value.shown &&
                    !panel.is_assumed(value.found.key)) {
@@ -45,6 +49,7 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller
 std::vector<NewValue> values_to_save(const DriverValues& values) {
     std::vector<NewValue> saved;
     for (const LearnedValue& value : values.learned) {
+        if (!value.refutation.empty()) continue;
         const auto& [key, text, how] = value.found;
         if (value.doubt.empty()) {
             saved.push_back({key, text, Found{"learn: " + how}});
@@ -55,16 +60,6 @@ std::vector<NewValue> values_to_save(const DriverValues& values) {
     return saved;
 }
 
-/// By the direction pins where the capture has them, and else by the options.
-Scan captured_scan(const DriverCapture& capture) {
-    Scan scan = capture.inputs.scan;
-    if (const Trace* rgt = capture.pin(Role::rgt))
-        scan.horizontal = rgt->starts_high ? Direction::right : Direction::left;
-    if (const Trace* dwn = capture.pin(Role::dwn))
-        scan.vertical = dwn->starts_high ? Direction::down : Direction::up;
-    return scan;
-}
-
 }  // namespace
 
 std::string learn(const std::string& capture_path, const ReadOptions& read, const std::string& save_path,
@@ -73,13 +68,13 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     OpenedStream opened(capture_path, read, caller);
     const Panel& panel = *opened.setting().inputs.panel;
     if (!save_path.empty()) require_savable(save_path, panel);
-    const DriverCapture capture = record_driver(opened.setting().inputs, [&](PinBlock& block) {
+    const DriverCapture recorded = record_driver(opened.setting().inputs, [&](PinBlock& block) {
         const bool more = opened.read(block);
         if (caller.should_stop()) throw Stopped();
         return more;
     });
-    require_fitting_driver(capture, opened.name());
-    const DriverValues values = find_driver_values(capture, {!read.scan_h.empty(), !read.scan_v.empty()});
+    const DriverCapture capture = fitting_driver(recorded, opened.name());
+    DriverValues values = find_driver_values(capture, {!read.scan_h.empty(), !read.scan_v.empty()});
     if (values.learned.empty()) {
         fail(
             "{} shows none of the panel's values; capture two fields of its start pulses and clocks, at 24 "
@@ -87,6 +82,7 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
             opened.name());
     }
 
+    compare_with_stream(capture, values);
     warn_of_doubts(panel, values, caller);
     std::vector<NewValue> found = values_to_save(values);
     if (!save_path.empty()) {
@@ -103,7 +99,7 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
     return report + fmt::format("Saved in {}. Give the other commands these options:\n  {}\n",
                                 without_controls(save_path),
-                                options_to_use(save_path, *capture.inputs.mode, captured_scan(capture)));
+                                options_to_use(save_path, *capture.inputs.mode, capture.scan()));
 }
 
 }  // namespace paneldrive

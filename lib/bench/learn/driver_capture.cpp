@@ -40,13 +40,12 @@ public:
             if (word != word_) add_change(block.tick(i), word);
         }
         capture_.end = block.tick(block.size() - 1);
-        const auto running = static_cast<double>(capture_.end - first_change_.value_or(capture_.end));
+        const auto running = static_cast<double>(capture_.end - running_since_.value_or(capture_.end));
         return capture_.seconds(running) < fields_needed * inputs.mode->field_seconds() &&
                edges_ < most_edges;
     }
 
     DriverCapture finish(bool whole) {
-        keep_for_checker(capture_.end, word_.value_or(0));
         capture_.whole = whole;
         capture_.tolerance_ns = capture_.inputs.ns_in(resolution_ticks_) + 1e-3;
         for (Trace& trace : traces_) trace.end = capture_.end;
@@ -79,23 +78,25 @@ private:
     }
 
     void add_change(Tick now, unsigned word) {
-        constexpr unsigned logic_bits = (1U << role_count) - 1;
         const unsigned changed = word ^ word_.value_or(word);
         for (unsigned bit = 0; !word_ && bit < recorded_bits; ++bit)
             traces_.at(bit).starts_high = ((word >> bit) & 1U) != 0;
         for (unsigned rest = changed; rest != 0; rest &= rest - 1, ++edges_)
             traces_.at(std::countr_zero(rest)).edges.push_back(now);
-        if (!word_ || (changed & logic_bits) != 0) keep_for_checker(now, word);
-        if (!first_change_ && (changed & logic_bits) != 0) first_change_ = now;
+        if (!running_since_ && has_started()) running_since_ = now;
         word_ = word;
     }
 
-    void keep_for_checker(Tick now, unsigned word) {
-        std::vector<PinBlock>& blocks = capture_.changes;
-        if (blocks.empty() || blocks.back().size() == PinBlock::capacity) blocks.emplace_back();
-        blocks.back().logic.push_back(static_cast<LogicWord>(word & capture_.inputs.pins.logic));
-        blocks.back().ticks.push_back(now);
-        blocks.back().resolution_ticks = resolution_ticks_;
+    /// After power-on, pins may change and clocks may run long before the first field.
+    [[nodiscard]] bool has_started() const {
+        constexpr std::size_t edges_of_a_running_driver = 1000;
+        constexpr double shortest_vst_lines = 0.1;
+        constexpr double longest_vst_lines = 4;
+        if (!capture_.inputs.pins.has(Role::vst)) return edges_ > edges_of_a_running_driver;
+        const Trace& vst = traces_[index_of(Role::vst)];
+        if (vst.edges.size() < 2) return false;
+        const double lines = vst.run_before(vst.edges.size() - 1).ticks() / capture_.inputs.line_ticks();
+        return lines > shortest_vst_lines && lines < longest_vst_lines;
     }
 
     const Panel* panel_;
@@ -104,7 +105,7 @@ private:
     std::optional<std::size_t> video_pin_;
     std::array<Trace, recorded_bits> traces_;
     std::optional<unsigned> word_;
-    std::optional<Tick> first_change_;
+    std::optional<Tick> running_since_;
     std::size_t edges_ = 0;
     double resolution_ticks_ = 0;
 };
@@ -115,10 +116,17 @@ const Trace* DriverCapture::pin(Role role) const {
     return inputs.pins.has(role) && (too_fast & bit_of(role)) == 0 ? &logic.at(index_of(role)) : nullptr;
 }
 
-PinTraces DriverCapture::pins() const {
-    PinTraces traces{};
-    for (std::size_t role = 0; role < role_count; ++role) traces.at(role) = pin(static_cast<Role>(role));
-    return traces;
+Scan DriverCapture::scan() const {
+    Scan scan = inputs.scan;
+    if (const Trace* rgt = pin(Role::rgt)) scan.horizontal = rgt->starts_high ? Direction::right : Direction::left;
+    if (const Trace* dwn = pin(Role::dwn)) scan.vertical = dwn->starts_high ? Direction::down : Direction::up;
+    return scan;
+}
+
+double DriverCapture::least_seconds() const {
+    constexpr double least_lines = 4;
+    return pin(Role::vst) != nullptr ? (1 - inputs.panel->raster_tolerance) * inputs.mode->field_seconds()
+                                     : least_lines / inputs.mode->line_rate_hz;
 }
 
 std::string DriverCapture::remedy_for(std::initializer_list<Role> roles) const {
@@ -150,6 +158,30 @@ DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(
     DriverCapture capture = recorder.finish(wanted);
     capture.too_fast = inputs.blurred_pins();
     return capture;
+}
+
+void replay_logic(const DriverCapture& capture, const std::function<void(const PinBlock&)>& take) {
+    PinBlock block;
+    block.resolution_ticks = capture.inputs.ticks_in(capture.tolerance_ns);
+    std::array<std::size_t, role_count> passed{};  // edges
+    for (Tick now = 0; now <= capture.end;) {
+        Tick next = std::max(capture.end, now + 1);
+        unsigned word = 0;
+        for (std::size_t role = 0; role < role_count; ++role) {
+            const Trace& trace = capture.logic[role];
+            std::size_t& edge = passed[role];
+            while (edge < trace.edges.size() && trace.edges[edge] <= now) ++edge;
+            if (edge < trace.edges.size()) next = std::min(next, trace.edges[edge]);
+            if (!trace.rises_at(edge)) word |= 1U << role;
+        }
+        block.logic.push_back(static_cast<LogicWord>(word & capture.inputs.pins.logic));
+        block.ticks.push_back(now);
+        now = next;
+        if (block.size() < PinBlock::capacity && now <= capture.end) continue;
+        take(block);
+        block.logic.clear();
+        block.ticks.clear();
+    }
 }
 
 }  // namespace paneldrive

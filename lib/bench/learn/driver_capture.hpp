@@ -19,8 +19,13 @@ struct PolarityTraces {
     }
 };
 
-/// A trace for each Role, or null.
-using PinTraces = std::array<const Trace*, role_count>;
+/// What was left out of a capture.
+struct Cleaning {
+    std::array<std::size_t, role_count> glitches{};
+    Tick captured_ticks = 0;
+    TickSpan steady;         ///< the longest time for which the driver runs steadily
+    bool too_brief = false;  ///< that time is too short to learn from, so nothing was cut off
+};
 
 struct DriverCapture {
     PanelInputs inputs;
@@ -32,11 +37,14 @@ struct DriverCapture {
     std::optional<PolarityTraces> psig;
     std::optional<PolarityTraces> video;  ///< of one video pin
     std::optional<Trace> video_lit;       ///< high while that pin is clearly lighter than black
-    std::vector<PinBlock> changes;        ///< of the logic pins, to play them into a Checker
+    Cleaning cleaning;
 
     /// Null if the pin is absent or too fast.
     [[nodiscard]] const Trace* pin(Role role) const;
-    [[nodiscard]] PinTraces pins() const;
+    /// By the direction pins where the capture has them, and else by the options.
+    [[nodiscard]] Scan scan() const;
+    /// How much of a driver is needed: a field if VST was captured, and else a few lines.
+    [[nodiscard]] double least_seconds() const;
     /// What to do to get the pins that pin() does not give: "capture HST and HCK1". "" if it gives them all.
     /// HCK2 serves for HCK1.
     [[nodiscard]] std::string remedy_for(std::initializer_list<Role> roles) const;
@@ -47,9 +55,18 @@ struct DriverCapture {
 /// Calls `read` until it returns false, or until there are more fields than are needed.
 DriverCapture record_driver(const PanelInputs& inputs, const std::function<bool(PinBlock&)>& read);
 
-/// Throws if the capture called `name` is too short, or if a pin does not do what the panel needs in any
-/// polarity. Where another panel, another mode or two swapped channels would explain that, the error says so.
-/// Pulses that are only a little off pass here; they are for `check` to judge.
-void require_fitting_driver(const DriverCapture& capture, const std::string& name);
+/// Gives the logic pins to `take`, as blocks with one sample for each change.
+void replay_logic(const DriverCapture& capture, const std::function<void(const PinBlock&)>& take);
+
+/// The capture without glitches, and without the times in which the driver starts or stops.
+DriverCapture cleaned(DriverCapture capture);
+
+/// What cleaned() has left out, as sentences; "" if nothing.
+std::string describe_cleaning(const DriverCapture& capture);
+
+/// Returns the capture called `name`, cleaned. Throws if it is too short, or if a pin does not do what the
+/// panel needs in any polarity. Where another panel, another mode or two swapped channels would explain that,
+/// the error says so. Pulses that only miss a window pass here; they are for `check` to judge.
+DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& name);
 
 }  // namespace paneldrive

@@ -34,10 +34,20 @@ std::string format_ns(double ns) {
 /// One answer to the question of what was captured.
 class DriverGuess {
 public:
-    DriverGuess(const DriverCapture& capture, const PinTraces& pins, const Panel& panel, const Mode& mode)
-        : capture_(&capture), pins_(pins), panel_(&panel), mode_(&mode) {}
+    DriverGuess(DriverCapture recorded, const Panel& panel, const Mode& mode) : panel_(&panel), mode_(&mode) {
+        recorded.inputs.panel = &panel;
+        recorded.inputs.mode = &mode;
+        capture_ = cleaned(std::move(recorded));
+    }
 
-    /// The first thing that speaks against it, or "".
+    [[nodiscard]] const DriverCapture& capture() const { return capture_; }
+
+    /// Whether nothing at all speaks against it.
+    [[nodiscard]] bool fits() const {
+        return !capture_.cleaning.too_brief && objection().empty() && start_misfit().empty();
+    }
+
+    /// The first pin that does not do what the panel needs, or "".
     [[nodiscard]] std::string objection() const {
         using enum Role;
         for (const Role role :
@@ -47,8 +57,14 @@ public:
         }
         if (trace(hck1) != nullptr && trace(hck2) != nullptr && !clocks_are_inverse())
             return fmt::format("{} is not the inverse of {}", panel_->pin(hck2), panel_->pin(hck1));
+        return "";
+    }
+
+    /// The first start pulse that misses its windows, or "".
+    [[nodiscard]] std::string start_misfit() const {
         for (const Scanner& scanner : both_scanners) {
-            if (std::string text = start_objection(scanner); !text.empty()) return text;
+            const auto pulses = measure_start_pulses(capture_, scanner);
+            if (pulses && !pulses->keep_windows()) return start_pulse_misfit(capture_, scanner, *pulses);
         }
         return "";
     }
@@ -68,15 +84,15 @@ public:
     /// Whether the pin's pulses have the width that the datasheet gives.
     [[nodiscard]] bool keeps_width(Role role, Interval interval) const {
         const Window* window = panel_->window(interval);
-        const double slack_ns = capture_->tolerance_ns;
+        const double slack_ns = capture_.tolerance_ns;
         return trace(role) != nullptr && window != nullptr &&
                in_range(widths_ns(role), window->min_ns - slack_ns, window->max_ns + slack_ns).share > 0.5;
     }
 
 private:
     static bool is_hck(Role role) { return role == Role::hck1 || role == Role::hck2; }
-    [[nodiscard]] const Trace* trace(Role role) const { return pins_.at(index_of(role)); }
-    [[nodiscard]] double ns(double ticks) const { return capture_->inputs.ns_in(ticks); }
+    [[nodiscard]] const Trace* trace(Role role) const { return capture_.pin(role); }
+    [[nodiscard]] double ns(double ticks) const { return capture_.inputs.ns_in(ticks); }
     [[nodiscard]] double line_ns() const { return 1e9 / mode_->line_rate_hz; }
 
     [[nodiscard]] double period_ns(Role role) const {
@@ -98,7 +114,7 @@ private:
     }
 
     [[nodiscard]] std::vector<double> widths_ns(Role role) const {
-        return capture_->pulse_widths_ns(*trace(role));
+        return capture_.pulse_widths_ns(*trace(role));
     }
 
     /// Empty for a clock.
@@ -107,9 +123,10 @@ private:
             if (role != scanner.pulse) continue;
             const Window& setup = panel_->windows.at(scanner.setup);
             const Window& hold = panel_->windows.at(scanner.hold);
-            const double half_ns = period_ns(scanner.clock) / 2;
-            return Window{"", setup.min_ns + half_ns + hold.min_ns,
-                          setup.typical_ns + half_ns + hold.typical_ns, setup.max_ns + half_ns + hold.max_ns};
+            const double half_ns = half_period_ns(capture_.inputs, scanner);
+            // It may end at edge 0 already, or after edge 1.
+            return Window{"", std::max(setup.min_ns, setup.typical_ns / 2), setup.typical_ns + half_ns + hold.typical_ns,
+                          setup.max_ns + half_ns + std::max(hold.max_ns, -hold.min_ns)};
         }
         const Window* window = role == Role::enable      ? panel_->window(Interval::enable_width)
                                : role == Role::precharge ? panel_->window(Interval::precharge_width)
@@ -155,7 +172,7 @@ private:
         if (periods.empty() && rest_ns > (1 + slack) * expected_ns)
             return fmt::format("does not change for {}, but should repeat every {}", format_ns(rest_ns),
                                format_ns(expected_ns));
-        const double slack_ns = slack * expected_ns + (is_hck(role) ? 0 : capture_->tolerance_ns);
+        const double slack_ns = slack * expected_ns + (is_hck(role) ? 0 : capture_.tolerance_ns);
         if (!periods.empty() &&
             in_range(periods, expected_ns - slack_ns, expected_ns + slack_ns).share < least_fitting_share)
             return fmt::format("repeats every {}, not every {}", format_ns(median_of(periods)),
@@ -163,8 +180,8 @@ private:
 
         if (!width) return "";
         const std::vector<double> widths = widths_ns(role);
-        if (widths.empty() || in_range(widths, (1 - width_slack) * width->min_ns - capture_->tolerance_ns,
-                                       (1 + width_slack) * width->max_ns + capture_->tolerance_ns)
+        if (widths.empty() || in_range(widths, (1 - width_slack) * width->min_ns - capture_.tolerance_ns,
+                                       (1 + width_slack) * width->max_ns + capture_.tolerance_ns)
                                       .share >= least_fitting_share)
             return "";
         return fmt::format("has pulses of {}, not of about {}", format_ns(median_of(widths)),
@@ -183,44 +200,31 @@ private:
         return votes >= 0;
     }
 
-    [[nodiscard]] std::string start_objection(const Scanner& scanner) const {
-        const auto pulses = measure_start_pulses(*capture_, pins_, *panel_, scanner);
-        if (!pulses || pulses->keep_windows()) return "";
-        const std::string& pulse = panel_->pin(scanner.pulse);
-        const std::string& clock = panel_->pin(scanner.clock);
-        if (pulses->other.count > 0 && pulses->best.count + pulses->other.count == pulses->count) {
-            return fmt::format(
-                "edge 0 of {} rises at some {} pulses and falls at others, but must keep its direction",
-                clock, pulse);
-        }
-        const Window& setup = panel_->windows.at(scanner.setup);
-        const Window& hold = panel_->windows.at(scanner.hold);
-        return fmt::format(
-            "{} starts {} before an edge of {} and lasts {}; with either direction of edge 0, {} of its {} "
-            "pulses miss the set-up of {} to {} or the hold of {} to {}",
-            pulse, format_ns(pulses->lead_ns), clock, format_ns(median_of(widths_ns(scanner.pulse))),
-            pulses->count - pulses->best.count, pulses->count, format_ns(setup.min_ns),
-            format_ns(setup.max_ns), format_ns(hold.min_ns), format_ns(hold.max_ns));
-    }
-
-    const DriverCapture* capture_;
-    PinTraces pins_;
+    DriverCapture capture_;
     const Panel* panel_;
     const Mode* mode_;
 };
 
-void require_length(const DriverCapture& capture, const std::string& name) {
-    constexpr double least_lines = 4;
+std::string length_advice(const Mode& mode) {
     constexpr double advised_fields = 2.1;
-    const Mode& mode = *capture.inputs.mode;
-    const bool needs_field = capture.pin(Role::vst) != nullptr;
-    const double seconds = capture.seconds(static_cast<double>(capture.end));
-    const double least_s = needs_field ? (1 - capture.inputs.panel->raster_tolerance) * mode.field_seconds()
-                                       : least_lines / mode.line_rate_hz;
-    if (seconds >= least_s) return;
-    fail("{} is too short: it lasts {}, and a field of {} takes {}. Capture two fields, {} or more", name,
-         format_time(seconds), mode.name, format_time(mode.field_seconds()),
-         format_time(std::ceil(advised_fields * 1000 * mode.field_seconds()) / 1000));
+    return fmt::format("a field of {} takes {}. Capture two fields, {} or more", mode.name,
+                       format_time(mode.field_seconds()),
+                       format_time(std::ceil(advised_fields * 1000 * mode.field_seconds()) / 1000));
+}
+
+/// For a capture that is refused: the pulses whose polarity is plain all the same.
+std::string plain_polarities(const DriverCapture& capture) {
+    using enum Role;
+    constexpr double most_pulse_share = 0.25;
+    Words polarities;
+    for (const Role role : {hst, vst, enable, precharge, field}) {
+        const Trace* pin = capture.pin(role);
+        if (pin == nullptr || pin->whole_pulses().empty()) continue;
+        const double high_share = pin->high_share({0, pin->end});
+        if ((pin->pulses_high() ? high_share : 1 - high_share) < most_pulse_share)
+            polarities.push_back(level_word(pin->pulses_high()) + " on " + capture.inputs.panel->pin(role));
+    }
+    return polarities.empty() ? "" : fmt::format("If the probes are right, the pulses are {}.", join(polarities));
 }
 
 /// The user's panel, and the other built-in ones.
@@ -232,16 +236,15 @@ std::vector<Panel> candidate_panels(const Panel& given) {
     return panels;
 }
 
-/// What would remove every objection, as a sentence for the user.
+/// What would remove every objection, as a sentence for the user; "" if nothing would.
 std::string likely_mistake(const DriverCapture& capture) {
     const Panel& given = *capture.inputs.panel;
     for (std::size_t a = 0; a < role_count; ++a) {
         for (std::size_t b = a + 1; b < role_count; ++b) {
-            PinTraces pins = capture.pins();
-            std::swap(pins.at(a), pins.at(b));
-            if (pins.at(a) == nullptr || pins.at(b) == nullptr ||
-                !DriverGuess(capture, pins, given, *capture.inputs.mode).objection().empty())
-                continue;
+            if (capture.pin(static_cast<Role>(a)) == nullptr || capture.pin(static_cast<Role>(b)) == nullptr) continue;
+            DriverCapture swapped = capture;
+            std::swap(swapped.logic.at(a), swapped.logic.at(b));
+            if (!DriverGuess(std::move(swapped), given, *capture.inputs.mode).fits()) continue;
             return fmt::format("The channels of {} and {} seem to be swapped; correct --map or the probes",
                                given.logic_pins.at(a), given.logic_pins.at(b));
         }
@@ -249,7 +252,7 @@ std::string likely_mistake(const DriverCapture& capture) {
     for (const Panel& panel : candidate_panels(given)) {
         Words modes;
         for (const Mode& mode : panel.modes) {
-            if (DriverGuess(capture, capture.pins(), panel, mode).objection().empty())
+            if (DriverGuess(capture, panel, mode).fits())
                 modes.push_back(mode.name);
         }
         if (modes.empty()) continue;
@@ -257,27 +260,25 @@ std::string likely_mistake(const DriverCapture& capture) {
         return fmt::format("It looks like a capture of another panel, the {} in {}; check -p and -m",
                            panel.name, join(modes, " or "));
     }
-    return "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the "
-           "probes";
+    return "";
 }
 
 /// Two panels' limits can overlap, and so can two modes', if the pins that tell them apart are absent.
-void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) {
+void refuse_nearer_guess(const DriverCapture& capture, const DriverGuess& stated, const std::string& name) {
     using enum Role;
     const Panel& given = *capture.inputs.panel;
     const Mode& given_mode = *capture.inputs.mode;
-    const DriverGuess stated(capture, capture.pins(), given, given_mode);
     const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
         return stated.period_error(role) > least_error &&
                guess.period_error(role) < stated.period_error(role) / much_nearer &&
-               guess.objection().empty();
+               guess.fits();
     };
     const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
     if (stated.period_error(clock) > suspect_hck_error &&
         !stated.keeps_width(precharge, Interval::precharge_width)) {
         for (const Panel& panel : candidate_panels(given)) {
             for (const Mode& mode : panel.modes) {
-                if (!is_much_nearer({capture, capture.pins(), panel, mode}, clock, suspect_hck_error))
+                if (!is_much_nearer({capture, panel, mode}, clock, suspect_hck_error))
                     continue;
                 fail(
                     "{} looks like a capture of another panel: its HCK is that of the {}. Check -p, or "
@@ -288,10 +289,10 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
     }
     // The mode matters only where it has start pulses of its own, and a whole field has shown it already.
     if (!given_mode.start_rule(Direction::right).key.starts_with("modes.") ||
-        (capture.pin(vst) != nullptr && capture.pin(vst)->edges.size() > 2))
+        (capture.pin(vst) != nullptr && stated.capture().pin(vst)->edges.size() > 2))
         return;
     for (const Mode& mode : given.modes) {
-        if (!is_much_nearer({capture, capture.pins(), given, mode}, capture.pin(hst) != nullptr ? hst : vck,
+        if (!is_much_nearer({capture, given, mode}, capture.pin(hst) != nullptr ? hst : vck,
                             suspect_line_error))
             continue;
         fail(
@@ -303,15 +304,35 @@ void refuse_nearer_guess(const DriverCapture& capture, const std::string& name) 
 
 }  // namespace
 
-void require_fitting_driver(const DriverCapture& capture, const std::string& name) {
-    const Panel& panel = *capture.inputs.panel;
-    const Mode& mode = *capture.inputs.mode;
-    require_length(capture, name);
-    const std::string objection = DriverGuess(capture, capture.pins(), panel, mode).objection();
-    if (!objection.empty())
-        fail("{} does not fit the {} in {}: {}. {}", name, panel.name, mode.name, objection,
-             likely_mistake(capture));
-    refuse_nearer_guess(capture, name);
+DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& name) {
+    const Panel& panel = *recorded.inputs.panel;
+    const Mode& mode = *recorded.inputs.mode;
+    if (const double seconds = recorded.seconds(static_cast<double>(recorded.end)); seconds < recorded.least_seconds())
+        fail("{} is too short: it lasts {}, and {}", name, format_time(seconds), length_advice(mode));
+    const DriverGuess stated(recorded, panel, mode);
+    const DriverCapture& capture = stated.capture();
+    const std::string mistake = stated.fits() ? "" : likely_mistake(recorded);
+    const std::string objection = stated.objection();
+    const auto refuse = [&](const std::string& reason, const std::string& remedy, const std::string& more = "") {
+        Words sentences{remedy + ".", describe_cleaning(capture), more};
+        std::erase(sentences, "");
+        fail("{} does not fit the {} in {}: {}. {}", name, panel.name, mode.name, reason, join(sentences, " "));
+    };
+    const std::string brevity = fmt::format("all its pins run steadily for only {}",
+                                            format_time(capture.seconds(capture.cleaning.steady.ticks())));
+    if (!mistake.empty())
+        refuse(!objection.empty() ? objection : capture.cleaning.too_brief ? brevity : stated.start_misfit(), mistake);
+    if (capture.cleaning.too_brief) {
+        refuse(objection.empty() ? brevity : objection + ", and " + brevity,
+               fmt::format("If it has a power-on or a power-off, the time between is too short: {}. Otherwise "
+                           "check -p, -m, --map and the probes", length_advice(mode)));
+    }
+    if (!objection.empty()) {
+        refuse(objection, "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the probes",
+               plain_polarities(capture));
+    }
+    refuse_nearer_guess(recorded, stated, name);
+    return capture;
 }
 
 }  // namespace paneldrive

@@ -27,8 +27,51 @@ bool settle_polarity(const DriverCapture& capture, Role role, const std::string&
     values.settle(key, level_word(high_before), level_word(high),
                   fmt::format("{} rests {}, and has {} {} pulse{} of {}", capture.inputs.panel->pin(role),
                               level_word(!high), widths_ns.size(), level_word(high),
-                              widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)));
+                              widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)),
+                  {{"the percentage of time at the high level", 100 * capture.pin(role)->high_share({0, capture.end}), 50}});
     return true;
+}
+
+std::string window_key(Interval interval) {
+    return "windows." + interval_spelling.name(interval);
+}
+
+/// `time_ns` is what the driver keeps of the window.
+void settle_window(const DriverCapture& capture, Interval interval, const Window& window, double time_ns,
+                   const std::string& how, DriverValues& values) {
+    const auto shown = [](const Window& each) {
+        return fmt::format("{:g} to {:g} ns", each.min_ns, each.max_ns);
+    };
+    const Window* before = values.panel->window(interval);
+    const std::string most = std::isfinite(window.max_ns) ? fmt::format(", max_ns = {:g}", window.max_ns) : "";
+    values.learned.push_back(
+        {.found = {window_key(interval),
+                   fmt::format("{{ symbol = \"{}\", min_ns = {:g}, typical_ns = {:g}{} }}", window.symbol,
+                               window.min_ns, window.typical_ns, most),
+                   how},
+         .before = before != nullptr ? shown(*before) : "",
+         .shown = shown(window),
+         .measures = {{"the time in ns", time_ns, window.max_ns - window.min_ns + capture.tolerance_ns}},
+         .is_time = true});
+}
+
+/// The hold of a start pulse decides its width. It is the same in both scan directions.
+void find_start_width(const DriverCapture& capture, const Scanner& scanner, DriverValues& values) {
+    const auto pulses = measure_start_pulses(capture, scanner);
+    const std::string key = window_key(scanner.hold);
+    if (!pulses) return values.leave_unsettled({key}, capture.remedy_for({scanner.pulse, scanner.clock}));
+    if (pulses->count == 0) return values.leave_unsettled({key}, "capture two whole fields");
+    if (!pulses->keep_windows()) {
+        values.misfits.push_back(start_pulse_misfit(capture, scanner, *pulses));
+        return values.leave_unsettled({key}, values.misfits.back());
+    }
+    if (!pulses->show_first_edge() || capture.tolerance_ns > half_period_ns(capture.inputs, scanner) / 2)
+        return values.leave_unsettled({key}, "capture at a higher sample rate");
+    const double hold_ns = pulses->best.hold_ns;
+    settle_window(capture, scanner.hold, pulses->hold, hold_ns,
+                  fmt::format("{} ends {} {} edge 1{}", values.panel->pin(scanner.pulse), evidence_time(std::abs(hold_ns)),
+                              hold_ns < 0 ? "before" : "after", pulses->hold.max_ns < 0 ? ", so it encloses one edge" : ""),
+                  values);
 }
 
 void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, const StartRule& rule,
@@ -41,7 +84,9 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
     if (!has_pulses)
         return values.leave_unsettled({rule.key},
                                       pins_remedy.empty() ? "capture two whole fields" : pins_remedy);
-    const auto pulses = measure_start_pulses(capture, capture.pins(), panel, scanner);
+    const auto pulses = measure_start_pulses(capture, scanner);
+    if (pulses && !pulses->keep_windows())
+        return values.leave_unsettled({edge_key}, start_pulse_misfit(capture, scanner, *pulses));
     if (!pulses || !pulses->show_first_edge()) {
         const char* remedy = pulses && pulses->count > 0
                                  ? "both directions fit; capture at a higher sample rate"
@@ -56,13 +101,13 @@ void measure_start_rule(const DriverCapture& capture, const Scanner& scanner, co
                               pulses->other.count, edge_word(pulses->other.rising)));
 }
 
-/// Without the direction pin, the direction is `given`: by the user if it is `stated`, and else by default.
-void find_start_rule(const DriverCapture& capture, const Scanner& scanner, Direction given, bool stated,
+/// Without the direction pin, `direction` is the user's if it is `stated`, and else the default.
+void find_start_rule(const DriverCapture& capture, const Scanner& scanner, Direction direction, bool stated,
                      DriverValues& values) {
     const Mode& mode = *capture.inputs.mode;
     const Trace* pin = capture.pin(scanner.direction_pin);
-    const bool normal = pin != nullptr ? pin->starts_high : given == scanner.normal;
-    const StartRule& rule = mode.start_rule(normal ? scanner.normal : scanner.reversed);
+    const bool normal = direction == scanner.normal;
+    const StartRule& rule = mode.start_rule(direction);
     const std::size_t first = values.learned.size();
     measure_start_rule(capture, scanner, rule, values);
 
@@ -119,23 +164,6 @@ struct LinePulse {
     Interval width;
 };
 
-std::string window_key(Interval interval) {
-    return "windows." + interval_spelling.name(interval);
-}
-
-void settle_window(Interval interval, const Window& window, const std::string& how, DriverValues& values) {
-    const auto shown = [](const Window& each) {
-        return fmt::format("{:g} to {:g} ns", each.min_ns, each.max_ns);
-    };
-    const Window* before = values.panel->window(interval);
-    values.learned.push_back({{window_key(interval),
-                               fmt::format("{{ symbol = \"{}\", min_ns = {:g}, max_ns = {:g} }}",
-                                           window.symbol, window.min_ns, window.max_ns),
-                               how},
-                              before != nullptr ? shown(*before) : "",
-                              shown(window)});
-}
-
 /// A datasheet may give the time between a pulse and the VCK edge, and leave open which end of the pulse it
 /// means and which comes first. That makes four readings, and each keeps the datasheet's limits.
 void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, DriverValues& values) {
@@ -182,14 +210,14 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
             {key}, readings.empty() ? how + ", which fits no reading of the datasheet; check the probes"
                                     : "several readings fit; capture at a higher sample rate");
     const auto& [interval, limits] = readings.front();
-    settle_window(interval, limits, how, values);
+    settle_window(capture, interval, limits, interval == pulse.start_to_edge ? start_ns : end_ns, how, values);
     if (interval == pulse.start_to_edge) return;
     // The window of the start cannot be removed. It follows from the end's, is no wider, and has the measured
     // start in its middle half.
     const double span_ns = limits.max_ns - limits.min_ns;
     const double least_ns = std::round(
         std::clamp(width->typical_ns - limits.max_ns, start_ns - 0.75 * span_ns, start_ns - 0.25 * span_ns));
-    settle_window(pulse.start_to_edge, {window->symbol, least_ns, 0, least_ns + span_ns},
+    settle_window(capture, pulse.start_to_edge, {window->symbol, least_ns, least_ns + span_ns / 2, least_ns + span_ns}, start_ns,
                   fmt::format("follows from the end and the width of {}", panel.pin(pulse.role)), values);
 }
 
@@ -236,9 +264,10 @@ void DriverValues::leave_unsettled(const Words& keys, const std::string& remedy)
 
 DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated) {
     using enum Interval;
-    DriverValues values{.panel = capture.inputs.panel};
-    find_start_rule(capture, both_scanners[0], capture.inputs.scan.horizontal, stated.horizontal, values);
-    find_start_rule(capture, both_scanners[1], capture.inputs.scan.vertical, stated.vertical, values);
+    DriverValues values{.panel = capture.inputs.panel, .drive = {.scan = capture.scan()}};
+    find_start_rule(capture, both_scanners[0], values.drive.scan.horizontal, stated.horizontal, values);
+    find_start_rule(capture, both_scanners[1], values.drive.scan.vertical, stated.vertical, values);
+    for (const Scanner& scanner : both_scanners) find_start_width(capture, scanner, values);
     list_other_modes(capture, values);
     find_pulse_polarities(capture, values);
     find_pulse_place(capture, {Role::enable, enable_start_to_edge, edge_to_enable_end, enable_width}, values);

@@ -2,9 +2,17 @@
 #pragma once
 
 #include "bench/learn/driver_capture.hpp"
+#include "drive/timing/plan.hpp"
 #include "judge/glass/checker.hpp"
 
 namespace paneldrive {
+
+/// A number that a value rests on.
+struct Measure {
+    std::string what;
+    double amount = 0;
+    double slack = 0;  ///< by which two drivers with the same value may differ in it
+};
 
 struct LearnedValue {
     FoundValue found;
@@ -12,6 +20,10 @@ struct LearnedValue {
     std::string shown;   ///< the found value as a person reads it, in the form of `before`
     /// Why the capture suggests the value but does not settle it; "" if it does.
     std::string doubt;
+    std::vector<Measure> measures;
+    bool is_time = false;  ///< so another driver may give it other digits, and only its measures count
+    /// How the stream that is made with the value differs from the capture; "" if it bears the value out.
+    std::string refutation;
 };
 
 /// Values that a capture does not show.
@@ -24,9 +36,11 @@ struct DriverValues {
     const Panel* panel = nullptr;
     std::vector<LearnedValue> learned;
     std::vector<UnsettledValues> unsettled;
+    Words misfits;  ///< of pulses that keep no reading of their windows
+    Drive drive;    ///< the options of a stream that does what the driver does
 
-    void settle(const std::string& key, std::string before, const std::string& value, std::string how) {
-        learned.push_back({{key, value, std::move(how)}, std::move(before), value});
+    void settle(const std::string& key, std::string before, const std::string& value, std::string how, std::vector<Measure> measures = {}) {
+        learned.push_back({{key, value, std::move(how)}, std::move(before), value, "", std::move(measures)});
     }
     /// Leaves out what the datasheet states or an earlier run has found, and joins the keys of one remedy.
     void leave_unsettled(const Words& keys, const std::string& remedy);
@@ -38,11 +52,15 @@ struct StatedScan {
     bool vertical = false;
 };
 
-/// The capture must have passed require_fitting_driver().
+/// The capture must come from fitting_driver().
 DriverValues find_driver_values(const DriverCapture& capture, StatedScan stated);
 
 /// Adds what VCK does on a dropped line, how many lines are dropped, and `wide.bands` with its step.
 void find_row_values(const DriverCapture& capture, DriverValues& values);
+
+/// Makes the stream that the learned values give, measures it as the capture was measured, and refutes each
+/// value in which the two differ.
+void compare_with_stream(const DriverCapture& capture, DriverValues& values);
 
 /// The report: each found value beside the panel's with its evidence, then what the capture does not show,
 /// and last what `check` says of its logic pins with the found values.

@@ -14,9 +14,11 @@ std::string learn_heading(const std::string& name, const DriverCapture& capture)
     const std::string resolution = inputs.clock.resolution_ticks > 0
                                        ? ", with a resolution of " + format_time(capture.tolerance_ns / 1e9)
                                        : "";
-    return fmt::format("{}: {} {}, {}{}{}\n\n", without_controls(name), inputs.panel->name, inputs.mode->name,
+    const std::string cleaning = describe_cleaning(capture);
+    return fmt::format("{}: {} {}, {}{}{}\n{}\n", without_controls(name), inputs.panel->name, inputs.mode->name,
                        capture.whole ? "" : "the first ",
-                       format_time(capture.seconds(static_cast<double>(capture.end))), resolution);
+                       format_time(capture.seconds(static_cast<double>(capture.cleaning.captured_ticks))), resolution,
+ cleaning.empty() ? "" : cleaning + "\n");
 }
 
 std::string learned_table(const Panel& panel, const DriverValues& values) {
@@ -25,6 +27,11 @@ std::string learned_table(const Panel& panel, const DriverValues& values) {
         const std::string before =
             value.before.empty() ? "none"
                                  : value.before + (panel.is_assumed(value.found.key) ? " (assumed)" : "");
+        if (!value.refutation.empty()) {
+            rows.push_back({value.found.key, before, "", "not found",
+                            fmt::format("it seemed to be {}, but {}", value.shown, value.refutation)});
+            continue;
+        }
         const char* mark = !value.doubt.empty() ? "unsure" : value.shown == value.before ? "same" : "CHANGED";
         rows.push_back({value.found.key, before, value.shown, mark, value.found.how});
     }
@@ -39,11 +46,12 @@ std::string unsettled_list(const DriverValues& values) {
     return text;
 }
 
-std::string verdict_of_check(const Report& check) {
+std::string verdict_of_check(const Report& check, bool is_cleaned) {
+    const std::string opening = is_cleaned ? "\nWith the found values, and without what was ignored," : "\nWith the found values,";
     std::string violations;
     for (const std::string& violation : describe_violations(check)) violations += "  " + violation + "\n";
-    if (violations.empty()) return "\nWith the found values, its logic pins pass `check`.\n";
-    return "\nWith the found values, its logic pins still fail `check`. No limit was widened to let them "
+    if (violations.empty()) return opening + " its logic pins pass `check`.\n";
+    return opening + " its logic pins still fail `check`. No limit was widened to let them "
            "pass:\n" +
            violations;
 }
@@ -53,7 +61,7 @@ std::string verdict_of_check(const Report& check) {
 std::string learn_report(const std::string& name, const DriverCapture& capture, const DriverValues& values,
                          const Report& check) {
     return learn_heading(name, capture) + learned_table(*capture.inputs.panel, values) +
-           unsettled_list(values) + verdict_of_check(check);
+           unsettled_list(values) + verdict_of_check(check, !describe_cleaning(capture).empty());
 }
 
 }  // namespace paneldrive

@@ -1,4 +1,4 @@
-// Measures a start pulse against its clock: its polarity, and the direction of edge 0.
+// Measures a start pulse against its clock: its width, and the direction of edge 0.
 #pragma once
 
 #include "bench/learn/driver_capture.hpp"
@@ -38,6 +38,7 @@ struct StartPulses {
 
     std::size_t count = 0;  ///< of whole pulses
     double lead_ns = 0;     ///< from the start of a pulse to the next clock edge; the median
+    Window hold;            ///< that they were measured with
     FittingPulses best;
     FittingPulses other;
 
@@ -49,8 +50,14 @@ struct StartPulses {
     }
 };
 
-/// With the windows of `panel`. Empty if `pins` lacks the pulse or its clock.
-std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, const PinTraces& pins,
-                                                const Panel& panel, const Scanner& scanner);
+/// With the panel's windows or, for a pulse that encloses another number of edges than those say, with a hold
+/// that is as wide and fits it. Empty if the capture lacks the pulse or its clock.
+std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, const Scanner& scanner);
+
+/// Why pulses that do not keep the windows miss them.
+std::string start_pulse_misfit(const DriverCapture& capture, const Scanner& scanner, const StartPulses& pulses);
+
+/// The time from one edge of the scanner's clock to the next, as the panel file has it.
+double half_period_ns(const PanelInputs& inputs, const Scanner& scanner);
 
 }  // namespace paneldrive

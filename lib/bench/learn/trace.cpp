@@ -16,10 +16,10 @@ std::vector<TickSpan> Trace::whole_runs(bool high) const {
 }
 
 double Trace::longest_run_ticks(bool high) const {
-    Tick longest = 0;
+    double longest = 0;
     for (std::size_t i = starts_high == high ? 0 : 1; i <= edges.size(); i += 2)
-        longest = std::max(longest, (i < edges.size() ? edges[i] : end) - (i > 0 ? edges[i - 1] : 0));
-    return static_cast<double>(longest);
+        longest = std::max(longest, run_before(i).ticks());
+    return longest;
 }
 
 double Trace::high_share(TickSpan span) const {
@@ -44,6 +44,28 @@ bool Trace::pulses_high() const {
     // A pulse on every second line is as long as its pause, but the pin rests in blanking.
     constexpr double clear_ratio = 1.5;  // halfway from alike to twice as long
     return std::max(high, low) > clear_ratio * std::min(high, low) ? high < low : high_share({0, end}) < 0.5;
+}
+
+Trace Trace::part(TickSpan span) const {
+    Trace inside{is_high_at(span.start), {}, span.end - span.start};
+    for (std::size_t i = edge_from(span.start + 1); i < edges.size() && edges[i] < span.end; ++i)
+        inside.edges.push_back(edges[i] - span.start);
+    return inside;
+}
+
+Trace Trace::without_glitches(BurstLimits limits) const {
+    Trace clean{starts_high, {}, end};
+    std::size_t first = 0;  // of the burst
+    for (std::size_t next = 1; next <= edges.size(); ++next) {
+        const bool has_changed = (next - first) % 2 == 1;
+        const double most_ticks = next - first == 1 ? limits.glitch_ticks : limits.bounce_ticks;
+        if (next < edges.size() && run_before(next).ticks() <= most_ticks &&
+            !(has_changed && static_cast<double>(edges[next] - edges[first]) >= limits.settled_ticks))
+            continue;
+        if (has_changed) clean.edges.push_back(edges[first]);
+        first = next;
+    }
+    return clean;
 }
 
 InRange in_range(const std::vector<double>& values, double least, double most) {

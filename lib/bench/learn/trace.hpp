@@ -1,6 +1,7 @@
 // A pin with two levels, as the times of its edges, and simple statistics of such times.
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <vector>
 
@@ -16,6 +17,13 @@ struct TickSpan {
     [[nodiscard]] double ticks() const { return static_cast<double>(end - start); }
 };
 
+/// Which edges belong to one burst.
+struct BurstLimits {
+    double glitch_ticks = 0;             ///< the most between its first two edges
+    double bounce_ticks = glitch_ticks;  ///< and between later ones
+    double settled_ticks = HUGE_VAL;     ///< after this, a burst that has changed the level is over
+};
+
 struct Trace {
     bool starts_high = false;
     std::vector<Tick> edges;
@@ -26,6 +34,10 @@ struct Trace {
     [[nodiscard]] std::size_t edge_from(Tick time) const;
     [[nodiscard]] bool is_high_at(Tick time) const { return !rises_at(edge_from(time + 1)); }
 
+    /// The time at one level that ends with `edge`, or after the last edge with the capture.
+    [[nodiscard]] TickSpan run_before(std::size_t edge) const {
+        return {edge > 0 ? edges[edge - 1] : 0, edge < edges.size() ? edges[edge] : end};
+    }
     /// The times at one level that begin and end with an edge.
     [[nodiscard]] std::vector<TickSpan> whole_runs(bool high) const;
     [[nodiscard]] std::vector<TickSpan> whole_pulses() const { return whole_runs(pulses_high()); }
@@ -35,6 +47,11 @@ struct Trace {
     [[nodiscard]] double high_share(TickSpan span) const;
     /// Whether its pulses are high: that is the level that it keeps for the shorter time.
     [[nodiscard]] bool pulses_high() const;
+
+    /// What lies inside `span`, with times from its start.
+    [[nodiscard]] Trace part(TickSpan span) const;
+    /// A burst of edges that changes the level becomes its first edge, and any other vanishes.
+    [[nodiscard]] Trace without_glitches(BurstLimits limits) const;
 };
 
 /// Those of some values that lie in a range.
