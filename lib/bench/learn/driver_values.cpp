@@ -43,12 +43,13 @@ void settle_window(const DriverCapture& capture, Interval interval, const Window
         return fmt::format("{:g} to {:g} ns", each.min_ns, each.max_ns);
     };
     const Window* before = values.panel->window(interval);
-    const std::string most = std::isfinite(window.max_ns) ? fmt::format(", max_ns = {:g}", window.max_ns) : "";
+    std::string entries = fmt::format("symbol = \"{}\", min_ns = {:g}", window.symbol, window.min_ns);
+    if (std::isfinite(window.max_ns)) entries += fmt::format(", max_ns = {:g}", window.max_ns);
+    // A built-in panel may state a typical hold, which would lie outside a hold that has moved.
+    if ((interval == Interval::hst_hold || interval == Interval::vst_hold) && shown(values.panel->windows.at(interval)) != shown(window))
+        entries += fmt::format(", typical_ns = {:g}", window.typical_ns);
     values.learned.push_back(
-        {.found = {window_key(interval),
-                   fmt::format("{{ symbol = \"{}\", min_ns = {:g}, typical_ns = {:g}{} }}", window.symbol,
-                               window.min_ns, window.typical_ns, most),
-                   how},
+        {.found = {window_key(interval), "{ " + entries + " }", how},
          .before = before != nullptr ? shown(*before) : "",
          .shown = shown(window),
          .measures = {{"the time in ns", time_ns, window.max_ns - window.min_ns + capture.tolerance_ns}},
