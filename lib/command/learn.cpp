@@ -29,7 +29,8 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller
         caller.warning(misfit + "; recording only the polarity of that pulse. Check -p, -m and the probes");
     for (const LearnedValue& value : values.learned) {
         if (!value.refutation.empty()) {
-            caller.warning(fmt::format("{} seemed to be {}, but {}; not recording it", value.found.key, value.shown, value.refutation));
+            caller.warning(fmt::format("{} seemed to be {}, but {}; not recording it", value.found.key,
+                                       value.shown, value.refutation));
         } else if (!value.doubt.empty()) {
             keys_by_doubt[value.doubt].push_back(value.found.key);
         } else if (!value.before.empty() && value.before != value.shown &&

@@ -35,7 +35,7 @@ double shortest_run_ns(const PanelInputs& inputs, Role role) {
 Trace without_pin_glitches(const DriverCapture& capture, Role role) {
     constexpr double longest_glitch_ns = 250;
     constexpr double longest_spike_ns = 30;  // the time that the datasheets allow an edge of HCK
-    constexpr double one_sample = 1.5;  // with room for rounded times
+    constexpr double one_sample = 1.5;       // with room for rounded times
     constexpr double two_samples = 2.5;
     constexpr std::size_t most_edges_of_ringing = 100;  // for each real one
     const PanelInputs& inputs = capture.inputs;
@@ -46,12 +46,17 @@ Trace without_pin_glitches(const DriverCapture& capture, Role role) {
     const Trace& pin = *capture.pin(role);
     // The ringing of HCK may last until its next edge.
     if (role == Role::hck1 || role == Role::hck2)
-        return pin.without_glitches({.glitch_ticks = ticks_up_to(glitch_ns), .settled_ticks = ticks_up_to(real_ns)});
-    const Trace clean = pin.without_glitches({.glitch_ticks = ticks_up_to(glitch_ns),
-                                              .bounce_ticks = ticks_up_to(std::max(glitch_ns, two_samples * sample_ns))});
+        return pin.without_glitches(
+            {.glitch_ticks = ticks_up_to(glitch_ns), .settled_ticks = ticks_up_to(real_ns)});
+    const Trace clean =
+        pin.without_glitches({.glitch_ticks = ticks_up_to(glitch_ns),
+                              .bounce_ticks = ticks_up_to(std::max(glitch_ns, two_samples * sample_ns))});
     // Crosstalk from every edge of HCK would be one endless burst, and swallow the real edges.
-    const bool is_endless = pin.edges.size() > most_edges_of_ringing * (clean.edges.size() + most_edges_of_ringing);
-    return is_endless ? pin.without_glitches({.glitch_ticks = ticks_up_to(std::max(one_sample * sample_ns, longest_spike_ns))}) : clean;
+    const bool is_endless =
+        pin.edges.size() > most_edges_of_ringing * (clean.edges.size() + most_edges_of_ringing);
+    return is_endless ? pin.without_glitches(
+                            {.glitch_ticks = ticks_up_to(std::max(one_sample * sample_ns, longest_spike_ns))})
+                      : clean;
 }
 
 /// The times in which `pin` shows that the driver is not running, in order.
@@ -67,14 +72,17 @@ std::vector<TickSpan> idle_times(const PanelInputs& inputs, Role role, const Tra
     std::vector<TickSpan> idle;
     if (role == rgt || role >= dwn) {
         // A pin that changes in every field is on a wrong channel.
-        if (count == 1 || std::max(pin.longest_run_ticks(true), pin.longest_run_ticks(false)) > longest_field_ticks)
+        if (count == 1 ||
+            std::max(pin.longest_run_ticks(true), pin.longest_run_ticks(false)) > longest_field_ticks)
             for (const Tick edge : pin.edges) idle.push_back({edge, edge});
         return idle;
     }
 
-    const bool may_rest = role == vst || role == field || (role == enable && !panel.window(Interval::enable_width));
+    const bool may_rest =
+        role == vst || role == field || (role == enable && panel.window(Interval::enable_width) == nullptr);
     const bool rests_high = may_rest && !pin.pulses_high();
-    const Window* field_width = role == field || role == precharge ? panel.window(Interval::field_width) : nullptr;
+    const Window* field_width =
+        role == field || role == precharge ? panel.window(Interval::field_width) : nullptr;
     // Between many edges on both sides, a pause is that of vertical blanking.
     const std::size_t many_edges = role == field ? 1 : 16;
     for (std::size_t i = 0; i <= count; ++i) {
@@ -82,13 +90,15 @@ std::vector<TickSpan> idle_times(const PanelInputs& inputs, Role role, const Tra
         if (run.ticks() <= line_run_ticks) continue;
         const bool is_cut = i == 0 || i == count;
         if (may_rest && pin.rises_at(i) != rests_high) {
-            if (role == vst && run.ticks() > (is_cut ? longest_field_ticks : longest_vst_rest_fields * field_ticks))
+            if (role == vst &&
+                run.ticks() > (is_cut ? longest_field_ticks : longest_vst_rest_fields * field_ticks))
                 idle.push_back({run.start + (i > 0 ? std::llround(field_ticks) : 0),
                                 run.end - (i < count ? std::llround(line_run_ticks) : 0)});
             continue;
         }
-        const bool is_field_pulse = field_width != nullptr && !is_cut &&
-                                    std::abs(inputs.ns_in(run.ticks()) / field_width->typical_ns - 1) < width_slack;
+        const bool is_field_pulse =
+            field_width != nullptr && !is_cut &&
+            std::abs(inputs.ns_in(run.ticks()) / field_width->typical_ns - 1) < width_slack;
         if (!is_field_pulse && (i < many_edges || i + many_edges > count || run.ticks() > field_ticks / 2))
             idle.push_back(run);
     }
@@ -99,7 +109,8 @@ std::vector<TickSpan> idle_times(const PanelInputs& inputs, Role role, const Tra
 TickSpan steady_span(const DriverCapture& capture) {
     using enum Role;
     TickSpan steady{0, capture.end};
-    for (const Role role : {hck1, hck2, hst, vck, precharge, enable, field, vst, rgt, dwn, mode1, mode2, mode3}) {
+    for (const Role role :
+         {hck1, hck2, hst, vck, precharge, enable, field, vst, rgt, dwn, mode1, mode2, mode3}) {
         if (capture.pin(role) == nullptr || !capture.inputs.panel->has(role)) continue;
         const Trace pin = capture.pin(role)->part(steady);
         std::vector<TickSpan> idle = idle_times(capture.inputs, role, pin);

@@ -118,7 +118,8 @@ const Trace* DriverCapture::pin(Role role) const {
 
 Scan DriverCapture::scan() const {
     Scan scan = inputs.scan;
-    if (const Trace* rgt = pin(Role::rgt)) scan.horizontal = rgt->starts_high ? Direction::right : Direction::left;
+    if (const Trace* rgt = pin(Role::rgt))
+        scan.horizontal = rgt->starts_high ? Direction::right : Direction::left;
     if (const Trace* dwn = pin(Role::dwn)) scan.vertical = dwn->starts_high ? Direction::down : Direction::up;
     return scan;
 }

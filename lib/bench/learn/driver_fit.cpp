@@ -125,7 +125,8 @@ private:
             const Window& hold = panel_->windows.at(scanner.hold);
             const double half_ns = half_period_ns(capture_.inputs, scanner);
             // It may end at edge 0 already, or after edge 1.
-            return Window{"", std::max(setup.min_ns, setup.typical_ns / 2), setup.typical_ns + half_ns + hold.typical_ns,
+            return Window{"", std::max(setup.min_ns, setup.typical_ns / 2),
+                          setup.typical_ns + half_ns + hold.typical_ns,
                           setup.max_ns + half_ns + std::max(hold.max_ns, -hold.min_ns)};
         }
         const Window* window = role == Role::enable      ? panel_->window(Interval::enable_width)
@@ -224,7 +225,8 @@ std::string plain_polarities(const DriverCapture& capture) {
         if ((pin->pulses_high() ? high_share : 1 - high_share) < most_pulse_share)
             polarities.push_back(level_word(pin->pulses_high()) + " on " + capture.inputs.panel->pin(role));
     }
-    return polarities.empty() ? "" : fmt::format("If the probes are right, the pulses are {}.", join(polarities));
+    return polarities.empty() ? ""
+                              : fmt::format("If the probes are right, the pulses are {}.", join(polarities));
 }
 
 /// The user's panel, and the other built-in ones.
@@ -241,7 +243,8 @@ std::string likely_mistake(const DriverCapture& capture) {
     const Panel& given = *capture.inputs.panel;
     for (std::size_t a = 0; a < role_count; ++a) {
         for (std::size_t b = a + 1; b < role_count; ++b) {
-            if (capture.pin(static_cast<Role>(a)) == nullptr || capture.pin(static_cast<Role>(b)) == nullptr) continue;
+            if (capture.pin(static_cast<Role>(a)) == nullptr || capture.pin(static_cast<Role>(b)) == nullptr)
+                continue;
             DriverCapture swapped = capture;
             std::swap(swapped.logic.at(a), swapped.logic.at(b));
             if (!DriverGuess(std::move(swapped), given, *capture.inputs.mode).fits()) continue;
@@ -252,8 +255,7 @@ std::string likely_mistake(const DriverCapture& capture) {
     for (const Panel& panel : candidate_panels(given)) {
         Words modes;
         for (const Mode& mode : panel.modes) {
-            if (DriverGuess(capture, panel, mode).fits())
-                modes.push_back(mode.name);
+            if (DriverGuess(capture, panel, mode).fits()) modes.push_back(mode.name);
         }
         if (modes.empty()) continue;
         if (panel.model == given.model) return "It fits another mode; give -m " + join(modes, " or -m ");
@@ -270,16 +272,14 @@ void refuse_nearer_guess(const DriverCapture& capture, const DriverGuess& stated
     const Mode& given_mode = *capture.inputs.mode;
     const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
         return stated.period_error(role) > least_error &&
-               guess.period_error(role) < stated.period_error(role) / much_nearer &&
-               guess.fits();
+               guess.period_error(role) < stated.period_error(role) / much_nearer && guess.fits();
     };
     const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
     if (stated.period_error(clock) > suspect_hck_error &&
         !stated.keeps_width(precharge, Interval::precharge_width)) {
         for (const Panel& panel : candidate_panels(given)) {
             for (const Mode& mode : panel.modes) {
-                if (!is_much_nearer({capture, panel, mode}, clock, suspect_hck_error))
-                    continue;
+                if (!is_much_nearer({capture, panel, mode}, clock, suspect_hck_error)) continue;
                 fail(
                     "{} looks like a capture of another panel: its HCK is that of the {}. Check -p, or "
                     "capture {} too, which tells the two apart",
@@ -307,28 +307,38 @@ void refuse_nearer_guess(const DriverCapture& capture, const DriverGuess& stated
 DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& name) {
     const Panel& panel = *recorded.inputs.panel;
     const Mode& mode = *recorded.inputs.mode;
-    if (const double seconds = recorded.seconds(static_cast<double>(recorded.end)); seconds < recorded.least_seconds())
+    if (const double seconds = recorded.seconds(static_cast<double>(recorded.end));
+        seconds < recorded.least_seconds())
         fail("{} is too short: it lasts {}, and {}", name, format_time(seconds), length_advice(mode));
     const DriverGuess stated(recorded, panel, mode);
     const DriverCapture& capture = stated.capture();
     const std::string mistake = stated.fits() ? "" : likely_mistake(recorded);
     const std::string objection = stated.objection();
-    const auto refuse = [&](const std::string& reason, const std::string& remedy, const std::string& more = "") {
+    const auto refuse = [&](const std::string& reason, const std::string& remedy,
+                            const std::string& more = "") {
         Words sentences{remedy + ".", describe_cleaning(capture), more};
         std::erase(sentences, "");
-        fail("{} does not fit the {} in {}: {}. {}", name, panel.name, mode.name, reason, join(sentences, " "));
+        fail("{} does not fit the {} in {}: {}. {}", name, panel.name, mode.name, reason,
+             join(sentences, " "));
     };
     const std::string brevity = fmt::format("all its pins run steadily for only {}",
                                             format_time(capture.seconds(capture.cleaning.steady.ticks())));
     if (!mistake.empty())
-        refuse(!objection.empty() ? objection : capture.cleaning.too_brief ? brevity : stated.start_misfit(), mistake);
+        refuse(!objection.empty()           ? objection
+               : capture.cleaning.too_brief ? brevity
+                                            : stated.start_misfit(),
+               mistake);
     if (capture.cleaning.too_brief) {
-        refuse(objection.empty() ? brevity : objection + ", and " + brevity,
-               fmt::format("If it has a power-on or a power-off, the time between is too short: {}. Otherwise "
-                           "check -p, -m, --map and the probes", length_advice(mode)));
+        refuse(
+            objection.empty() ? brevity : objection + ", and " + brevity,
+            fmt::format("If it has a power-on or a power-off, the time between is too short: {}. Otherwise "
+                        "check -p, -m, --map and the probes",
+                        length_advice(mode)));
     }
     if (!objection.empty()) {
-        refuse(objection, "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the probes",
+        refuse(objection,
+               "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the "
+               "probes",
                plain_polarities(capture));
     }
     refuse_nearer_guess(recorded, stated, name);

@@ -78,7 +78,8 @@ public:
     void find() {
         const std::optional<bool> wide = is_wide();
         values_->drive.wide = wide.value_or(drops_lines() && mode_->drop_one_line_in == 0);
-        if (drops_lines() && panel_->pulse_elimination && mode_->frame_lines > 0) values_->drive.vertical = Vertical::drop;
+        if (drops_lines() && panel_->pulse_elimination && mode_->frame_lines > 0)
+            values_->drive.vertical = Vertical::drop;
         const std::optional<Bands> bands = panel_->wide ? find_bands(wide) : std::nullopt;
         if (!panel_->pulse_elimination) return;
         find_vck_on_dropped_line();
@@ -96,7 +97,8 @@ private:
         field_starts_.clear();
         const Trace* vst = capture_->pin(Role::vst);
         if (vst == nullptr) return;
-        for (const TickSpan& pulse : vst->whole_pulses()) field_starts_.push_back(vck_->edge_from(pulse.start));
+        for (const TickSpan& pulse : vst->whole_pulses())
+            field_starts_.push_back(vck_->edge_from(pulse.start));
     }
 
     [[nodiscard]] bool is_quick(std::size_t edge) const {
@@ -129,7 +131,8 @@ private:
     [[nodiscard]] std::optional<bool> has_wide_pulse() const {
         const Trace* pulse = capture_->pin(wide_pin());
         if (pulse == nullptr) return std::nullopt;
-        if (pulse->longest_run_ticks(pulse->pulses_high()) > least_wide_pulse_lines * line_ticks_) return true;
+        if (pulse->longest_run_ticks(pulse->pulses_high()) > least_wide_pulse_lines * line_ticks_)
+            return true;
         return capture_->pin(Role::vst) != nullptr ? std::optional(false) : std::nullopt;
     }
 
@@ -252,7 +255,8 @@ private:
             if (start + most_edges + 1 >= vck_->edges.size()) continue;
             int quick = 0;
             for (std::size_t edge = start; edge < start + most_edges; ++edge) quick += is_quick(edge) ? 1 : 0;
-            return {{"the number of quick VCK edges after VST", static_cast<double>(quick), band_rows() / 4.0}};
+            return {
+                {"the number of quick VCK edges after VST", static_cast<double>(quick), band_rows() / 4.0}};
         }
         return {};
     }
@@ -339,7 +343,8 @@ private:
         constexpr double lines_around_vst = 6;
         double band_lines = wide ? mode_->rows - panel_->wide->rows : 0;
         if (bands == Bands::skipped) band_lines = 0;
-        if (bands == Bands::fast) band_lines *= capture_->inputs.ticks_in(median_of(quick_steps_ns_)) / line_ticks_;
+        if (bands == Bands::fast)
+            band_lines *= capture_->inputs.ticks_in(median_of(quick_steps_ns_)) / line_ticks_;
         const double pulse_lines =
             wide ? capture_->inputs.ticks_in(panel_->windows.at(Interval::field_width).typical_ns) /
                        line_ticks_
@@ -377,7 +382,8 @@ private:
         if (!wide) return give_up(capture_->remedy_for({wide_pin()}) + ", which tells 16:9 from 4:3");
         const std::string how = fmt::format("{} of {} lines are dropped", dropped, rows + dropped);
         const auto is_full = [&](int lead_lines) {
-            return field_is_full(*wide, bands.value_or(Bands::scanned), static_cast<double>(dropped) / rows, lead_lines);
+            return field_is_full(*wide, bands.value_or(Bands::scanned), static_cast<double>(dropped) / rows,
+                                 lead_lines);
         };
         const std::string no_time = how + ", but the field has no time for more, so that need not be all";
         // Scanned bands leave time for so few that those can come at even distances by chance.
@@ -392,13 +398,15 @@ private:
             for (const int second : *wide ? any_rate : std::vector{0}) candidates.push_back({first, second});
         }
         // One share cannot give two rates, and that of a full field gives none.
-        const auto rates = matching_rates(candidates, rows, dropped, (finds_first && *wide) || is_full(longest_lead));
+        const auto rates =
+            matching_rates(candidates, rows, dropped, (finds_first && *wide) || is_full(longest_lead));
         if (!rates && is_full(longest_lead)) return give_up(no_time);
         if (!rates)
             return give_up(how + (*wide && finds_first
                                       ? ", which cannot give both rates; learn from 4:3 first"
                                       : ", which is not one in a whole number"));
-        const std::vector<Measure> share{{"the percentage of dropped lines", 100.0 * dropped / (rows + dropped), 1}};
+        const std::vector<Measure> share{
+            {"the percentage of dropped lines", 100.0 * dropped / (rows + dropped), 1}};
         if (finds_first) {
             values_->settle(mode_key, std::to_string(mode_->drop_one_line_in), std::to_string(rates->first),
                             how + (*wide ? " in 16:9, in the pattern of both rates" : ""), share);
@@ -407,7 +415,8 @@ private:
             values_->settle(
                 wide_key, std::to_string(panel_->wide->drop_one_line_in), std::to_string(rates->second),
                 how + " in 16:9" +
-                    (rates->first > 0 ? fmt::format(", where 4:3 drops one in {}", rates->first) : ""), share);
+                    (rates->first > 0 ? fmt::format(", where 4:3 drops one in {}", rates->first) : ""),
+                share);
         }
     }
 
@@ -420,7 +429,7 @@ private:
     double line_ticks_;
     std::optional<bool> enable_pulse_high_;
     std::vector<std::size_t> field_starts_;  ///< the first VCK edge in each VST pulse
-    std::vector<double> quick_steps_ns_;  ///< of one field
+    std::vector<double> quick_steps_ns_;     ///< of one field
     std::vector<DropRun> runs_;
     std::size_t last_drop_edge_ = 0;
     int held_ = 0;

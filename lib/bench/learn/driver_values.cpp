@@ -28,7 +28,8 @@ bool settle_polarity(const DriverCapture& capture, Role role, const std::string&
                   fmt::format("{} rests {}, and has {} {} pulse{} of {}", capture.inputs.panel->pin(role),
                               level_word(!high), widths_ns.size(), level_word(high),
                               widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)),
-                  {{"the percentage of time at the high level", 100 * capture.pin(role)->high_share({0, capture.end}), 50}});
+                  {{"the percentage of time at the high level",
+                    100 * capture.pin(role)->high_share({0, capture.end}), 50}});
     return true;
 }
 
@@ -46,7 +47,8 @@ void settle_window(const DriverCapture& capture, Interval interval, const Window
     std::string entries = fmt::format("symbol = \"{}\", min_ns = {:g}", window.symbol, window.min_ns);
     if (std::isfinite(window.max_ns)) entries += fmt::format(", max_ns = {:g}", window.max_ns);
     // A built-in panel may state a typical hold, which would lie outside a hold that has moved.
-    if ((interval == Interval::hst_hold || interval == Interval::vst_hold) && shown(values.panel->windows.at(interval)) != shown(window))
+    if ((interval == Interval::hst_hold || interval == Interval::vst_hold) &&
+        shown(values.panel->windows.at(interval)) != shown(window))
         entries += fmt::format(", typical_ns = {:g}", window.typical_ns);
     values.learned.push_back(
         {.found = {window_key(interval), "{ " + entries + " }", how},
@@ -70,8 +72,9 @@ void find_start_width(const DriverCapture& capture, const Scanner& scanner, Driv
         return values.leave_unsettled({key}, "capture at a higher sample rate");
     const double hold_ns = pulses->best.hold_ns;
     settle_window(capture, scanner.hold, pulses->hold, hold_ns,
-                  fmt::format("{} ends {} {} edge 1{}", values.panel->pin(scanner.pulse), evidence_time(std::abs(hold_ns)),
-                              hold_ns < 0 ? "before" : "after", pulses->hold.max_ns < 0 ? ", so it encloses one edge" : ""),
+                  fmt::format("{} ends {} {} edge 1{}", values.panel->pin(scanner.pulse),
+                              evidence_time(std::abs(hold_ns)), hold_ns < 0 ? "before" : "after",
+                              pulses->hold.max_ns < 0 ? ", so it encloses one edge" : ""),
                   values);
 }
 
@@ -211,14 +214,16 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
             {key}, readings.empty() ? how + ", which fits no reading of the datasheet; check the probes"
                                     : "several readings fit; capture at a higher sample rate");
     const auto& [interval, limits] = readings.front();
-    settle_window(capture, interval, limits, interval == pulse.start_to_edge ? start_ns : end_ns, how, values);
+    settle_window(capture, interval, limits, interval == pulse.start_to_edge ? start_ns : end_ns, how,
+                  values);
     if (interval == pulse.start_to_edge) return;
     // The window of the start cannot be removed. It follows from the end's, is no wider, and has the measured
     // start in its middle half.
     const double span_ns = limits.max_ns - limits.min_ns;
     const double least_ns = std::round(
         std::clamp(width->typical_ns - limits.max_ns, start_ns - 0.75 * span_ns, start_ns - 0.25 * span_ns));
-    settle_window(capture, pulse.start_to_edge, {window->symbol, least_ns, least_ns + span_ns / 2, least_ns + span_ns}, start_ns,
+    settle_window(capture, pulse.start_to_edge,
+                  {window->symbol, least_ns, least_ns + span_ns / 2, least_ns + span_ns}, start_ns,
                   fmt::format("follows from the end and the width of {}", panel.pin(pulse.role)), values);
 }
 

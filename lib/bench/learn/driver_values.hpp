@@ -39,7 +39,8 @@ struct DriverValues {
     Words misfits;  ///< of pulses that keep no reading of their windows
     Drive drive;    ///< the options of a stream that does what the driver does
 
-    void settle(const std::string& key, std::string before, const std::string& value, std::string how, std::vector<Measure> measures = {}) {
+    void settle(const std::string& key, std::string before, const std::string& value, std::string how,
+                std::vector<Measure> measures = {}) {
         learned.push_back({{key, value, std::move(how)}, std::move(before), value, "", std::move(measures)});
     }
     /// Leaves out what the datasheet states or an earlier run has found, and joins the keys of one remedy.

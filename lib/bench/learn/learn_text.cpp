@@ -15,10 +15,10 @@ std::string learn_heading(const std::string& name, const DriverCapture& capture)
                                        ? ", with a resolution of " + format_time(capture.tolerance_ns / 1e9)
                                        : "";
     const std::string cleaning = describe_cleaning(capture);
-    return fmt::format("{}: {} {}, {}{}{}\n{}\n", without_controls(name), inputs.panel->name, inputs.mode->name,
-                       capture.whole ? "" : "the first ",
-                       format_time(capture.seconds(static_cast<double>(capture.cleaning.captured_ticks))), resolution,
- cleaning.empty() ? "" : cleaning + "\n");
+    return fmt::format("{}: {} {}, {}{}{}\n{}\n", without_controls(name), inputs.panel->name,
+                       inputs.mode->name, capture.whole ? "" : "the first ",
+                       format_time(capture.seconds(static_cast<double>(capture.cleaning.captured_ticks))),
+                       resolution, cleaning.empty() ? "" : cleaning + "\n");
 }
 
 std::string learned_table(const Panel& panel, const DriverValues& values) {
@@ -47,11 +47,13 @@ std::string unsettled_list(const DriverValues& values) {
 }
 
 std::string verdict_of_check(const Report& check, bool is_cleaned) {
-    const std::string opening = is_cleaned ? "\nWith the found values, and without what was ignored," : "\nWith the found values,";
+    const std::string opening =
+        is_cleaned ? "\nWith the found values, and without what was ignored," : "\nWith the found values,";
     std::string violations;
     for (const std::string& violation : describe_violations(check)) violations += "  " + violation + "\n";
     if (violations.empty()) return opening + " its logic pins pass `check`.\n";
-    return opening + " its logic pins still fail `check`. No limit was widened to let them "
+    return opening +
+           " its logic pins still fail `check`. No limit was widened to let them "
            "pass:\n" +
            violations;
 }

@@ -64,7 +64,9 @@ std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, co
     const bool inverse = scanner.clock == Role::hck1 && capture.pin(Role::hck1) == nullptr;
     const Trace* clock = capture.pin(inverse ? Role::hck2 : scanner.clock);
     if (clock == nullptr || capture.pin(scanner.pulse) == nullptr) return std::nullopt;
-    const auto fit = [&](const Window& hold) { return fit_start_pulses(capture, scanner, *clock, inverse, hold); };
+    const auto fit = [&](const Window& hold) {
+        return fit_start_pulses(capture, scanner, *clock, inverse, hold);
+    };
     const Panel& panel = *capture.inputs.panel;
     const Window& hold = panel.windows.at(scanner.hold);
     const StartPulses stated = fit(hold);
@@ -91,20 +93,23 @@ std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, co
     return fits(any) && any.best.hold_ns <= latest_ns && fits(centred) ? centred : stated;
 }
 
-std::string start_pulse_misfit(const DriverCapture& capture, const Scanner& scanner, const StartPulses& pulses) {
+std::string start_pulse_misfit(const DriverCapture& capture, const Scanner& scanner,
+                               const StartPulses& pulses) {
     const Panel& panel = *capture.inputs.panel;
     const std::string& pulse = panel.pin(scanner.pulse);
     const std::string& clock = panel.pin(scanner.clock);
     if (pulses.other.count > 0 && pulses.best.count + pulses.other.count == pulses.count) {
-        return fmt::format("edge 0 of {} rises at some {} pulses and falls at others, but must keep its direction",
-                           clock, pulse);
+        return fmt::format(
+            "edge 0 of {} rises at some {} pulses and falls at others, but must keep its direction", clock,
+            pulse);
     }
     const Window& setup = panel.windows.at(scanner.setup);
     const auto time = [](double ns) { return format_time(ns / 1e9); };
     return fmt::format(
         "{} starts {} before an edge of {} and lasts {}; with either direction of edge 0, {} of its {} "
         "pulses miss the set-up of {} to {} or the hold of {} to {}",
-        pulse, time(pulses.lead_ns), clock, time(median_of(capture.pulse_widths_ns(*capture.pin(scanner.pulse)))),
+        pulse, time(pulses.lead_ns), clock,
+        time(median_of(capture.pulse_widths_ns(*capture.pin(scanner.pulse)))),
         pulses.count - pulses.best.count, pulses.count, time(setup.min_ns), time(setup.max_ns),
         time(pulses.hold.min_ns), time(pulses.hold.max_ns));
 }

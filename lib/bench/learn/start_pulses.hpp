@@ -55,7 +55,8 @@ struct StartPulses {
 std::optional<StartPulses> measure_start_pulses(const DriverCapture& capture, const Scanner& scanner);
 
 /// Why pulses that do not keep the windows miss them.
-std::string start_pulse_misfit(const DriverCapture& capture, const Scanner& scanner, const StartPulses& pulses);
+std::string start_pulse_misfit(const DriverCapture& capture, const Scanner& scanner,
+                               const StartPulses& pulses);
 
 /// The time from one edge of the scanner's clock to the next, as the panel file has it.
 double half_period_ns(const PanelInputs& inputs, const Scanner& scanner);

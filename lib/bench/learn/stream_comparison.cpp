@@ -27,7 +27,8 @@ Waveform lit_lines(const Plan& plan) {
     for (const FieldPlan& field : plan.fields) {
         for (const Line& line : field.lines) {
             const int row = line.scan_row - plan.first_picture_row;
-            lit.push_back({std::ssize(lit) * plan.line.samples, row >= 0 && row < plan.picture_rows ? 1.0 : 0.0});
+            lit.push_back(
+                {std::ssize(lit) * plan.line.samples, row >= 0 && row < plan.picture_rows ? 1.0 : 0.0});
         }
     }
     return lit;
@@ -47,7 +48,8 @@ DriverCapture capture_of_stream(const DriverCapture& capture, const DriverValues
 
     constexpr double rounding_ns = 1e-3;
     const Tick end = plan.pair_samples();
-    DriverCapture stream{.inputs = capture.inputs, .end = end, .tolerance_ns = rounding_ns, .too_fast = capture.too_fast};
+    DriverCapture stream{
+        .inputs = capture.inputs, .end = end, .tolerance_ns = rounding_ns, .too_fast = capture.too_fast};
     stream.inputs.clock = {.tick_hz = static_cast<double>(plan.rate_hz)};
     for (std::size_t role = 0; role < role_count; ++role) {
         if (capture.pin(static_cast<Role>(role)) != nullptr)

@@ -192,8 +192,7 @@ private:
             const std::int64_t line_start = std::ssize(lines_) * timing.samples;
             Line& line = lines_.emplace_back(line_for(row_++));
             line.first_quick_edge =
-                std::max({timing.vck_at, timing.enable.start, started - line_start}) +
-                timing.quick_step;
+                std::max({timing.vck_at, timing.enable.start, started - line_start}) + timing.quick_step;
             const std::int64_t room =
                 line.first_quick_edge > latest ? 0 : (latest - line.first_quick_edge) / timing.quick_step + 1;
             line.quick_edges =

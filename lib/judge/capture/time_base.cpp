@@ -94,7 +94,8 @@ std::optional<PinPeriods::Period> PinPeriods::best_at(double tick_hz, double qua
     for (std::size_t index = 0; index < role_count; ++index) {
         if (periods_.at(index).empty()) continue;
         std::vector<std::int64_t> periods = periods_.at(index);
-        const auto chosen = periods.begin() + static_cast<std::ptrdiff_t>(quantile * static_cast<double>(periods.size()));
+        const auto chosen =
+            periods.begin() + static_cast<std::ptrdiff_t>(quantile * static_cast<double>(periods.size()));
         std::ranges::nth_element(periods, chosen);
         const auto role = static_cast<Role>(index);
         for (const Mode& mode : panel_->modes) {

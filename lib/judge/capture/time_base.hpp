@@ -43,7 +43,9 @@ public:
     /// Of the pin that fits the panel best, if any has repeated.
     [[nodiscard]] std::optional<Period> best(double tick_hz) const { return best_at(tick_hz, 0.5); }
     /// The same by the longer periods, since an edge that rings adds several short ones.
-    [[nodiscard]] std::optional<Period> best_if_ringing(double tick_hz) const { return best_at(tick_hz, 0.95); }
+    [[nodiscard]] std::optional<Period> best_if_ringing(double tick_hz) const {
+        return best_at(tick_hz, 0.95);
+    }
 
 private:
     [[nodiscard]] std::optional<Period> best_at(double tick_hz, double quantile) const;

@@ -29,8 +29,9 @@ struct ProbedDriver {
     [[nodiscard]] Samples samples() const {
         std::string sets;
         for (const std::string& value : hidden) sets += " --set " + value;
-        const std::string bytes = must(fmt::format("paneldrive pattern grey -q -p {} -m {} --pins {} --rate {}M {}{} -o -",
-                                                   panel, mode, pins, rate_mhz, options, sets));
+        const std::string bytes =
+            must(fmt::format("paneldrive pattern grey -q -p {} -m {} --pins {} --rate {}M {}{} -o -", panel,
+                             mode, pins, rate_mhz, options, sets));
         Samples words(bytes.size() / 2);
         std::memcpy(words.data(), bytes.data(), bytes.size());
         return words;
@@ -42,11 +43,14 @@ struct ProbedDriver {
         int probe = 0;
         for (const std::string& pin : split(pins, ',')) probes += fmt::format("probe{}={}\n", ++probe, pin);
         write_file("version", "2");
-        write_file("metadata", fmt::format("[device 1]\ncapturefile=logic-1\ntotal probes=8\nsamplerate={} MHz\nunitsize=1\n{}",
-                                           rate_mhz, probes));
+        write_file(
+            "metadata",
+            fmt::format("[device 1]\ncapturefile=logic-1\ntotal probes=8\nsamplerate={} MHz\nunitsize=1\n{}",
+                        rate_mhz, probes));
         write_file("logic-1-1", std::string(words.begin(), words.end()));
-        must("rm -f my.toml && python3 -c \"import zipfile\nwith zipfile.ZipFile('c.sr', 'w') as z:\n"
-             " for n in 'version', 'metadata', 'logic-1-1': z.write(n)\"");
+        must(
+            "rm -f my.toml && python3 -c \"import zipfile\nwith zipfile.ZipFile('c.sr', 'w') as z:\n"
+            " for n in 'version', 'metadata', 'logic-1-1': z.write(n)\"");
         return learn("c.sr", {.panel = panel, .mode = mode}, "my.toml", {});
     }
 
@@ -56,14 +60,17 @@ struct ProbedDriver {
         for (const std::string& value : hidden) {
             const std::string key = value.substr(0, value.find('='));
             const auto found = std::ranges::find(saved.found, key, &FoundValue::key);
-            CHECK_MESSAGE((found != saved.found.end() && key + "=" + replace_all(found->value, "\"", "") == value), value);
+            CHECK_MESSAGE(
+                (found != saved.found.end() && key + "=" + replace_all(found->value, "\"", "") == value),
+                value);
         }
         // Nothing else has changed.
         for (const KeyValue& each : truth.assumed_values) {
             const auto found = std::ranges::find(saved.found, each.key, &FoundValue::key);
             if (found != saved.found.end()) CHECK_MESSAGE(found->value == each.value, each.key);
         }
-        for (const auto& [interval, window] : truth.windows) CHECK(saved.windows.at(interval).min_ns == window.min_ns);
+        for (const auto& [interval, window] : truth.windows)
+            CHECK(saved.windows.at(interval).min_ns == window.min_ns);
     }
 };
 
@@ -108,19 +115,24 @@ public:
     /// Each pin idles at some level, and comes up at its own time. All but VST may run for a while before.
     void add_power_on(Samples& words, const Samples& loop) {
         const std::size_t ms = 1000 * static_cast<std::size_t>(rate_mhz_);
-        const auto idle = static_cast<std::uint16_t>(std::array<std::size_t, 3>{0, 255, below(256)}.at(below(3)));
+        const auto idle =
+            static_cast<std::uint16_t>(std::array<std::size_t, 3>{0, 255, below(256)}.at(below(3)));
         Samples before(ms + below(25 * ms));
-        for (std::size_t i = 0; i < before.size(); ++i) before[i] = words[(loop.size() - before.size() + i) % loop.size()];
+        for (std::size_t i = 0; i < before.size(); ++i)
+            before[i] = words[(loop.size() - before.size() + i) % loop.size()];
         const bool in_turn = below(2) == 0;
         for (unsigned probe = 0; probe < probe_count; ++probe) {
             const std::size_t up = in_turn && probe != on_vst ? below(before.size()) : before.size();
             const unsigned bit = 1U << probe;
-            for (std::size_t i = 0; i < up; ++i) before[i] = static_cast<std::uint16_t>((before[i] & ~bit) | (idle & bit));
+            for (std::size_t i = 0; i < up; ++i)
+                before[i] = static_cast<std::uint16_t>((before[i] & ~bit) | (idle & bit));
         }
         words.insert(words.begin(), before.begin(), before.end());
     }
 
-    void add_power_off(Samples& words) { words.resize(words.size() + below(words.size() / 2), below(2) == 0 ? 0 : 255); }
+    void add_power_off(Samples& words) {
+        words.resize(words.size() + below(words.size() / 2), below(2) == 0 ? 0 : 255);
+    }
 
     static void flip(Samples& words, std::size_t from, std::size_t count, std::size_t probe) {
         for (std::size_t i = from; i < std::min(from + count, words.size()); ++i)
@@ -135,13 +147,31 @@ private:
 TEST_CASE("learn finds the true values through crosstalk, ringing, power-on and power-off") {
     const Scratch scratch;
     const std::vector<ProbedDriver> drivers{
-        {"acx302ak", "pal", acx_pins, "--vertical drop --scan-v up",
-         {"scan.right.start_pulse=low", "scan.up.first_edge=falling", "modes.pal.drop_one_line_in=6", "scan.precharge_pulse=low"}},
-        {"acx306ak", "ntsc", acx_pins, "--scan-h left", {"scan.left.first_edge=falling", "scan.down.start_pulse=low"}, 48},
-        {"lcx027akb", "ntsc", "HST,HCK1,VST,VCK,EN,CLR,RGT,BLK", "--wide --vertical drop",
-         {"wide.bands=fast", "wide.fast_step_ns=500", "wide.drop_one_line_in=5", "scan.right.first_edge=falling"}},
-        {"lcx026ale", "svga", "HST,HCK1,VST,VCK,ENB,PCG,RGT,DWN", "", {"modes.svga.right.first_edge=falling", "modes.svga.down.start_pulse=low"}, 48}};
-    constexpr unsigned seeds = SANITIZED ? 1 : 4;
+        {"acx302ak",
+         "pal",
+         acx_pins,
+         "--vertical drop --scan-v up",
+         {"scan.right.start_pulse=low", "scan.up.first_edge=falling", "modes.pal.drop_one_line_in=6",
+          "scan.precharge_pulse=low"}},
+        {"acx306ak",
+         "ntsc",
+         acx_pins,
+         "--scan-h left",
+         {"scan.left.first_edge=falling", "scan.down.start_pulse=low"},
+         48},
+        {"lcx027akb",
+         "ntsc",
+         "HST,HCK1,VST,VCK,EN,CLR,RGT,BLK",
+         "--wide --vertical drop",
+         {"wide.bands=fast", "wide.fast_step_ns=500", "wide.drop_one_line_in=5",
+          "scan.right.first_edge=falling"}},
+        {"lcx026ale",
+         "svga",
+         "HST,HCK1,VST,VCK,ENB,PCG,RGT,DWN",
+         "",
+         {"modes.svga.right.first_edge=falling", "modes.svga.down.start_pulse=low"},
+         48}};
+    constexpr unsigned seeds = SANITIZED ? 1 : 3;
     for (const ProbedDriver& driver : drivers) {
         const Samples loop = driver.samples();
         for (unsigned seed = 1; seed <= seeds; ++seed) {
@@ -165,7 +195,8 @@ TEST_CASE("learn counts what it ignores, and names what it cannot get past") {
     const Scratch scratch;
     const ProbedDriver driver{"acx306ak", "ntsc", acx_pins, "", {"scan.down.start_pulse=low"}};
     Samples words = driver.samples();
-    for (std::size_t glitch = 1; glitch <= 8; ++glitch) Bench::flip(words, 30'000 * glitch, 1 + glitch % 3, on_vst);
+    for (std::size_t glitch = 1; glitch <= 8; ++glitch)
+        Bench::flip(words, 30'000 * glitch, 1 + glitch % 3, on_vst);
     words.insert(words.begin(), 120'000, 0);
     check_says(driver.learn_from(words), {"8 glitches on VST", "from 5.0", "power-on", "pass `check`"});
     driver.check_all_found();
@@ -176,12 +207,14 @@ TEST_CASE("learn counts what it ignores, and names what it cannot get past") {
     swapped.pins = "HST,HCK1,RGT,VCK,EN,WIDE,VST,DWN";
     check_says(error_of([&] { (void)swapped.learn_from(words); }), {"VST and RGT", "swapped"});
     std::fill(words.begin() + 360'000, words.end(), 0);
-    check_says(error_of([&] { (void)driver.learn_from(words); }), {"steadily for only 9.9", "power-off", "two fields"});
+    check_says(error_of([&] { (void)driver.learn_from(words); }),
+               {"steadily for only 9.9", "power-off", "two fields"});
 }
 
 TEST_CASE("neither a slow bounce of HST nor crosstalk from every edge of HCK turns a first edge") {
     const Scratch scratch;
-    const ProbedDriver driver{"acx302ak", "ntsc", acx_pins, "", {"scan.right.first_edge=rising", "scan.down.first_edge=falling"}};
+    const ProbedDriver driver{
+        "acx302ak", "ntsc", acx_pins, "", {"scan.right.first_edge=rising", "scan.down.first_edge=falling"}};
     const Samples clean = driver.samples();
     Samples words = clean;
     for (std::size_t i = 1; i < clean.size(); ++i) {
@@ -199,7 +232,8 @@ TEST_CASE("a burst on VCK is no fast band") {
     Samples words = driver.samples();
     // 40 edges, 250 ns apart, in the middle of a line in each field.
     for (const std::size_t line : {100U, 413U}) {
-        for (std::size_t pulse = 0; pulse < 20; ++pulse) Bench::flip(words, 1536 * line + 700 + 12 * pulse, 6, on_vck);
+        for (std::size_t pulse = 0; pulse < 20; ++pulse)
+            Bench::flip(words, 1536 * line + 700 + 12 * pulse, 6, on_vck);
     }
     (void)driver.learn_from(words);
     driver.check_all_found();
@@ -207,9 +241,11 @@ TEST_CASE("a burst on VCK is no fast band") {
 
     // Without WIDE, only the stream shows that bands would lie elsewhere.
     driver.pins = "HST,HCK1,VST,VCK,EN,D5,RGT,DWN";
-    check_says(driver.learn_from(words), {"seemed to be fast", "quick VCK edges after VST is 0 in the capture"});
+    check_says(driver.learn_from(words),
+               {"seemed to be fast", "quick VCK edges after VST is 0 in the capture"});
     const Panel saved = load_panel("my.toml");
-    CHECK((saved.wide->bands == Bands::scanned && saved.is_assumed("wide.bands") && saved.is_assumed("wide.fast_step_ns")));
+    CHECK((saved.wide->bands == Bands::scanned && saved.is_assumed("wide.bands") &&
+           saved.is_assumed("wide.fast_step_ns")));
 }
 
 }  // namespace

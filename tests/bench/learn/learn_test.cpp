@@ -115,18 +115,25 @@ TEST_CASE("learn finds a camera's start pulses that enclose one clock edge") {
     CHECK((!found.is_assumed("windows.vst_hold") && !found.is_assumed("windows.hst_hold")));
 }
 
-TEST_CASE("a stream whose start pulses enclose one edge passes, shows the same picture, and is learned back") {
+TEST_CASE(
+    "a stream whose start pulses enclose one edge passes, shows the same picture, and is learned back") {
     const Scratch scratch;
     // The holds of HST and VST, as the least and the most.
-    for (const auto& [panel, mode, holds] : {std::tuple("acx302ak", "ntsc", std::array{-197, -137, -34'000, -30'000}),
-                                             {"lcx027akb", "pal", {-200, -50, -50'000, -20'000}},
-                                             {"lcx026ale", "svga", {-70, -50, -15'000, -5000}}}) {
-        write_file("short.toml", fmt::format("format_version = 1\nextends = '{0}'\n"
-                                             "windows.hst_hold = {{ min_ns = {1}, typical_ns = {5}, max_ns = {2} }}\n"
-                                             "windows.vst_hold = {{ min_ns = {3}, typical_ns = {6}, max_ns = {4} }}\n",
-                                             panel, holds[0], holds[1], holds[2], holds[3], (holds[0] + holds[1]) / 2, (holds[2] + holds[3]) / 2));
-        must(fmt::format("for p in {} short.toml; do paneldrive pattern bars -q -y -p $p -m {} -o s.raw && paneldrive check s.raw && "
-                         "paneldrive preview s.raw -y -o $p.png; done && cmp {}.png short.toml.png", panel, mode, panel));
+    for (const auto& [panel, mode, holds] :
+         {std::tuple("acx302ak", "ntsc", std::array{-197, -137, -34'000, -30'000}),
+          {"lcx027akb", "pal", {-200, -50, -50'000, -20'000}},
+          {"lcx026ale", "svga", {-70, -50, -15'000, -5000}}}) {
+        write_file("short.toml",
+                   fmt::format("format_version = 1\nextends = '{0}'\n"
+                               "windows.hst_hold = {{ min_ns = {1}, typical_ns = {5}, max_ns = {2} }}\n"
+                               "windows.vst_hold = {{ min_ns = {3}, typical_ns = {6}, max_ns = {4} }}\n",
+                               panel, holds[0], holds[1], holds[2], holds[3], (holds[0] + holds[1]) / 2,
+                               (holds[2] + holds[3]) / 2));
+        must(
+            fmt::format("for p in {} short.toml; do paneldrive pattern bars -q -y -p $p -m {} -o s.raw && "
+                        "paneldrive check s.raw && "
+                        "paneldrive preview s.raw -y -o $p.png; done && cmp {}.png short.toml.png",
+                        panel, mode, panel));
         learn_and_check("s.raw", {panel, mode}, {});
         const Panel found = load_panel("my.toml");
         CHECK(found.window(Interval::hst_hold)->max_ns == holds[1]);
@@ -134,21 +141,25 @@ TEST_CASE("a stream whose start pulses enclose one edge passes, shows the same p
         CHECK(found.mode(mode).start_rule(Direction::right).first_edge_rising);
         CHECK(found.mode(mode).start_rule(Direction::down).first_edge_rising);
     }
-    check_says(shell("paneldrive pattern bars -p acx302ak --set vst_hold.min_ns=-90000 --set vst_hold.max_ns=-80000 -o no.raw").err,
+    check_says(shell("paneldrive pattern bars -p acx302ak --set vst_hold.min_ns=-90000 --set "
+                     "vst_hold.max_ns=-80000 -o no.raw")
+                   .err,
                {"thVst", "too low"});
 }
 
 TEST_CASE("learn reports the plain polarities of a driver that misses a window") {
     const Scratch scratch;
     const std::string brief = "HST_HIGH=0 PRECHARGE_HIGH=0 FROM_NS=500000 LENGTH_NS=1000000 ";
-    const ReadOptions probes = camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1,VCK=D3,EN=D4,WIDE=D5,RGT=D6");
+    const ReadOptions probes =
+        camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1,VCK=D3,EN=D4,WIDE=D5,RGT=D6");
     simulate_camera(brief + "HST_SETUP_NS=250");
     check_says(learn("camera.csv", probes, "my.toml", {}), {"miss the set-up", "still fail"});
     auto saved = values_saved_in("my.toml");
     CHECK((saved["scan.right.start_pulse"] == "low" && saved["scan.precharge_pulse"] == "low"));
     CHECK((!saved.contains("scan.right.first_edge") && !saved.contains("windows.hst_hold")));
     simulate_camera(brief + "ENABLE_NS=9000");
-    check_says(error_of([&] { learn("camera.csv", probes, "", {}); }), {"EN has pulses of 9", "low on HST, low on EN, low on WIDE"});
+    check_says(error_of([&] { learn("camera.csv", probes, "", {}); }),
+               {"EN has pulses of 9", "low on HST, low on EN, low on WIDE"});
 }
 
 TEST_CASE("learn finds the values that our own streams were made with") {
@@ -177,11 +188,22 @@ TEST_CASE("learn finds the values that our own streams were made with") {
          {"wide.bands=skipped", "wide.drop_one_line_in=6"},
          {"scan.vck_on_dropped_line=held", "scan.right.first_edge=rising"}},
         // The field has time for as many dropped lines as one in 4 would give.
-        {"acx302ak", "ntsc", "--wide --vertical drop --pins VST,VCK,EN,WIDE --set wide.drop_one_line_in=3",
-         {"wide.bands=skipped"}, {"wide.drop_one_line_in="}},
-        {"acx302ak", "ntsc", "--wide --vertical drop --pins VST,VCK,EN,WIDE", {"wide.bands=skipped"}, {"wide.drop_one_line_in=4"}},
+        {"acx302ak",
+         "ntsc",
+         "--wide --vertical drop --pins VST,VCK,EN,WIDE --set wide.drop_one_line_in=3",
+         {"wide.bands=skipped"},
+         {"wide.drop_one_line_in="}},
+        {"acx302ak",
+         "ntsc",
+         "--wide --vertical drop --pins VST,VCK,EN,WIDE",
+         {"wide.bands=skipped"},
+         {"wide.drop_one_line_in=4"}},
         // The quickest steps are no glitches.
-        {"acx302ak", "ntsc", "--wide --pins VST,VCK,EN,WIDE --rate 30M", {"wide.bands=fast", "wide.fast_step_ns=200"}, {}},
+        {"acx302ak",
+         "ntsc",
+         "--wide --pins VST,VCK,EN,WIDE --rate 30M",
+         {"wide.bands=fast", "wide.fast_step_ns=200"},
+         {}},
         // Only the video shows where the picture is.
         {"lcx027akb",
          "ntsc",
