@@ -146,7 +146,8 @@ private:
         if (noise_greys <= most_noise_greys) return;
         fail(
             "it is too noisy or too coarse: the dark greys of {} are uncertain by {:.1f} of 255, and {} is "
-            "the limit; shield the sensor and its cable, give it more light, or record faster, with more "
+            "the limit; shield the sensor and its cable, give it more light from a backlight that does not "
+            "flicker, or record faster, with more "
             "bits or for more passes",
             name, noise_greys, most_noise_greys);
     }
