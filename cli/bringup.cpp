@@ -18,6 +18,7 @@ struct BringupArguments : StreamArguments {
     std::string save;
     std::string simulate;
     std::string device;
+    std::string redo;
 };
 
 /// Lines from standard input, which may be a terminal. It reads no further than the line's end.
@@ -51,7 +52,8 @@ private:
 int run_guided_bringup(const BringupArguments& arguments) {
     if (arguments.save.empty())
         fail<UsageError>("--guided needs a panel file for what it finds; add --save my-panel.toml");
-    GuidedOptions guided{arguments.options, arguments.save, arguments.simulate, arguments.device};
+    GuidedOptions guided{arguments.options, arguments.save, arguments.simulate, arguments.device,
+                         arguments.redo};
     StreamOptions& stream = guided.stream;
     const bool describes_other_hardware =
         !stream.format.empty() || !stream.type.empty() || !stream.pins.empty();
@@ -69,8 +71,9 @@ int run_guided_bringup(const BringupArguments& arguments) {
 
 int run_bringup(const BringupArguments& arguments) {
     if (arguments.guided) return run_guided_bringup(arguments);
-    if (!arguments.save.empty() || !arguments.simulate.empty() || !arguments.device.empty())
-        fail<UsageError>("--save, --simulate and --device are for the cards; add --guided");
+    if (!arguments.save.empty() || !arguments.simulate.empty() || !arguments.device.empty() ||
+        !arguments.redo.empty())
+        fail<UsageError>("--save, --redo, --simulate and --device are for the cards; add --guided");
     if (arguments.options.output.empty())
         fail<UsageError>("-o DIR is missing; name a folder for the streams, or add --guided");
     const Caller caller = console_caller(arguments.quiet, "streams");
@@ -93,6 +96,10 @@ OptionGroup guided_group(BringupArguments& arguments) {
          text_option("--save", "FILE",
                      "The panel file that takes each answer. If it exists, the cards go on from it.",
                      arguments.save),
+         text_option(
+             "--redo", "CARD",
+             "Forget what this card found, and show it again: rulers, polarity, delay, patches or confirm.",
+             arguments.redo),
          text_option("--simulate", "PANEL",
                      "Rehearse: draw each card as a picture, on the model of this panel file.",
                      arguments.simulate),

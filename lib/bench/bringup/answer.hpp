@@ -9,7 +9,8 @@
 namespace paneldrive {
 
 /// One typed line, as words and numbers. Letter case, spaces and punctuation do not matter. Each function
-/// returns nothing for a line that does not clearly say what it asks for.
+/// returns nothing for a line that does not clearly say what it asks for. So does any word that it does not
+/// know, since that may be a "not", an "or" or a "maybe".
 class Answer {
 public:
     explicit Answer(std::string_view line);
@@ -27,7 +28,10 @@ public:
     [[nodiscard]] std::optional<std::size_t> label(char first, std::size_t count) const;
 
 private:
-    [[nodiscard]] bool has_any(std::initializer_list<std::string_view> wanted) const;
+    /// These take lists of words with spaces between them.
+    [[nodiscard]] bool has_any(std::string_view wanted) const;
+    [[nodiscard]] bool says(std::string_view wanted, std::string_view beside) const;
+    [[nodiscard]] bool has_only_labels() const;
 
     Words words_;
 };

@@ -29,6 +29,7 @@ public:
     explicit Sheet(const Job& job)
         : scan_(drive_of(job).scan),
           dots_per_column_(job.panel.colour ? job.panel.dots_per_group() : 1),
+          dots_per_row_(job.mode_or_first().dots / job.mode_or_first().aspect / job.mode_or_first().rows),
           columns_per_group_(job.panel.dots_per_group() / dots_per_column_),
           size_{job.mode_or_first().groups * columns_per_group_, job.mode_or_first().rows},
           first_column_x_((job.mode_or_first().dots - size_.column) / 2.0 +
@@ -37,11 +38,15 @@ public:
 
     [[nodiscard]] Spot size() const { return size_; }
     [[nodiscard]] int columns_per_group() const { return columns_per_group_; }
-    /// The smallest cell of a letter that is easy to read, times `scale`.
+    /// The cell of a ruler's digits, which are as large as fits, times `scale`.
     [[nodiscard]] Spot cell(int scale = 1) const {
-        constexpr Spot least_cells{215, 200};  // an estimate, judged on previews only
+        constexpr Spot least_cells{133, 105};  // what four rulers with their numbers take
         return {scale * std::max(1, size_.column / least_cells.column),
                 scale * std::max(1, size_.row / least_cells.row)};
+    }
+    /// The shorter side of a cell, in widths of a dot.
+    [[nodiscard]] double dots_in(Spot cell) const {
+        return std::min<double>(cell.column * dots_per_column_, cell.row * dots_per_row_);
     }
 
     /// What lies outside the sheet is left out.
@@ -92,6 +97,7 @@ private:
 
     Scan scan_;
     int dots_per_column_;
+    double dots_per_row_;
     int columns_per_group_;
     Spot size_;
     double first_column_x_;  ///< on a monochrome panel, whose outer groups may be partly masked
@@ -103,7 +109,7 @@ private:
 ///     edge  =====                    The bar of T number n lies on the nth group or row from the edge,
 ///             |    =====             so the first T that has a bar tells how many are out of sight.
 ///             |      |    =====
-///             0      1      2
+///             0             2        Only every other T has its number, which can then be twice as large.
 class Ruler {
 public:
     Ruler(Sheet& sheet, bool is_at_side, bool is_at_far_edge)
@@ -116,25 +122,31 @@ public:
         const int cell_in = is_at_side_ ? cell.column : cell.row;
         const int step = is_at_side_ ? sheet_->columns_per_group() : 1;
         const int pitch = (to - from) / ruler_marks;
-        const int number_depth = (is_at_side_ ? 13 : 9) * cell_in;
-        // Numbers of two digits need two lines where they would touch.
-        const bool staggers = !is_at_side_ && pitch < 14 * cell_along;
-        const int first_line = ruler_marks * step + 2 * cell_in;
-        const int bar = std::clamp((pitch / cell_along - 4) | 1, 3, 9) * cell_along;
+        const int stem_end = ruler_marks * step + cell_in;
+        const int number_middle = stem_end + 6 * cell_in;
+        const int first = (from + to) / 2 - (ruler_marks - 2) / 2 * pitch;  // centres the numbers
         for (int mark = 0; mark < ruler_marks; ++mark) {
-            const int along = (from + to) / 2 + (2 * mark + 1 - ruler_marks) * pitch / 2;
-            const int line = first_line + (staggers && mark % 2 == 1 ? number_depth : 0);
-            fill(along, cell_along, mark * step, line - mark * step, Ink::grey);
-            fill(along, bar, mark * step, step, Ink::white);
-            sheet_->write(std::to_string(mark), spot(along, line + (number_depth + 1) / 2), cell);
+            const int along = first + mark * pitch;
+            fill(along, std::max(1, cell_along / 2), mark * step, stem_end - mark * step, Ink::grey);
+            fill(along, (pitch * 5 / 8) | 1, mark * step, step, Ink::white);
+            if (mark % 2 == 0) write_number(mark, spot(along, number_middle));
         }
-        const int reach = first_line + (staggers ? 2 : 1) * number_depth;
+        const int reach = number_middle + 4 * cell_in;
         const int name_depth = is_at_side_ ? (3 * static_cast<int>(name.size()) + 3) : 7;
-        sheet_->write(name, spot((from + to) / 2, reach + name_depth * cell_in), cell, Ink::grey);
+        if (!name.empty())
+            sheet_->write(name, spot((from + to) / 2, reach + name_depth * cell_in), cell, Ink::grey);
         return reach;
     }
 
 private:
+    /// With a plain 0, because a slashed one blurs into an 8, and a narrow 1 that keeps to its neighbour.
+    void write_number(int number, Spot centre) {
+        const Spot cell = sheet_->cell();
+        const std::string units = number % 10 == 0 ? "O" : std::to_string(number % 10);
+        if (number < 10) return sheet_->write(units, centre, cell);
+        sheet_->write("|" + units, {centre.column - 2 * cell.column, centre.row}, cell);
+    }
+
     [[nodiscard]] Spot spot(int along, int in) const {
         const Spot size = sheet_->size();
         if (is_at_side_) return {is_at_far_edge_ ? size.column - 1 - in : in, along};
@@ -152,40 +164,106 @@ private:
 };
 
 /// Each ruler keeps clear of the corners, which may be out of sight.
-Sheet sheet_with_rulers(const Job& job) {
+Sheet sheet_with_rulers(const Job& job, bool with_names) {
     Sheet sheet(job);
     const int side = ruler_marks * sheet.columns_per_group();
-    Ruler(sheet, false, false).draw(side, sheet.size().column - side, "TOP");
-    const int top = Ruler(sheet, false, true).draw(side, sheet.size().column - side, "BOTTOM");
-    Ruler(sheet, true, false).draw(top, sheet.size().row - top, "LEFT");
-    Ruler(sheet, true, true).draw(top, sheet.size().row - top, "RIGHT");
+    const auto name = [&](const char* text) { return with_names ? text : ""; };
+    Ruler(sheet, false, false).draw(side, sheet.size().column - side, name("TOP"));
+    const int top = Ruler(sheet, false, true).draw(side, sheet.size().column - side, name("BOTTOM"));
+    Ruler(sheet, true, false).draw(top, sheet.size().row - top, name("LEFT"));
+    Ruler(sheet, true, true).draw(top, sheet.size().row - top, name("RIGHT"));
     return sheet;
 }
+
+/// The bars are a group wide or a row thick. Being long and alone, they show at half the size of other
+/// detail.
+double ruler_detail_dots(const Sheet& sheet) {
+    return sheet.dots_in({sheet.columns_per_group(), 2});
+}
+
+/// Between the two lines of a patch or of a fork.
+constexpr double least_gap_dots = 1;
 
 /// Lights every other row, from `top_left` down.
 void draw_dashes(Sheet& sheet, Spot top_left, int rows, Ink ink) {
     for (int row = 0; row < rows; row += 2) sheet.fill({top_left.column, top_left.row + row}, {1, 1}, ink);
 }
 
-/// The last colour of one group and the first of the next, if the panel's dots are in that order.
-void draw_colour_pair(Sheet& sheet, Spot top, int rows, const std::string& order) {
-    const auto ink_of = [](char letter) { return colour_inks.at(std::string_view("RGB").find(letter)); };
-    draw_dashes(sheet, {top.column - 1, top.row}, rows, ink_of(order.back()));
-    draw_dashes(sheet, top, rows, ink_of(order.front()));
+Ink ink_of(char colour) {
+    return colour_inks.at(std::string_view("RGB").find(colour));
+}
+
+/// One colour in the group before `top`, and another in that group. The later the first comes in a group, and
+/// the earlier the second, the closer they are.
+void draw_colour_pair(Sheet& sheet, Spot top, int rows, char left, char right) {
+    draw_dashes(sheet, {top.column - 1, top.row}, rows, ink_of(left));
+    draw_dashes(sheet, top, rows, ink_of(right));
+}
+
+/// Neighbouring rows are half a group apart. A line that changes between two groups with every row is
+/// therefore unbroken if that undoes their shift, and falls apart if it adds to it. `top` is on an even row.
+void draw_zigzag(Sheet& sheet, Spot top, int rows, bool closes_if_odd_right) {
+    const int even_step = closes_if_odd_right ? 0 : -1;
+    draw_dashes(sheet, {top.column + even_step, top.row}, rows, Ink::white);
+    draw_dashes(sheet, {top.column - 1 - even_step, top.row + 1}, rows, Ink::white);
+}
+
+/// Each fork has the wide form of a patch above its narrow form, and a Y to compare it with. Every wrong
+/// order of dots swaps the first two colours or the last two.
+void draw_forks(Sheet& sheet, const Panel& panel) {
+    const Spot size = sheet.size();
+    const int rows = size.row / 20 * 2;
+    const int top = size.row / 5 * 2;
+    for (int fork = 0; fork < 3; ++fork) {
+        const int column = size.column / 2 + (fork - 1) * size.column / 7;
+        sheet.write(std::string_view("RGB").substr(fork, 1), {column, size.row * 7 / 10}, sheet.cell(2),
+                    colour_inks.at(fork));
+        if (fork == 2 && panel.row_shift_dots == 0) continue;
+        sheet.write("Y", {column, top - sheet.cell(6).row}, sheet.cell());
+        if (fork == 2) {
+            draw_zigzag(sheet, {column, top}, rows, !panel.odd_rows_right);
+            draw_zigzag(sheet, {column, top + rows}, rows, panel.odd_rows_right);
+        } else {
+            const std::string& order = panel.dot_order;
+            draw_colour_pair(sheet, {column, top}, rows, order[fork], order[fork + 1]);
+            draw_colour_pair(sheet, {column, top + rows}, rows, order[fork + 1], order[fork]);
+        }
+    }
+}
+
+/// Their pitch is no multiple of a group, so they fall on every dot of one in turn.
+void draw_thin_lines(Sheet& sheet) {
+    constexpr int pitch_dots = 19;
+    constexpr int width_dots = 3;
+    const Spot size = sheet.size();
+    for (int column = size.column / 3; column < size.column * 2 / 3; column += pitch_dots)
+        sheet.fill({column, size.row / 3}, {width_dots, size.row / 3}, Ink::white);
 }
 
 }  // namespace
 
+Viewing viewing_of(const Card& card) {
+    // A minute of arc, which a normal eye just resolves, at the 250 mm that a magnifier's power refers to.
+    constexpr double minute_um = 72.7;
+    constexpr double easy_minutes = 2;     // our choice: twice that limit
+    constexpr double blur_minutes = 0.75;  // leaves 6 % of the contrast of lines and gaps at that limit
+    const std::optional<double> dot_um = card.job.panel.dot_width_um;
+    if (!dot_um) return {std::nullopt, card.detail_dots * blur_minutes / easy_minutes};
+    const double power = std::max(1.0, std::round(easy_minutes * minute_um / (card.detail_dots * *dot_um)));
+    return {static_cast<int>(power), blur_minutes * minute_um / (power * *dot_um)};
+}
+
 Card word_card(const Job& job) {
     Sheet sheet(job);
     const Spot size = sheet.size();
-    sheet.write("PICTURE", {size.column / 2, size.row / 2},
-                {std::max(1, size.column / 50), std::max(1, size.row / 25)});
-    return {"polarity", job, sheet.drawing()};
+    const Spot cell{std::max(1, size.column / 50), std::max(1, size.row / 25)};
+    sheet.write("PICTURE", {size.column / 2, size.row / 2}, cell);
+    return {"polarity", job, sheet.drawing(), sheet.dots_in(cell)};
 }
 
 Card ruler_card(const Job& job) {
-    return {"rulers", job, sheet_with_rulers(job).drawing()};
+    const Sheet sheet = sheet_with_rulers(job, true);
+    return {"rulers", job, sheet.drawing(), ruler_detail_dots(sheet)};
 }
 
 Card delay_card(const Job& job) {
@@ -198,9 +276,9 @@ Card delay_card(const Job& job) {
     drive.phase = Phase::strobe;
 
     // The rows of the title take all delays in turn, so that it shows whatever the panel's delay is.
-    const Spot title_cell{sheet.cell(2).column, std::max(bands, sheet.cell(2).row / bands * bands)};
+    const Spot title_cell{sheet.cell(2).column, std::max(bands, sheet.cell().row / bands * bands)};
     const int title_rows = (Sheet::letter_cells.row + 3) * title_cell.row;
-    sheet.write("A TO " + letter_of(bands - 1), {size.column / 2, title_rows * 3 / 5}, title_cell);
+    sheet.write("DELAY", {size.column / 2, title_rows * 3 / 5}, title_cell);
     for (int row = 0; row < title_rows; ++row) drive.row_delay_samples.push_back(delays[row % bands]);
 
     const int band_rows = std::max(1, (size.row - title_rows - size.row / 20) / bands);
@@ -213,61 +291,46 @@ Card delay_card(const Job& job) {
     }
     drive.row_delay_samples.resize(size.row);
     if (drive.scan.up()) std::ranges::reverse(drive.row_delay_samples);
-    return {"delay", strobed, sheet.drawing()};
+    return {"delay", strobed, sheet.drawing(), sheet.dots_in(sheet.cell(scale))};
 }
 
-// A group is three dots wide, and neighbouring rows are half a group apart. A line whose odd rows are drawn
-// one group to the side is therefore unbroken if that undoes their shift, and falls apart if it adds to it.
 // One colour in a group and another in the next touch only if they are the last and the first of a group.
 Card patch_card(const Job& job, bool with_shifted_rows, bool with_dot_order) {
-    constexpr Spot area{66, 60};
-    constexpr int patch_rows = 16;
-    constexpr int pitch = 10;
     Sheet sheet(job);
+    const Spot cell = sheet.cell();
+    const int pitch = 8 * cell.column + 2;
+    const int label_rows = 10 * cell.row;
+    const int patch_rows = 12 * cell.row;
+    const Spot area{pitch * 13 / 2, 2 * (label_rows + patch_rows + 2 * cell.row)};
     const int middle = sheet.size().column / 2;
     const int top = (sheet.size().row - area.row) / 4 * 2;  // an even row
     for (int patch = 0; with_shifted_rows && patch < 2; ++patch) {
-        const int side = patch == 0 ? -1 : 1;
-        const int column = middle + side * pitch;
-        sheet.write(std::to_string(patch + 1), {column, top + 6}, {1, 1});
-        draw_dashes(sheet, {column, top + 12}, patch_rows, Ink::white);
-        draw_dashes(sheet, {column + side, top + 13}, patch_rows, Ink::white);
+        const int column = middle + (2 * patch - 1) * pitch;
+        sheet.write(std::to_string(patch + 1), {column, top + label_rows / 2}, cell);
+        draw_zigzag(sheet, {column, top + label_rows}, patch_rows, patch == 0);
     }
     for (int patch = 0; with_dot_order && patch < std::ssize(dot_orders_of_patches); ++patch) {
-        const int column = middle + patch * pitch - 5 * pitch / 2;
-        sheet.write(letter_of(patch), {column, top + 36}, {1, 1});
-        draw_colour_pair(sheet, {column, top + 42}, patch_rows, dot_orders_of_patches[patch]);
+        const Spot corner{middle + patch * pitch - 5 * pitch / 2, top + area.row / 2};
+        const std::string& order = dot_orders_of_patches[patch];
+        sheet.write(letter_of(patch), {corner.column, corner.row + label_rows / 2}, cell);
+        draw_colour_pair(sheet, {corner.column, corner.row + label_rows}, patch_rows, order.back(),
+                         order.front());
     }
     const Mode& mode = job.mode_or_first();
     const int dots = std::min(area.column * job.panel.dots_per_group(), mode.dots);
-    return {"patches", job, sheet.drawing(),
+    return {"patches", job, sheet.drawing(), least_gap_dots,
             Region{(mode.dots - dots) / 2, std::max(top, 0), dots, std::min(area.row, mode.rows)}};
 }
 
-Card confirming_card(const Job& job) {
-    Sheet sheet = sheet_with_rulers(job);
-    const Spot size = sheet.size();
-
-    for (int colour = 0; job.panel.colour && colour < 3; ++colour) {
-        draw_colour_pair(sheet, {size.column / 2 + (colour - 1) * 8, size.row * 49 / 100}, size.row / 15,
-                         job.panel.dot_order);
-        sheet.write(std::string_view("RGB").substr(colour, 1),
-                    {size.column / 2 + (colour - 1) * size.column / 8, size.row * 5 / 8}, sheet.cell(3),
-                    colour_inks.at(colour));
+Card confirming_card(Job job, bool is_strobed) {
+    Sheet sheet = sheet_with_rulers(job, false);
+    if (job.panel.colour) {
+        draw_forks(sheet, job.panel);
+    } else {
+        draw_thin_lines(sheet);
     }
-    // The lines go by each dot's own position, as a picture does. Their pitch is no multiple of a group, so
-    // they fall on every dot of one in turn.
-    const auto drawing = [rest = sheet.drawing(), rows = size.row, dots = job.mode_or_first().dots,
-                          scans_up = drive_of(job).scan.up()](const DotPosition& place) {
-        constexpr double pitch_dots = 19;
-        constexpr double width_dots = 3;
-        const double down = (scans_up ? rows - 1.0 - place.row : place.row) / rows;
-        const double line_x = std::floor(place.x / pitch_dots) * pitch_dots;
-        const bool is_line =
-            down > 0.3 && down < 0.46 && std::abs(line_x / dots - 0.5) < 0.2 && place.x - line_x < width_dots;
-        return is_line ? grey_paint(1) : rest(place);
-    };
-    return {"confirm", job, drawing};
+    if (is_strobed) drive_of(job).phase = Phase::strobe;
+    return {"confirm", job, sheet.drawing(), job.panel.colour ? least_gap_dots : ruler_detail_dots(sheet)};
 }
 
 std::string letter_of(std::size_t index) {

@@ -11,8 +11,16 @@ struct Card {
     std::string name;  ///< of its files
     Job job;           ///< that makes its stream, with any risk
     Drawing drawing;
-    std::optional<Region> close_up{};  ///< the part to look at through a magnifier
+    double detail_dots = 1;  ///< the smallest thing that its reader must make out, in widths of a dot
+    std::optional<Region> close_up{};  ///< the part to look at, if that is not all of it
 };
+
+/// How a card is to be looked at.
+struct Viewing {
+    std::optional<int> magnification;  ///< empty if the panel file does not give the width of a dot
+    double blur_dots = 0;              ///< the standard deviation of the eye's blur at that magnification
+};
+Viewing viewing_of(const Card& card);
 
 /// A ruler has a T for each of the card's outermost groups or rows. They are numbered inwards from 0.
 constexpr int ruler_marks = 16;
@@ -32,15 +40,15 @@ inline const Words shifted_rows_of_patches{"odd", "even"};
 inline const Words dot_orders_of_patches{"BRG", "GRB", "RGB", "BGR", "RBG", "GBR"};
 Card patch_card(const Job& job, bool with_shifted_rows, bool with_dot_order);
 
-/// The rulers around thin lines and, on a colour panel, pairs of colours that should touch and coloured
-/// letters.
-Card confirming_card(const Job& job);
+/// The rulers around thin lines or, on a colour panel, around coloured letters and three forks. A wrong order
+/// of dots or the wrong shifted rows turn a fork upside down. A strobed card is black if the delay is wrong.
+Card confirming_card(Job job, bool is_strobed);
 
 /// "A" for 0.
 std::string letter_of(std::size_t index);
 
 /// Plays the card's stream into the model of `panel`, a name or a file, and writes what the glass shows as a
-/// picture: in a frame, or the card's close-up dot by dot. A panel that gets no picture stays white.
+/// picture: in a frame, and as blurred as viewing_of() says. A panel that gets no picture stays white.
 void write_rehearsal_picture(const Card& card, const std::string& stream, const std::string& panel,
                              const std::string& path);
 

@@ -21,8 +21,23 @@ const std::string dot_order_key = "geometry.dot_order";
 /// How the evidence of every value from these cards begins.
 const std::string by_cards = "bringup --guided: ";
 
-Standing found_if(bool is_certain, const std::string& evidence) {
-    return is_certain ? Standing(Found{by_cards + evidence}) : Assumed{};
+/// A value that a card gives. Its place in `card_readings` is its bit in GuideProgress::unconfirmed.
+struct CardReading {
+    std::string key;
+    std::vector<GuideStep> cards;
+    std::string evidence;
+};
+const std::vector<CardReading> card_readings{
+    {row_lead_key, {GuideStep::rulers}, "read from the rulers"},
+    {group_lead_key, {GuideStep::rulers}, "read from the rulers"},
+    {video_delay_key,
+     {GuideStep::rulers, GuideStep::delay},
+     "read from the rulers and the bands, to the nearest band"},
+    {shifted_rows_key, {GuideStep::patches}, "the patch with an unbroken line"},
+    {dot_order_key, {GuideStep::patches}, "the patch whose colours touch"}};
+
+unsigned bit_of_reading(const std::string& key) {
+    return 1U << (std::ranges::find(card_readings, key, &CardReading::key) - card_readings.begin());
 }
 
 std::vector<Polarity> assumed_polarities(const Job& job) {
@@ -44,8 +59,9 @@ public:
     Guide(Job job, GuideProgress progress, Bench& bench)
         : job_(std::move(job)), progress_(progress), bench_(&bench) {}
 
-    Panel run() {
+    Panel run(std::optional<GuideStep> redone) {
         if (progress_.answers == 0) progress_.first_group_lead = job_.panel.group_lead;
+        if (redone) go_back_to(*redone);
         while (progress_.step != GuideStep::done) {
             switch (progress_.step) {
                 case GuideStep::rulers: read_rulers(); break;
@@ -81,11 +97,49 @@ private:
     [[nodiscard]] bool is_open(const std::string& key) const { return job_.panel.is_assumed(key); }
     static std::string edge_key(const StartRule& rule) { return rule.key + ".first_edge"; }
 
+    [[nodiscard]] const FoundValue* found_by_cards(const std::string& key) const {
+        const auto found = std::ranges::find(job_.panel.found, key, &FoundValue::key);
+        return found != job_.panel.found.end() && found->how.starts_with(by_cards) ? &*found : nullptr;
+    }
+
+    /// Adds the value as assumed, if the cards have found it.
+    void take_back(const std::string& key, std::vector<NewValue>& values) const {
+        if (const FoundValue* found = found_by_cards(key)) values.push_back({key, found->value, Assumed{}});
+    }
+
+    void forget_readings(GuideStep card, std::vector<NewValue>& values) {
+        for (const CardReading& reading : card_readings) {
+            if (std::ranges::count(reading.cards, card) == 0) continue;
+            progress_.unconfirmed &= ~bit_of_reading(reading.key);
+            take_back(reading.key, values);
+        }
+    }
+
+    void go_back_to(GuideStep card) {
+        std::vector<NewValue> forgotten;
+        forget_readings(card, forgotten);
+        if (card <= GuideStep::polarities) {
+            for (const Polarity& pulse : polarities_of(job_)) take_back(pulse.key, forgotten);
+            progress_.combinations_tried = 0;
+        }
+        // Other polarities are RISKY, so they only ever follow rulers that show no picture.
+        redone_ = card == GuideStep::polarities ? GuideStep::rulers : card;
+        // A new run leaves out the earlier cards, unless a phase has been learnt since the rulers were read.
+        const bool skips_ahead =
+            progress_.answers == 0 && (!is_open(row_lead_key) || is_open(edge_key(rule_downwards(job_))));
+        save_and_go_to(skips_ahead ? redone_ : std::min(redone_, progress_.step), forgotten);
+    }
+
+    /// Whether the present card is shown for this value's sake.
+    [[nodiscard]] bool asks_for(const std::string& key) const {
+        return is_open(key) || progress_.step == redone_;
+    }
+
     void read_rulers() {
-        const std::vector<Polarity> polarities = assumed_polarities(job_);
         const Words keys{row_lead_key, group_lead_key, video_delay_key, edge_key(rule_across(job_)),
                          edge_key(rule_downwards(job_))};
-        if (polarities.empty() && std::ranges::none_of(keys, [&](const auto& key) { return is_open(key); })) {
+        if (assumed_polarities(job_).empty() &&
+            std::ranges::none_of(keys, [&](const auto& key) { return asks_for(key); })) {
             progress_.step = GuideStep::delay;
             return;
         }
@@ -94,10 +148,6 @@ private:
 
         const auto [columns, rows] = *offsets;
         std::vector<NewValue> values;
-        values.reserve(polarities.size());
-        for (const Polarity& pulse : polarities)
-            values.push_back(
-                {pulse.key, level_word(pulse.high), Found{by_cards + "the panel shows a picture"}});
         progress_.columns_are_exact = columns.certainty == Certainty::exact;
         progress_.rows_are_exact = rows.certainty == Certainty::exact;
         const bool moved_across = move_columns(columns.steps, values);
@@ -146,26 +196,32 @@ private:
             return "";
         };
         ask(ruler_card(card.job),
-            {"Each edge has a ruler of numbered Ts, with their white bars towards the edge. Where the edge "
-             "has cut a bar off, only a grey stem is left. On each ruler, which is the smallest number that "
-             "still has its bar, or a sliver of it? If there is no picture, type none at once.",
+            {"Each edge has a ruler of Ts, counted from 0, with their white bars towards the edge. Only the "
+             "even "
+             "ones show their number. Where the edge has cut a bar off, only a grey stem is left. On each "
+             "ruler, "
+             "which is the first T that still has its bar, or a sliver of it? If no number shows, there is "
+             "no "
+             "picture: type none at once. A white screen is no picture, even with a dark strip.",
              "LEFT RIGHT TOP BOTTOM", take});
         return offsets;
     }
 
-    /// Adds a value that has changed or is still open. It is found if nothing that could cancel it is open.
-    void add_position(const KeyValue& value, const std::string& old_value, const Words& rivals, bool is_exact,
-                      const std::string& evidence, std::vector<NewValue>& values) {
+    /// Adds a value that has changed or is still open, as assumed. The last card will make it found if it is
+    /// exact, and nothing that could cancel it is open.
+    void add_reading(const KeyValue& value, const std::string& old_value, const Words& rivals, bool is_exact,
+                     std::vector<NewValue>& values) {
         if (!is_open(value.key) && value.value == old_value) return;
         if (!is_open(value.key)) {
-            bench_->say(
-                fmt::format("{} was settled as {}, but the picture is in its place with {}. That is saved, "
-                            "as an assumption.",
-                            value.key, old_value, value.value));
+            bench_->say(fmt::format(
+                "{} was settled as {}, but this answer gives {}. That is saved, as an assumption.", value.key,
+                old_value, value.value));
         }
-        const bool is_found = is_exact && is_open(value.key) &&
-                              std::ranges::none_of(rivals, [&](const auto& key) { return is_open(key); });
-        values.push_back({value.key, value.value, found_if(is_found, evidence)});
+        progress_.unconfirmed &= ~bit_of_reading(value.key);
+        if (is_exact && is_open(value.key) &&
+            std::ranges::none_of(rivals, [&](const auto& key) { return is_open(key); }))
+            progress_.unconfirmed |= bit_of_reading(value.key);
+        values.push_back({value.key, value.value, Assumed{}});
     }
 
     /// The other phase stays an assumption: only a capture shows the edges themselves.
@@ -186,9 +242,8 @@ private:
         const KeyValue value{row_lead_key, std::to_string(lead)};
         if (!has_plan(with_values(job_, {value})))
             fail("a field has no time for a row lead of {}; read the rulers again", lead);
-        progress_.rows_are_exact = progress_.rows_are_exact && (blames_phase || lead == old_lead + steps);
-        add_position(value, std::to_string(old_lead), {edge_key(rule_downwards(job_))},
-                     progress_.rows_are_exact, "read from the rulers", values);
+        add_reading(value, std::to_string(old_lead), {edge_key(rule_downwards(job_))},
+                    progress_.rows_are_exact, values);
         return blames_phase || lead != old_lead;
     }
 
@@ -206,15 +261,14 @@ private:
         const auto moved = later_video(job_, samples, progress_.first_group_lead);
         if (!moved) fail("a line has no time to send the video that much later; read the rulers again");
         const std::string edge = edge_key(rule_across(job_));
-        add_position(moved->at(0), std::to_string(job_.panel.group_lead), {edge, video_delay_key},
-                     progress_.columns_are_exact, "read from the rulers", values);
-        add_position(moved->at(1), fmt::format("{}", job_.panel.video_delay_ns), {edge, group_lead_key},
-                     progress_.columns_are_exact && delay_is_read,
-                     "read from the rulers and the bands, to the nearest band", values);
+        add_reading(moved->at(0), std::to_string(job_.panel.group_lead), {edge, video_delay_key},
+                    progress_.columns_are_exact, values);
+        add_reading(moved->at(1), fmt::format("{}", job_.panel.video_delay_ns), {edge, group_lead_key},
+                    progress_.columns_are_exact && delay_is_read, values);
     }
 
     void read_delay() {
-        if (!is_open(video_delay_key)) {
+        if (!asks_for(video_delay_key)) {
             progress_.step = GuideStep::patches;
             return;
         }
@@ -222,13 +276,16 @@ private:
         const std::string range =
             (delays.size() == 2 ? "A or " : "a letter from A to ") + letter_of(delays.size() - 1);
         std::optional<std::size_t> band;
-        ask(delay_card(job_),
-            {"Below the title, each band has a letter and a bar. Which band is the brightest? The others may "
-             "be black. Of two that are alike, take either.",
-             range, [&](const Answer& answer) {
-                 band = answer.label('a', delays.size());
-                 return band || answer.cannot_tell() ? "" : "Type " + range + ", or ? if you cannot tell.";
-             }});
+        ask(delay_card(job_), {"Below the word DELAY is a white bar with a letter beside it. Which letter? "
+                               "If you see several bars, "
+                               "take the brightest, or either of two that are alike.",
+                               range, [&](const Answer& answer) {
+                                   band = answer.label('a', delays.size());
+                                   return band.has_value() != answer.cannot_tell()
+                                              ? ""
+                                              : "Type " + range + ", or ? if you cannot tell.";
+                               }});
+        progress_.delay_is_read = band.has_value();
         std::vector<NewValue> values;
         if (band) move_video(delays[*band], true, values);
         save_and_go_to(GuideStep::patches, values);
@@ -236,60 +293,83 @@ private:
 
     void read_patches() {
         const bool asks_rows =
-            job_.panel.colour && is_open(shifted_rows_key) && job_.panel.row_shift_dots > 0;
-        const bool asks_order = job_.panel.colour && is_open(dot_order_key);
+            job_.panel.colour && asks_for(shifted_rows_key) && job_.panel.row_shift_dots > 0;
+        const bool asks_order = job_.panel.colour && asks_for(dot_order_key);
         if (!asks_rows && !asks_order) {
             progress_.step = GuideStep::confirm;
             return;
         }
         Words parts;
         if (asks_rows) parts.emplace_back("in which numbered patch is the zigzag one unbroken line");
-        if (asks_order) parts.emplace_back("in which lettered patch do the two colours touch, with no gap");
+        if (asks_order)
+            parts.emplace_back(
+                "in which lettered patch do the two colours touch, so that they look like one line");
         const std::string prompt = !asks_order  ? "1 or 2"
                                    : !asks_rows ? "a letter"
                                                 : "a number and a letter, such as 2 C";
         std::optional<std::size_t> rows;
         std::optional<std::size_t> order;
         ask(patch_card(job_, asks_rows, asks_order),
-            {"Look at the middle through a magnifier: " + join(parts, ", and ") + "?", prompt,
+            {"Look at the middle of the glass: " + join(parts, ", and ") + "?", prompt,
              [&](const Answer& answer) {
                  if (asks_rows) rows = answer.label('1', shifted_rows_of_patches.size());
                  if (asks_order) order = answer.label('a', dot_orders_of_patches.size());
                  const bool is_whole = rows.has_value() == asks_rows && order.has_value() == asks_order;
-                 return is_whole || answer.cannot_tell()
+                 return is_whole != answer.cannot_tell()
                             ? ""
                             : "Type " + prompt + ", with ? for what you cannot tell.";
              }});
         std::vector<NewValue> values;
         // A picture that is one row off looks as if the other rows were shifted.
         if (rows) {
-            values.push_back({shifted_rows_key, shifted_rows_of_patches[*rows],
-                              found_if(progress_.rows_are_exact, "the patch with an unbroken line")});
+            add_reading({shifted_rows_key, shifted_rows_of_patches[*rows]},
+                        job_.panel.odd_rows_right ? "odd" : "even", {}, progress_.rows_are_exact, values);
         }
         if (order)
-            values.push_back({dot_order_key, dot_orders_of_patches[*order],
-                              Found{by_cards + "the patch whose colours touch"}});
+            add_reading({dot_order_key, dot_orders_of_patches[*order]}, job_.panel.dot_order, {}, true,
+                        values);
         save_and_go_to(GuideStep::confirm, values);
     }
 
-    void confirm() {
-        const bool is_even = progress_.columns_are_exact && progress_.rows_are_exact;
-        const std::string text = fmt::format(
-            "This card has the saved values. Is the smallest number with a bar the same on opposite "
-            "rulers{}, and is each line in the middle single and {}?",
-            is_even ? "" : " (or one apart, for your bezel)",
-            job_.panel.colour ? "straight (a fine ripple is normal), above a red R, a green G and a blue B"
-                              : "sharp");
-        const bool is_confirmed = ask_yes_or_no(confirming_card(job_), text);
-        if (is_confirmed) return save_and_go_to(GuideStep::done);
+    [[nodiscard]] std::string confirming_question() const {
+        // Nothing that rests on an uneven pair of rulers will count as found.
+        const auto pair = [](const std::string& edges, bool is_exact) {
+            return "\n- The first T with a bar is the same at the " + edges +
+                   (is_exact ? "." : ", or one apart, since your bezel is uneven there.");
+        };
+        return "This card has the saved values. Is all of this true?\n- It shows bright white numbers, and "
+               "is not black or dim." +
+               pair("left and the right", progress_.columns_are_exact) +
+               pair("top and the bottom", progress_.rows_are_exact) +
+               (job_.panel.colour ? "\n- Below each Y is a thin fork that is wider at the top, as the Y is. "
+                                    "None is upside down."
+                                    "\n- R is red, G is green and B is blue."
+                                  : "\n- Each line in the middle is single.");
+    }
 
-        // Some answer was wrong, so none of those that could be counts as found. A picture was seen, though.
-        const Words readings{row_lead_key, group_lead_key, video_delay_key, shifted_rows_key, dot_order_key};
-        std::vector<NewValue> doubted;
-        for (const FoundValue& value : job_.panel.found) {
-            if (value.how.starts_with(by_cards) && std::ranges::count(readings, value.key) > 0)
-                doubted.push_back({value.key, value.value, Assumed{}});
+    [[nodiscard]] std::vector<NewValue> confirmed_values() const {
+        std::vector<NewValue> values;
+        for (const Polarity& pulse : assumed_polarities(job_))
+            values.push_back(
+                {pulse.key, level_word(pulse.high), Found{by_cards + "the panel shows a picture"}});
+        for (const auto& [key, value] : job_.panel.assumed_values) {
+            const auto reading = std::ranges::find(card_readings, key, &CardReading::key);
+            if (reading != card_readings.end() && (progress_.unconfirmed & bit_of_reading(key)) != 0)
+                values.push_back({key, value, Found{by_cards + reading->evidence}});
         }
+        return values;
+    }
+
+    void confirm() {
+        // Only a delay that was read from a strobe is sure to show one.
+        const bool is_strobed = progress_.delay_is_read || found_by_cards(video_delay_key) != nullptr;
+        const bool is_confirmed = ask_yes_or_no(confirming_card(job_, is_strobed), confirming_question());
+        if (is_confirmed) return save_and_go_to(GuideStep::done, confirmed_values());
+
+        // Some answer was wrong, perhaps in an earlier run.
+        std::vector<NewValue> doubted;
+        forget_readings(GuideStep::rulers, doubted);
+        forget_readings(GuideStep::patches, doubted);
         ++progress_.refusals;
         const bool gives_up = progress_.refusals > 1;
         save_and_go_to(gives_up ? GuideStep::done : GuideStep::rulers, doubted);
@@ -298,10 +378,10 @@ private:
                 "the cards do not explain this picture, so what they read stays assumed; see the symptoms in "
                 "first-picture.md of the manual");
         }
-        bench_->say("Then what the cards read counts as assumed again, and they come once more.");
+        bench_->say("Then nothing that the cards read counts as found, and they come once more.");
     }
 
-    /// A combination that gives a picture is only found once the rulers have been read with it.
+    /// A combination that gives a picture is only found once the last card has been confirmed with it.
     void try_polarities() {
         const std::vector<Polarity> polarities = assumed_polarities(job_);
         const std::vector<unsigned> inversions = inversions_of(polarities.size());
@@ -310,7 +390,8 @@ private:
             fail(
                 "{}; switch the panel off, and check its supplies and wiring. `paneldrive learn` reads the "
                 "polarities from a capture of a driver that works",
-                inversions.empty() ? "there is no picture, and no polarity is assumed any more"
+                inversions.empty() ? "there is no picture, and no polarity is assumed any more (--redo "
+                                     "polarity forgets those that the cards found)"
                                    : "no combination of the assumed polarities gives a picture");
         }
         std::vector<KeyValue> changes;
@@ -337,13 +418,14 @@ private:
 
     Job job_;
     GuideProgress progress_;
+    GuideStep redone_ = GuideStep::done;
     Bench* bench_;
 };
 
 }  // namespace
 
-Panel guide(Job job, GuideProgress progress, Bench& bench) {
-    return Guide(std::move(job), progress, bench).run();
+Panel guide(Job job, GuideProgress progress, std::optional<GuideStep> redone, Bench& bench) {
+    return Guide(std::move(job), progress, bench).run(redone);
 }
 
 }  // namespace paneldrive

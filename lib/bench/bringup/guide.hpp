@@ -8,6 +8,8 @@
 namespace paneldrive {
 
 enum class GuideStep { rulers, polarities, delay, patches, confirm, done };
+/// The card of each step.
+constexpr Spelling<GuideStep, 5> card_spelling{"card", {"rulers", "polarity", "delay", "patches", "confirm"}};
 
 /// How far the questions have come. With the panel file, it is all that a later run needs to go on.
 struct GuideProgress {
@@ -18,6 +20,9 @@ struct GuideProgress {
     int first_group_lead = 0;       ///< before any answer
     bool columns_are_exact = true;  ///< the side rulers left no doubt
     bool rows_are_exact = true;     ///< nor did those at the top and the bottom
+    bool delay_is_read = false;
+    unsigned unconfirmed =
+        0;  ///< a bit for each reading that counts as found once the last card is confirmed
 };
 
 struct Question {
@@ -43,9 +48,10 @@ public:
                        const GuideProgress& progress) = 0;
 };
 
-/// Asks from `progress` on, and saves after each answer. Returns the panel once the last card is confirmed,
-/// and throws if there is no picture or no right one. The job's sample rate must be chosen.
-Panel guide(Job job, GuideProgress progress, Bench& bench);
+/// Asks from `progress` on, and saves after each answer, but nothing as found before the last card is
+/// confirmed. Returns the panel then, and throws if there is no picture or no right one. It first forgets
+/// what the card `redone` found, and goes back to it. The job's sample rate must be chosen.
+Panel guide(Job job, GuideProgress progress, std::optional<GuideStep> redone, Bench& bench);
 
 /// The values that decide the picture, each as found, stated or assumed.
 std::string outcome_table(const Job& job);

@@ -107,7 +107,8 @@ Offset offset_of(int start, int end, Overscan overscan) {
     if (hidden < 0) return {0, Offset::Certainty::impossible};
     if (hidden > 0 && (std::min(start, end) == 0 || std::max(start, end) == ruler_marks)) {
         const bool trusts_start = end == 0 || (end == ruler_marks && start > 0);
-        return {trusts_start ? at_start : -at_end, Offset::Certainty::off_scale};
+        const int steps = trusts_start ? at_start : -at_end;
+        return {steps, steps == 0 ? Offset::Certainty::uneven : Offset::Certainty::off_scale};
     }
     return {(at_start - at_end) / 2, hidden % 2 == 0 ? Offset::Certainty::exact : Offset::Certainty::uneven};
 }

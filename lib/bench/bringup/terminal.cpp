@@ -5,9 +5,9 @@
 #include <cmath>
 #include <filesystem>
 #include <future>
-#include <sstream>
 #include <thread>
 
+#include "bench/bringup/card_folder.hpp"
 #include "bench/bringup/cards.hpp"
 #include "bench/bringup/guide.hpp"
 #include "bench/bringup/trial_values.hpp"
@@ -73,64 +73,22 @@ private:
     std::future<void> playing_;  ///< last, so that it is waited for while the others still exist
 };
 
-/// Keeps the progress in the folder of the cards. It counts only for the same options, and only while the
-/// panel file `save` is as the last answer left it.
-class Bookmark {
-public:
-    Bookmark(const Job& job, const std::string& save, const std::string& simulate)
-        : path_(std::filesystem::path(job.output.path) / "progress.txt"), save_(save) {
-        const bool starts_from_other_file =
-            !job.panel.file.builtin && !is_same_file(job.panel.file.name, save);
-        const Scan& scan = drive_of(job).scan;
-        options_ = simulate + fmt::format("{} {} {} {} {}\n{}", job.mode_or_first().name,
-                                          direction_spelling.name(scan.horizontal),
-                                          direction_spelling.name(scan.vertical),
-                                          job.output.rate_hz.value_or(0), join(job.panel.overrides),
-                                          starts_from_other_file ? job.panel.file.text : "");
-    }
+/// Thrown when the user types quit, which is no error.
+struct UserQuits : std::exception {};
 
-    /// A bookmark that is missing or unreadable only means that the questions start again.
-    [[nodiscard]] std::optional<GuideProgress> read() const {
-        try {
-            return progress_in(read_text(InputFile(path_)));
-        } catch (const Error&) {
-            return std::nullopt;
-        }
-    }
+std::string how_to_go_on(const GuidedOptions& options) {
+    if (!file_exists(options.save)) return "before the first answer; run the same command to go on";
+    return fmt::format(
+        "before the last card; the answers so far are in {}, and the same command{} goes on from here",
+        options.save, options.redo.empty() ? "" : " without --redo");
+}
 
-    void write(const GuideProgress& progress) const {
-        if (progress.step != GuideStep::done) return write_whole_file(path_, text_for(progress), true);
-        std::error_code error;
-        std::filesystem::remove(path_, error);
-    }
-
-private:
-    [[nodiscard]] std::optional<GuideProgress> progress_in(const std::string& text) const {
-        constexpr int largest_count = 10'000;
-        GuideProgress progress;
-        int step = 0;
-        std::istringstream(text) >> step >> progress.answers >> progress.combinations_tried >>
-            progress.refusals >> progress.first_group_lead >> progress.columns_are_exact >>
-            progress.rows_are_exact;
-        const auto [least, most] = std::minmax({step, progress.answers, progress.combinations_tried,
-                                                progress.refusals, progress.first_group_lead});
-        if (least < 0 || most > largest_count || step >= static_cast<int>(GuideStep::done))
-            return std::nullopt;
-        progress.step = static_cast<GuideStep>(step);
-        return text == text_for(progress) ? std::optional(progress) : std::nullopt;
-    }
-
-    [[nodiscard]] std::string text_for(const GuideProgress& progress) const {
-        return fmt::format("{} {} {} {} {} {:d} {:d}\n{:x}\n", static_cast<int>(progress.step),
-                           progress.answers, progress.combinations_tried, progress.refusals,
-                           progress.first_group_lead, progress.columns_are_exact, progress.rows_are_exact,
-                           std::hash<std::string>()(options_ + read_text(InputFile(save_))));
-    }
-
-    std::string path_;
-    std::string save_;
-    std::string options_;
-};
+std::string viewing_advice(const Card& card) {
+    const std::optional<int> power = viewing_of(card).magnification;
+    if (!power) return "This card may need a magnifier.";
+    if (*power == 1) return "On this panel, the card needs no magnifier.";
+    return fmt::format("On this panel, the card needs a magnifier of {} times.", *power);
+}
 
 class TerminalBench : public Bench {
 public:
@@ -150,6 +108,7 @@ public:
         const Summary stream = write_card(card);
         dialogue_->print(fmt::format("\nLook {}: {}\n", number, card.name));
         if (is_risky) say("RISKY: if it is wrong, this " + card.job.risk + ".");
+        say(viewing_advice(card));
         if (!options_->simulate.empty()) {
             const std::string picture = path_in_folder(fmt::format("{}-{}.png", number, card.name));
             write_rehearsal_picture(card, stream.outputs.front(), options_->simulate, picture);
@@ -188,6 +147,8 @@ private:
     [[nodiscard]] Summary write_card(Card card) const {
         Job& job = card.job;
         job.output.path = path_in_folder(card.name + (job.risk.empty() ? "" : "-RISKY") + extension_);
+        job.output.overwrite =
+            job.output.overwrite || holds_card_stream(options_->stream.output, card.name, extension_);
         if (!job.risk.empty() && options_->simulate.empty() && !uses_player_)
             job.playback.fields = fields_to_see_once(job);
         return output_->write(card, {caller_.notice, caller_.warning});
@@ -235,14 +196,12 @@ private:
 
     Answer next_answer(const StopCheck& stop) {
         const std::optional<std::string> line = dialogue_->read_line(stop);
-        if (line && !Answer(*line).says_quit()) return Answer(*line);
-        if (!line) dialogue_->print("\n");
-        if (!file_exists(options_->save))
-            fail("stopped before the first answer; run the same command to go on");
-        fail(
-            "stopped before the last card; the answers so far are in {}, and the same command goes on from "
-            "here",
-            options_->save);
+        if (!line) {
+            dialogue_->print("\n");
+            fail("stopped {}", how_to_go_on(*options_));
+        }
+        if (Answer(*line).says_quit()) throw UserQuits();
+        return Answer(*line);
     }
 
     const GuidedOptions* options_;
@@ -263,6 +222,7 @@ void require_rehearsal(const GuidedOptions& options, const Job& job) {
         fail<UsageError>("--simulate {} is another panel than the {}; give a file with extends = \"{}\"",
                          options.simulate, job.panel.name, job.panel.model);
     }
+    if (!job.output.overwrite) require_no_foreign_pictures(job.output.path);
 }
 
 Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
@@ -273,7 +233,6 @@ Job read_guided_job(const GuidedOptions& options, const Caller& caller) {
     }
     Job job = read_job(options.stream, caller);
     job.output.rate_hz = choose_rate_hz(job, job.mode_or_first());
-    job.output.overwrite = true;
     job.announces = false;
     job.threads = 1;
     job.input_files.insert(job.input_files.end(), {options.save, options.simulate});
@@ -313,6 +272,10 @@ void guide_at_terminal(GuidedOptions options, const Dialogue& dialogue, const Ca
     if (options.stream.output.empty())
         options.stream.output = std::filesystem::path(options.save).replace_extension().string() + "-cards";
     Job job = read_guided_job(options, caller);
+    const auto redone =
+        options.redo.empty() ? std::nullopt : std::optional(card_spelling.parse(options.redo));
+    if (redone == GuideStep::patches && !job.panel.colour)
+        fail<UsageError>("a monochrome panel has no patches; give --redo another card");
     const Bookmark bookmark(job, options.save, options.simulate);
     const GuideProgress progress = go_on_from_saved(job, options.save, bookmark, caller);
     if (options.simulate.empty()) job.panel = without_rehearsed_findings(job.panel, options.save, caller);
@@ -320,7 +283,11 @@ void guide_at_terminal(GuidedOptions options, const Dialogue& dialogue, const Ca
     bench.say(fmt::format("{} the {} in {}. Each answer is saved in {}. Type quit to stop.",
                           progress.answers > 0 ? "Going on with the cards for" : "Cards for", job.panel.name,
                           job.mode_or_first().name, options.save));
-    job.panel = guide(job, progress, bench);
+    try {
+        job.panel = guide(job, progress, redone, bench);
+    } catch (const UserQuits&) {
+        return bench.say(fmt::format("Stopped {}.", how_to_go_on(options)));
+    }
     bench.say(options.simulate.empty()
                   ? "\nThe picture is in its place. Its values:"
                   : "\nThe picture is in its place on the model. These values are only a rehearsal's:");

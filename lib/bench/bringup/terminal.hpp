@@ -12,6 +12,7 @@ struct GuidedOptions {
     std::string save;      ///< the panel file to create or to go on with
     std::string simulate;  ///< the panel whose model stands in for the glass; "" for the real one
     std::string device;    ///< the FPGA player's USB port or serial number; "" for the only one
+    std::string redo;      ///< the card to forget and to show again; "" for none
 };
 
 /// The user's terminal.
@@ -32,8 +33,8 @@ struct CardOutput {
         play;
 };
 
-/// Returns once the last card is confirmed. If the user leaves before that, it throws an Error that says how
-/// to go on.
+/// Returns once the last card is confirmed, or the user types quit. If the input ends before that, it throws
+/// an Error that says how to go on.
 void guide_at_terminal(GuidedOptions options, const Dialogue& dialogue, const CardOutput& output,
                        const Caller& caller);
 

@@ -8,7 +8,7 @@ namespace {
 
 constexpr int glyph_width = 5;
 constexpr int glyph_height = 7;
-constexpr std::string_view glyph_letters = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-.";
+constexpr std::string_view glyph_letters = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-.|";
 /// Each is its rows from the top.
 constexpr std::array<std::string_view, glyph_letters.size()> glyphs{
     ".###. #...# #..## #.#.# ##..# #...# .###.",  // 0
@@ -49,6 +49,7 @@ constexpr std::array<std::string_view, glyph_letters.size()> glyphs{
     "##### ....# ...#. ..#.. .#... #.... #####",  // Z
     "..... ..... ..... ##### ..... ..... .....",  // -
     "..... ..... ..... ..... ..... ..... ..#..",  // .
+    "....# ....# ....# ....# ....# ....# ....#",  // |, a narrow 1 before another digit
 };
 
 }  // namespace

@@ -20,7 +20,8 @@ TEST_CASE("four readings are understood however they are typed") {
 
 TEST_CASE("readings that could mean something else are not taken") {
     for (const char* line : {"", "4 7 1", "4 7 1 7 7", "4.5 7 1 7", "-1 7 1 7", "4 7 1 16", "4 7 ? 1 7",
-                             "4717", "l4 l7 t1 b7", "top 1, 4 7 7", "4 7 1 99999999999999999999999"}) {
+                             "4717", "l4 l7 t1 b7", "top 1, 4 7 7", "4 7 1 not 7", "4 or 7 1 7", "4 7 1 7?",
+                             "4 7 ~1 7", "maybe 4 7 1 7", "4 7 1 99999999999999999999999"}) {
         CHECK_MESSAGE(!Answer(line).ruler_readings(16), std::string(line));
     }
 }
@@ -37,10 +38,23 @@ TEST_CASE("labels come in any order and case, but only one of each kind") {
     CHECK(!Answer("c").label('a', 2));
 }
 
+TEST_CASE("a denial or a doubt is no answer") {
+    for (const char* line : {"1 not b", "1, no b", "1 !b", "1 -b", "1 anything but b", "1 b?", "1 maybe b",
+                             "1 isn't b", "1 nicht b", "1 не b", "1 ≠ b", "1 b or ?", "1 has a gap"}) {
+        CHECK_MESSAGE(!Answer(line).label('a', 6), std::string(line));
+        CHECK_MESSAGE(!Answer(line).cannot_tell(), std::string(line));
+    }
+    for (const char* line : {"not white", "no idea", "white bars on black"})
+        CHECK_MESSAGE(!Answer(line).says_no_picture(), std::string(line));
+    for (const char* line : {"None.", "no picture", "white with a dark strip"})
+        CHECK_MESSAGE(Answer(line).says_no_picture(), std::string(line));
+}
+
 TEST_CASE("a yes must be a plain one") {
     for (const char* line : {"y", "YES", "Yes, it is.", "ok"}) CHECK(Answer(line).yes_or_no() == true);
     for (const char* line : {"n", "No!", "none"}) CHECK(Answer(line).yes_or_no() == false);
-    for (const char* line : {"", "maybe", "not ok", "yes and no", "yes, but blurred", "1"})
+    for (const char* line : {"", "maybe", "not ok", "yes and no", "yes, but blurred", "yes?",
+                             "yes except one", "almost ok", "no idea", "1"})
         CHECK(!Answer(line).yes_or_no());
 }
 

@@ -1,14 +1,17 @@
-// Reads the cards of `bringup --guided` as a person would: from the light of the model's dots alone. It knows
-// the shapes of the letters, but not where a card puts anything, nor any value of the panel's file.
+// Reads the cards of `bringup --guided` as a person would: from the light of the model's dots, blurred as the
+// eye blurs it. It knows the shapes of the letters, but not where a card puts anything, nor any value of the
+// panel's file.
 #pragma once
 
 #include <array>
 #include <cmath>
 #include <map>
+#include <numbers>
 #include <utility>
 
 #include "input/pattern/shapes.hpp"
 #include "job/opening/opened_stream.hpp"
+#include "support/scratch.hpp"
 
 namespace paneldrive::test {
 
@@ -20,20 +23,25 @@ struct Bezel {
 
 class CardReader {
 public:
-    /// Plays the first field of the stream on the model of `panel`.
-    CardReader(const std::string& stream, const std::string& panel, Bezel bezel) {
+    /// Plays the first field of the stream on the model of `panel`, and looks at it from 250 mm.
+    CardReader(const std::string& stream, const std::string& panel, Bezel bezel, int magnification) {
         OpenedStream opened(stream, {.panel = panel}, {});
         const PanelInputs& inputs = opened.setting().inputs;
         Glass glass(inputs, {});
         const double field_ticks = inputs.line_ticks() * inputs.mode->field_lines[0];
         for (PinBlock block; opened.read(block) && static_cast<double>(block.first_tick) < field_ticks;)
             glass.feed(block);
-        look_at(glass, bezel);
-        for (int row = 0; row < rows_; ++row) {
-            for (int column = 0; column < columns_; ++column) {
-                if (light_[row * columns_ + column] != Light::dark) take_shape(column, row);
-            }
-        }
+
+        // From the datasheets' widths and diagonals.
+        const std::map<std::string, double> dot_mm{{"acx302ak", 70.4 / 880},
+                                                   {"acx306ak", 31.115 / 490},
+                                                   {"lcx027akb", 14 * 0.8 / 800},
+                                                   {"lcx026ale", 23 * 0.8 / 804}};
+        const double eye_blur_mm = 250 * 0.75 / 60 * std::numbers::pi / 180;
+        blur_dots_ = eye_blur_mm / magnification / dot_mm.at(inputs.panel->model);
+        take_dots(glass, opened.description().curves(), bezel);
+        blur(blur_dots_ * inputs.mode->aspect * inputs.mode->rows / inputs.mode->dots);
+        find_letters();
     }
 
     /// Every letter and digit that can be read, from the top.
@@ -43,184 +51,255 @@ public:
         return text;
     }
 
-    /// The lowest number with a bar on the left, right, top and bottom ruler; -1 for none.
+    /// The first T with a bar on the left, right, top and bottom ruler; -1 for none.
     [[nodiscard]] std::array<int, 4> rulers() const {
-        std::array<int, 4> lowest{-1, -1, -1, -1};
-        for (const Shape& tee : shapes_) {
-            if (tee.letter != 0 || !tee.has_grey || !tee.has_white) continue;
-            const bool at_side = tee.stem.right - tee.stem.left > tee.stem.bottom - tee.stem.top;
-            const bool is_far = at_side ? tee.box.left > columns_ / 2 : tee.box.top > rows_ / 2;
-            const int number =
-                number_at(at_side ? (is_far ? tee.box.left : tee.box.right) : tee.box.x(),
-                          at_side ? tee.box.y() : (is_far ? tee.box.top : tee.box.bottom), at_side);
-            int& best = lowest.at((at_side ? 0 : 2) + (is_far ? 1 : 0));
-            if (best < 0 || number < best) best = number;
+        const std::vector<Number> numbers = ruler_numbers();
+        std::array<std::vector<Number>, 4> of_edge;
+        for (const Number& number : numbers) {
+            const bool in_a_row = std::ranges::count_if(numbers, [&](const Number& other) {
+                                      return std::abs(other.y - number.y) < 2;
+                                  }) > 3;
+            const bool is_far = in_a_row ? number.y > rows_ / 2 : number.x > columns_ / 2;
+            of_edge.at((in_a_row ? 2 : 0) + (is_far ? 1 : 0)).push_back(number);
         }
-        return lowest;
+        return {first_bar(of_edge[0], true, false), first_bar(of_edge[1], true, true),
+                first_bar(of_edge[2], false, false), first_bar(of_edge[3], false, true)};
     }
 
     /// The last letter, since the title is above the bands.
     [[nodiscard]] std::string lit_band() const {
-        return shapes_.empty() ? "?" : std::string(1, letters().back());
+        return letters().empty() ? "?" : std::string(1, letters().back());
     }
 
-    /// The labels of the patches whose dots make one line with no gap.
+    /// The labels of the patches that look like one line.
     [[nodiscard]] std::string unbroken_patches() const {
         std::string labels;
         for (const Shape& label : shapes_) {
-            if (label.letter != 0 && is_unbroken_below(label.box)) labels += {label.letter, ' '};
+            if (label.letter != 0 && !has_gap(light_across(label, label.bottom + label.height() / 2)))
+                labels += {label.letter, ' '};
         }
         return labels;
     }
 
-    /// Whether the thin lines, a little above the middle, lie within a dot from one row to the next.
-    [[nodiscard]] bool has_straight_lines() const {
-        const double from = columns_ * dots_per_column_ * 0.4;
-        const double to = columns_ * dots_per_column_ * 0.6;
-        const std::vector<double> upper = lit_dots(rows_ * 2 / 5, from, to);
-        const std::vector<double> lower = lit_dots(rows_ * 2 / 5 + 1, from - 3, to + 3);
-        return !upper.empty() && std::ranges::all_of(upper, [&](double x) {
-            return std::ranges::any_of(lower, [&](double other) { return std::abs(other - x) < 1; });
+    /// How many Ys have a fork below them whose top is wider than its bottom, by more than a dot.
+    [[nodiscard]] std::ptrdiff_t upright_forks() const {
+        return std::ranges::count_if(shapes_, [&](const Shape& label) {
+            if (label.letter != 'Y') return false;
+            const int top = label.bottom + label.height() / 2;
+            int bottom = top;
+            while (std::ranges::max(light_across(label, bottom + 2)) > faintest) bottom += 2;
+            return width_dots(light_across(label, top)) > width_dots(light_across(label, bottom - 2)) + 1;
         });
     }
 
 private:
-    enum class Light : char { dark, grey, white };
+    static constexpr float faintest = 0.02F;  ///< of white
+    static constexpr float bright = 0.42F;
+    static constexpr double step_dots = 0.25;  ///< of light_across()
 
-    struct Box {
+    struct Dot {
+        double x = 0;  ///< from the left of the first column
+        double light = 0;
+    };
+
+    /// Bright places that touch.
+    struct Shape {
         int left = INT32_MAX;
         int right = -1;
         int top = INT32_MAX;
         int bottom = -1;
-
-        void add(int column, int row) {
-            *this = {std::min(left, column), std::max(right, column), std::min(top, row),
-                     std::max(bottom, row)};
-        }
-        [[nodiscard]] int x() const { return (left + right) / 2; }
-        [[nodiscard]] int y() const { return (top + bottom) / 2; }
-    };
-
-    /// Lit places that touch.
-    struct Shape {
-        Box box;
-        Box stem;  ///< its grey part
-        bool has_grey = false;
-        bool has_white = false;
         char letter = 0;
+
+        [[nodiscard]] int width() const { return right - left + 1; }
+        [[nodiscard]] int height() const { return bottom - top + 1; }
     };
 
-    /// The eye takes the three dots of a colour group as one place.
-    void look_at(const Glass& glass, Bezel bezel) {
+    struct Number {
+        int value = 0;
+        int x = 0;
+        int y = 0;
+        Shape digit;
+    };
+
+    void take_dots(const Glass& glass, const VtCurves& curves, Bezel bezel) {
         const Mode& mode = *glass.inputs().mode;
+        const bool colour = glass.inputs().panel->colour;
         const int pins = glass.inputs().panel->dots_per_group();
-        dots_per_column_ = glass.inputs().panel->colour ? pins : 1;
+        dots_per_column_ = colour ? pins : 1;
         columns_ = mode.groups * pins / dots_per_column_;
         rows_ = mode.rows;
-        light_.assign(columns_ * rows_, Light::dark);
-        lit_x_.resize(rows_);
+        lit_.resize(rows_);
         for (int row = bezel.rows; row < rows_ - bezel.rows; ++row) {
-            // A row that is never written is one white line, and no part of the card.
-            const auto row_volts = glass.dots().subspan(row * mode.groups * pins, mode.groups * pins);
-            if (std::ranges::all_of(row_volts, [](float volts) { return volts == 0; })) continue;
             for (int dot = 0; dot < mode.groups * pins; ++dot) {
-                const float volts = std::abs(row_volts[dot]);
-                if (volts > 3) continue;
+                constexpr float black_volts = 3.5;
+                const float volts = std::abs(glass.dots()[row * mode.groups * pins + dot]);
+                if (volts > black_volts) continue;
                 const double x = glass.dot_x(row, dot / pins, dot % pins);
                 if (x < bezel.dots || x > mode.dots - bezel.dots) continue;
-                light_[row * columns_ + dot / dots_per_column_] = volts < 1 ? Light::white : Light::grey;
-                lit_x_[row].push_back(x);
+                lit_[row].push_back({x + (mode.groups * pins - mode.dots) / 2.0,
+                                     curves.at(colour ? dot % pins : 1).light_at_amplitude(volts)});
             }
         }
     }
 
-    void take_shape(int first_column, int first_row) {
-        Shape& shape = shapes_.emplace_back();
-        std::vector<std::pair<int, int>> places;
-        const auto take = [&](int column, int row) {
-            if (column < 0 || column >= columns_ || row < 0 || row >= rows_) return;
-            const Light light = std::exchange(light_[row * columns_ + column], Light::dark);
-            if (light == Light::dark) return;
-            (light == Light::grey ? shape.has_grey : shape.has_white) = true;
-            if (light == Light::grey) shape.stem.add(column, row);
-            shape.box.add(column, row);
-            places.emplace_back(column, row);
-        };
-        take(first_column, first_row);
-        // NOLINTNEXTLINE(modernize-loop-convert): it grows
-        for (std::size_t next = 0; next < places.size(); ++next) {
-            const auto [column, row] = places[next];
-            for (int neighbour = 0; neighbour < 9; ++neighbour)
-                take(column + neighbour % 3 - 1, row + neighbour / 3 - 1);
-        }
-        const int width = shape.box.right - shape.box.left + 1;
-        const int height = shape.box.bottom - shape.box.top + 1;
-        if (width % 5 != 0 || height % 7 != 0 || shape.has_grey == shape.has_white) return;
-        std::string cells(35, ' ');
-        for (const auto& [column, row] : places)
-            cells[(row - shape.box.top) * 7 / height * 5 + (column - shape.box.left) * 5 / width] = '#';
-        if (const auto known = font().find(cells); known != font().end()) shape.letter = known->second;
+    /// The part of a blurred point's light that falls on a width whose middle is `distance` away.
+    static double part_on(double width, double distance, double deviation) {
+        const double scale = std::numbers::sqrt2 * deviation;
+        return (std::erf((distance + width / 2) / scale) - std::erf((distance - width / 2) / scale)) / 2;
     }
 
-    static const std::map<std::string, char>& font() {
-        static const auto letters = [] {
-            std::map<std::string, char> result;
-            for (const char letter : std::string_view("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ")) {
-                std::string cells;
-                for (int cell = 0; cell < 35; ++cell) {
-                    const DotPosition place{cell % 5 + 0.5, cell / 5};
-                    cells += on_text({5, 7, 1, 5.0 / 7}, place, {&letter, 1}, {0.5, 0.5}, {1, 1}) ? '#' : ' ';
+    /// A place is a dot, or on a colour panel a group.
+    void blur(double blur_rows) {
+        const int reach = static_cast<int>(3 * blur_dots_) / dots_per_column_ + 1;
+        std::vector<float> across(columns_ * rows_);
+        for (int row = 0; row < rows_; ++row) {
+            for (const Dot& dot : lit_[row]) {
+                const int own = static_cast<int>(dot.x) / dots_per_column_;
+                for (int column = std::max(own - reach, 0); column <= std::min(own + reach, columns_ - 1);
+                     ++column) {
+                    const double part =
+                        part_on(dots_per_column_, (column + 0.5) * dots_per_column_ - dot.x, blur_dots_);
+                    across[row * columns_ + column] +=
+                        static_cast<float>(dot.light * part / dots_per_column_);
                 }
-                result[cells] = letter;
             }
-            return result;
-        }();
-        return letters;
-    }
-
-    /// The number that the end of a stem points to.
-    [[nodiscard]] int number_at(int column, int row, bool at_side) const {
-        const auto is_digit = [](const Shape& shape) { return shape.letter >= '0' && shape.letter <= '9'; };
-        const Shape& nearest = *std::ranges::min_element(shapes_, {}, [&](const Shape& shape) {
-            const int across = std::abs(shape.box.x() - column);
-            const int down = std::abs(shape.box.y() - row);
-            return !is_digit(shape) ? INT32_MAX : at_side ? across + 2 * down : 2 * across + down;
-        });
-        const int pitch = (nearest.box.right - nearest.box.left + 1) / 5 * 6;
-        for (const Shape& other : shapes_) {
-            if (!is_digit(other) || other.box.top != nearest.box.top) continue;
-            if (other.box.left == nearest.box.left + pitch)
-                return std::stoi(std::string{nearest.letter, other.letter});
-            if (other.box.left == nearest.box.left - pitch)
-                return std::stoi(std::string{other.letter, nearest.letter});
         }
-        return nearest.letter - '0';
-    }
-
-    [[nodiscard]] std::vector<double> lit_dots(int row, double from, double to) const {
-        std::vector<double> dots;
-        std::ranges::copy_if(lit_x_.at(row), std::back_inserter(dots),
-                             [&](double x) { return x > from && x < to; });
-        return dots;
-    }
-
-    [[nodiscard]] bool is_unbroken_below(const Box& label) const {
-        std::vector<double> dots;
-        for (const int row : {label.bottom + 6, label.bottom + 7}) {
-            for (const double x :
-                 lit_dots(row, (label.left - 1) * dots_per_column_, (label.right + 1) * dots_per_column_))
-                dots.push_back(x);
+        light_.resize(across.size());
+        const int reach_rows = static_cast<int>(3 * blur_rows) + 1;
+        for (int down = -reach_rows; down <= reach_rows; ++down) {
+            const auto part = static_cast<float>(part_on(1, down, blur_rows));
+            for (int i = std::max(0, -down) * columns_; i < std::min(rows_, rows_ - down) * columns_; ++i)
+                light_[i] += part * across[i + down * columns_];
         }
-        std::ranges::sort(dots);
-        return dots.size() > 1 && std::ranges::adjacent_find(
-                                      dots, [](double x, double next) { return next - x > 1; }) == dots.end();
     }
 
+    [[nodiscard]] float light_at(int column, int row) const {
+        return column < 0 || column >= columns_ || row < 0 || row >= rows_ ? 0
+                                                                           : light_[row * columns_ + column];
+    }
+
+    void find_letters() {
+        std::vector<char> is_taken(light_.size());
+        for (int first = 0; first < columns_ * rows_; ++first) {
+            if (light_[first] < bright || is_taken[first] != 0) continue;
+            Shape& shape = shapes_.emplace_back();
+            for (std::vector<int> open{first}; !open.empty();) {
+                const int column = open.back() % columns_;
+                const int row = open.back() / columns_;
+                open.pop_back();
+                shape = {std::min(shape.left, column), std::max(shape.right, column),
+                         std::min(shape.top, row), std::max(shape.bottom, row)};
+                for (int neighbour = 0; neighbour < 9; ++neighbour) {
+                    const int x = column + neighbour % 3 - 1;
+                    const int y = row + neighbour / 3 - 1;
+                    if (light_at(x, y) < bright || is_taken[y * columns_ + x] != 0) continue;
+                    is_taken[y * columns_ + x] = 1;
+                    open.push_back(y * columns_ + x);
+                }
+            }
+            if (shape.width() >= 5 && shape.height() >= 7) shape.letter = likest_letter(shape);
+        }
+    }
+
+    /// 0 if it is like none.
+    [[nodiscard]] char likest_letter(const Shape& shape) const {
+        char likest = 0;
+        double least_error = 5;  // of 35 cells
+        for (const char letter : std::string_view("123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ")) {
+            double error = 0;
+            for (int cell = 0; cell < 35; ++cell) {
+                const bool is_stroke =
+                    on_text({5, 7, 1, 5.0 / 7}, {cell % 5 + 0.5, cell / 5}, {&letter, 1}, {0.5, 0.5}, {1, 1});
+                const float seen = light_at(shape.left + (cell % 5 * 2 + 1) * shape.width() / 10,
+                                            shape.top + (cell / 5 * 2 + 1) * shape.height() / 14);
+                error += std::pow(std::min(seen / (2 * bright), 1.0F) - (is_stroke ? 1 : 0), 2);
+            }
+            if (error < least_error) likest = letter;
+            least_error = std::min(error, least_error);
+        }
+        return likest;
+    }
+
+    [[nodiscard]] std::vector<Number> ruler_numbers() const {
+        std::vector<Number> numbers;
+        for (const Shape& digit : shapes_) {
+            const std::size_t units = std::string_view("O123456789").find(digit.letter);
+            if (units == std::string_view::npos) continue;
+            const auto one = std::ranges::find_if(shapes_, [&](const Shape& stroke) {
+                return std::abs(stroke.top - digit.top) < 2 && std::abs(stroke.bottom - digit.bottom) < 2 &&
+                       stroke.right < digit.left && digit.left - stroke.left < digit.width();
+            });
+            const bool has_one = one != shapes_.end();
+            numbers.push_back({static_cast<int>(units) + (has_one ? 10 : 0),
+                               ((has_one ? one->left : digit.left) + digit.right + 1) / 2,
+                               (digit.top + digit.bottom + 1) / 2, digit});
+        }
+        return numbers;
+    }
+
+    /// A bar is light on both sides of a stem, which a white strip along the whole edge does not explain.
+    [[nodiscard]] int first_bar(std::vector<Number> numbers, bool at_side, bool is_far) const {
+        if (numbers.size() < 4) return -1;
+        const auto along = [&](const Number& number) { return at_side ? number.y : number.x; };
+        std::ranges::sort(numbers, {}, along);
+        for (std::size_t i = 1; i < numbers.size(); ++i) CHECK(numbers[i].value == numbers[i - 1].value + 2);
+        const Number& known = numbers[1];
+        const int pitch = (along(numbers[2]) - along(known) + 1) / 2;
+        const int clear_of_number = 6 * (at_side ? known.digit.width() / 5 : known.digit.height() / 7);
+        const int number_in = at_side ? known.x : known.y;
+        const int from = is_far ? number_in + clear_of_number : 0;
+        const int to = is_far ? std::max(columns_, rows_) : number_in - clear_of_number;
+        for (int mark = 0; mark < 16; ++mark) {
+            const int stem = along(known) + (mark - known.value) * pitch;
+            for (int in = from; in <= to; ++in) {
+                const auto light = [&](int at) { return at_side ? light_at(in, at) : light_at(at, in); };
+                const auto on_both_sides = [&](int away) {
+                    return std::min(light(stem - away), light(stem + away));
+                };
+                if (on_both_sides(std::max(2, pitch / 4)) > on_both_sides((pitch + 1) / 2) + faintest)
+                    return mark;
+            }
+        }
+        return -1;
+    }
+
+    /// Over the label's width, in this row and the next together.
+    [[nodiscard]] std::vector<double> light_across(const Shape& label, int first_row) const {
+        std::vector<double> light(static_cast<std::size_t>(label.width() * dots_per_column_ / step_dots));
+        for (int row = first_row; row < std::min(first_row + 2, rows_); ++row) {
+            for (const Dot& dot : lit_[row]) {
+                const double x = dot.x - label.left * dots_per_column_;
+                for (std::size_t i = 0; i < light.size(); ++i)
+                    light[i] +=
+                        dot.light * part_on(1, static_cast<double>(i) * step_dots - x, blur_dots_) / 2;
+            }
+        }
+        return light;
+    }
+
+    static bool has_gap(const std::vector<double>& light) {
+        constexpr double plain_dip = 0.6;
+        for (auto at = light.begin() + 1; at != light.end(); ++at) {
+            const double lower_peak =
+                std::min(*std::max_element(light.begin(), at), *std::max_element(at, light.end()));
+            if (lower_peak > faintest && *at < plain_dip * lower_peak) return true;
+        }
+        return false;
+    }
+
+    /// Between the outermost places that have half of the most light.
+    static double width_dots(const std::vector<double>& light) {
+        const auto is_lit = [half = std::ranges::max(light) / 2](double each) { return each >= half; };
+        const auto last = std::find_if(light.rbegin(), light.rend(), is_lit).base();
+        return static_cast<double>(last - std::ranges::find_if(light, is_lit)) * step_dots;
+    }
+
+    double blur_dots_ = 0;
     int dots_per_column_ = 1;
     int columns_ = 0;
     int rows_ = 0;
-    std::vector<Light> light_;  ///< of the places that belong to no shape yet
-    std::vector<std::vector<double>> lit_x_;
+    std::vector<std::vector<Dot>> lit_;  ///< of each row; only ever looked at through the blur
+    std::vector<float> light_;           ///< of each place, blurred
     std::vector<Shape> shapes_;
 };
 

@@ -28,7 +28,7 @@ TEST_CASE("a rehearsal names a picture for each look, and goes on where its inpu
     check_says(outcome.out,
                {"my-cards/1-rulers.png", "RISKY", "my-cards/2-polarity.png", "my-cards/3-rulers.png"});
     check_says(outcome.err, {"my.toml", "the same command goes on"});
-    CHECK(Rgb("my-cards/1-rulers.png").at(0.5, 0.5) == std::array{255, 255, 255});
+    CHECK(std::ranges::min(Rgb("my-cards/1-rulers.png").at(0.5, 0.5)) > 128);
     CHECK(Rgb("my-cards/3-rulers.png").at(0.5, 0.5) == std::array{0, 0, 0});
     CHECK(load_panel("./my.toml").is_assumed("scan.right.start_pulse"));
 
@@ -44,9 +44,11 @@ TEST_CASE("a rehearsal names a picture for each look, and goes on where its inpu
     CHECK(outcome.out.ends_with("  -p my.toml -m ntsc\n"));
 }
 
-TEST_CASE("a bookmark that cannot be read starts the questions again") {
+TEST_CASE("a bookmark in the form of release 1.2 goes on, and one that cannot be read starts again") {
     const Scratch scratch;
     answer_cards(guided_by_hand, "4 6 1 7\nquit\n");
+    must("sed -i 3d my-cards/progress.txt");
+    check_says(answer_cards(guided_by_hand, "quit\n").out, {"Look 2: delay"});
     write_file("my-cards/progress.txt", "\x01\x02" + std::string(5'000'000, '\0'));
     check_says(answer_cards(guided_by_hand, "quit\n").out, {"Look 1: rulers"});
 }
@@ -70,17 +72,55 @@ TEST_CASE("a rig gets its load steps, and a risky card that lasts half a second 
     check_says(read_file("my-cards/polarity-RISKY.raw.json"), {R"("fields": 30)"});
 }
 
-TEST_CASE("a refused last card takes back what the cards found, and doubtful readings find nothing") {
+TEST_CASE("nothing is found before the last card is confirmed, and doubtful readings never are") {
     const Scratch scratch;
-    Outcome outcome = answer_cards(guided_by_hand, "4 6 1 7\nB\n2 B\nquit\n");
-    CHECK(!load_panel("./my.toml").is_assumed("geometry.dot_order"));
-    outcome = answer_cards(guided_by_hand, "no\n3 6 1 7\n4 6 2 7\n4 6 2 7\n?\n1 ?\n");
+    Outcome outcome = answer_cards(guided_by_hand, "4 6 1 7\nB\n1 not b\n2 B ?\n2 B\nquit\n");
+    CHECK(outcome.status == 0);
+    CHECK(!has(outcome.err, "error"));
+    check_says(outcome.out, {"the same command goes on"});
+    CHECK(load_panel("./my.toml").dot_order == "GRB");
+    CHECK(!load_panel("./my.toml").odd_rows_right);
+    CHECK(load_panel("./my.toml").found.empty());
+    outcome = answer_cards(guided_by_hand, "no\n3 6 1 7\n4 6 2 7\n4 6 2 7\n?\n1 ?\nyes\n");
     check_says(outcome.out,
                {"Look 4: confirm", "cannot both be that low", "hides more at one edge", "Look 8: confirm"});
     const Panel saved = load_panel("./my.toml");
     CHECK(saved.odd_rows_right);
     CHECK(saved.is_assumed("geometry.shifted_rows"));
     CHECK(saved.is_assumed("geometry.dot_order"));
+}
+
+TEST_CASE("--redo forgets what one card found, and shows it again") {
+    const Scratch scratch;
+    answer_cards(guided_by_hand, "4 6 1 7\nB\n1 B\nyes\n");
+    check_says(answer_cards(guided_by_hand + " --redo PATCHES", "quit\n").out, {"Look 1: patches"});
+    CHECK(load_panel("./my.toml").is_assumed("geometry.dot_order"));
+    CHECK(!load_panel("./my.toml").is_assumed("scan.precharge_pulse"));
+    CHECK(answer_cards(guided_by_hand, "1 A\nyes\n").status == 0);
+    CHECK(load_panel("./my.toml").dot_order == "BRG");
+    CHECK(!load_panel("./my.toml").is_assumed("geometry.dot_order"));
+
+    check_says(answer_cards(guided_by_hand + " --redo rulers", "quit\n").out, {": rulers"});
+    CHECK(load_panel("./my.toml").is_assumed("scan.precharge_pulse"));
+    CHECK(!load_panel("./my.toml").is_assumed("geometry.dot_order"));
+    answer_cards(guided_by_hand, "4 6 1 7\nB\nno\nquit\n");
+    CHECK(load_panel("./my.toml").found.empty());
+}
+
+TEST_CASE("the cards replace no file of the user's") {
+    const Scratch scratch;
+    hide_in_true_file("");
+    const std::string command = guided_command + "--simulate true.toml -o .";
+    for (const std::string name : {"rulers.raw", "rulers.raw.json", "3-patches.png"}) {
+        write_file(name, "mine");
+        check_says(answer_cards(command, "quit\n").err, {name, "-y"});
+        CHECK(read_file(name) == "mine");
+        std::filesystem::remove(name);
+    }
+    write_file("progress.txt", "1 solder the connector\n");
+    answer_cards(guided_by_hand + " -o .", "4 6 1 7\nquit\n");
+    CHECK(answer_cards(guided_by_hand + " -o .", "B\n1 A\nyes\n").status == 0);
+    CHECK(read_file("progress.txt") == "1 solder the connector\n");
 }
 
 TEST_CASE("what the saved file has settled is not asked again, and what its user wrote stays") {
@@ -107,6 +147,11 @@ TEST_CASE("guided options that cannot work are refused before any card") {
     };
     check_says(refusal("--guided --simulate true.toml"), {"--save"});
     check_says(refusal("--save my.toml -o out"), {"add --guided"});
+    check_says(refusal("--redo delay -o out"), {"add --guided"});
+    check_says(refusal("--guided --save my.toml --redo ruler"),
+               {"rulers, polarity, delay, patches, confirm"});
+    check_says(shell("paneldrive bringup -p lcx026ale --guided --save my.toml --redo patches").err,
+               {"monochrome"});
     check_says(refusal(""), {"-o DIR is missing"});
     check_says(refusal("--guided --simulate true.toml --save ./true.toml"), {"another name"});
     check_says(refusal("--guided --simulate acx302ak --save my.toml"), {"another panel"});

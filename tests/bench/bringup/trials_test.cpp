@@ -21,12 +21,40 @@ struct BlindTrial {
     std::string scan_v = "down";
     std::optional<std::int64_t> rate_hz{};
     bool phases_are_learnt = false;
+    /// The first answer to this card is `mistake`. The user quits at the next card, and goes on in another
+    /// run.
+    std::string mistaken_card{};
+    std::string mistake{};
+    std::string also_learnt{};  ///< lines of a panel file
 };
 
-/// Plays the stream that the dialogue names on the hidden panel, and types what it sees.
+/// What an honest reader types for the last look of a dialogue, whose stream plays on the hidden panel.
+std::string honest_answer(const std::string& transcript, Bezel bezel) {
+    const std::string look = transcript.substr(transcript.rfind("\n\nLook "));
+    const auto word_after = [&](const std::string& words) {
+        const std::size_t start = look.find(words) + words.size();
+        return look.substr(start, look.find(' ', start) - start);
+    };
+    const CardReader card(word_after("\nPlay "), "./true.toml", bezel,
+                          has(look, "magnifier of ") ? std::stoi(word_after("magnifier of ")) : 1);
+    if (has(look, ": polarity")) return card.letters() == "PICTURE" ? "yes" : "no";
+    if (card.letters().empty()) return "none";
+    if (has(look, ": delay")) return card.lit_band();
+    if (has(look, ": patches")) return card.unbroken_patches();
+    const auto [left, right, top, bottom] = card.rulers();
+    if (has(look, ": rulers"))
+        return replace_all(fmt::format("{} {} {} {}", left, right, top, bottom), "-1", "x");
+    const int excused_across = has(look, "right, or one apart") ? 1 : 0;
+    const int excused_down = has(look, "bottom, or one apart") ? 1 : 0;
+    const bool is_right = std::min(left, top) >= 0 && std::abs(left - right) <= excused_across &&
+                          std::abs(top - bottom) <= excused_down &&
+                          card.upright_forks() == (has(look, "fork") ? 3 : 0);
+    return is_right ? "yes" : "no";
+}
+
 class BlindAnswerer {
 public:
-    explicit BlindAnswerer(Bezel bezel) : bezel_(bezel) {}
+    explicit BlindAnswerer(BlindTrial trial) : trial_(std::move(trial)) {}
 
     Dialogue dialogue() {
         return {[this](std::string_view text) { transcript += text; },
@@ -43,22 +71,23 @@ public:
 
 private:
     std::string answer() {
-        const std::size_t start = transcript.rfind("\nPlay ") + 6;
-        const std::string question = transcript.substr(start);
-        const CardReader card(question.substr(0, question.find(' ')), "./true.toml", bezel_);
-        if (card.letters().empty()) return "none";
-        ++looks_at_a_picture;
-        if (has(question, "the word PICTURE")) return card.letters() == "PICTURE" ? "yes" : "no";
-        if (has(question, "brightest")) return card.lit_band();
-        if (has(question, "magnifier")) return card.unbroken_patches();
-        const auto [left, right, top, bottom] = card.rulers();
-        if (has(question, "yes or no"))
-            return left >= 0 && left == right && top == bottom && card.has_straight_lines() ? "yes" : "no";
-        return replace_all(fmt::format("{} {} {} {}", left, right, top, bottom), "-1", "x");
+        const std::size_t look = transcript.rfind("\n\nLook ");
+        if (look > quits_after_) {
+            quits_after_ = std::string::npos;
+            return "quit";
+        }
+        if (!trial_.mistake.empty() && has(transcript.substr(look), ": " + trial_.mistaken_card + "\n")) {
+            quits_after_ = look;
+            return std::exchange(trial_.mistake, "");
+        }
+        std::string line = honest_answer(transcript, trial_.bezel);
+        if (line != "none" && line != "no") ++looks_at_a_picture;
+        return line;
     }
 
-    Bezel bezel_;
+    BlindTrial trial_;
     int answers_ = 0;
+    std::size_t quits_after_ = std::string::npos;  ///< a place in the transcript
 };
 
 std::string start_table_of(const BlindTrial& trial, const std::string& direction) {
@@ -94,16 +123,20 @@ std::vector<std::tuple<std::size_t, double, float>> zone_plate_on_true_panel(con
     return dots;
 }
 
+std::string head_of_file(const std::string& panel) {
+    return fmt::format("format_version = 1\nextends = \"{}\"\n", panel);
+}
+
 /// Returns the panel as it was saved.
 Panel win_blind_trial(const BlindTrial& trial) {
     const Scratch scratch;
-    const std::string head = fmt::format("format_version = 1\nextends = \"{}\"\n", trial.panel);
+    const std::string head = head_of_file(trial.panel);
     std::string text = head;
     for (const auto& [key, value] : trial.hidden) text += fmt::format("{} = {}\n", key, value);
     write_file("true.toml", text);
     const Panel truth = load_panel("./true.toml");
     if (trial.phases_are_learnt) {
-        std::string learnt = head;
+        std::string learnt = head + trial.also_learnt;
         for (const std::string& direction : {trial.scan_h, trial.scan_v}) {
             const std::string key = start_table_of(trial, direction) + ".first_edge";
             learnt +=
@@ -112,21 +145,28 @@ Panel win_blind_trial(const BlindTrial& trial) {
         write_file("my.toml", learnt);
     }
 
-    BlindAnswerer answerer(trial.bezel);
+    BlindAnswerer answerer(trial);
     const GuidedOptions options{.stream = {.panel = trial.panel,
                                            .mode = trial.mode,
                                            .rate_hz = trial.rate_hz,
                                            .scan_h = trial.scan_h,
                                            .scan_v = trial.scan_v},
                                 .save = "my.toml"};
-    const std::string error = error_of([&] { run_guided(options, answerer.dialogue(), {}); });
-    INFO(text, trial.mode, ", bezel ", trial.bezel.dots, " by ", trial.bezel.rows, "\n", answerer.transcript);
-    CHECK(error == "");
-    CHECK(answerer.looks_at_a_picture <= 6);
-    Panel saved = load_panel("./my.toml");
+    const auto run = [&] {
+        const std::string error = error_of([&] { run_guided(options, answerer.dialogue(), {}); });
+        INFO(text, trial.mode, ", bezel ", trial.bezel.dots, " by ", trial.bezel.rows, "\n",
+             answerer.transcript);
+        CHECK(error == "");
+        Panel saved = load_panel("./my.toml");
+        for (const FoundValue& found : saved.found)
+            CHECK_MESSAGE(replace_all(found.value, "\"", "") == value_in_panel(truth, found.key), found.key);
+        return saved;
+    };
+    if (!trial.mistake.empty()) run();
+    Panel saved = run();
+    INFO(text, answerer.transcript);
+    if (trial.mistake.empty()) CHECK(answerer.looks_at_a_picture <= 6);
     CHECK(saved.found.size() >= 2);
-    for (const FoundValue& found : saved.found)
-        CHECK_MESSAGE(replace_all(found.value, "\"", "") == value_in_panel(truth, found.key), found.key);
     const bool is_in_place =
         zone_plate_on_true_panel(trial, "./my.toml") == zone_plate_on_true_panel(trial, "./true.toml");
     CHECK(is_in_place);
@@ -135,7 +175,8 @@ Panel win_blind_trial(const BlindTrial& trial) {
     return saved;
 }
 
-/// Three to five values differ from the built-in panel's. The panels take turns.
+/// Three to five values differ from the built-in panel's. The panels take turns, and in every other
+/// round one answer is a guess.
 BlindTrial random_blind_trial(unsigned seed) {
     std::mt19937 random(seed);
     const auto one_of = [&](const Words& words) { return words[random() % words.size()]; };
@@ -162,15 +203,79 @@ BlindTrial random_blind_trial(unsigned seed) {
         const auto& [key, values] = choices[random() % choices.size()];
         if (builtin.is_assumed(key)) trial.hidden[key] = one_of(values);
     }
+    if (seed / 4 % 2 == 1) {
+        const auto left = 1 + random() % 7;
+        const auto top = random() % 6;
+        const std::vector<std::pair<std::string, std::string>> mistakes{
+            {"rulers", fmt::format("{} {} {} {}", left, 10 + random() % 4 - left, top, 8 + top % 3 - top)},
+            {"delay", one_of({"A", "B"})},
+            {"patches", one_of({"1", "2"}) + one_of({"A", "B", "C", "D", "E", "F"})}};
+        std::tie(trial.mistaken_card, trial.mistake) = mistakes[random() % (builtin.colour ? 3 : 2)];
+    }
     return trial;
 }
 
-TEST_CASE("blind trials with random values are won in six looks") {
+TEST_CASE("blind trials with random values are won, in six looks if no answer is a guess") {
     const char* const asked = secure_getenv("PANELDRIVE_TRIALS");
     const int trials = asked != nullptr ? std::stoi(asked) : 4;
     for (int seed = 0; seed < trials; ++seed) {
         CAPTURE(seed);
         win_blind_trial(random_blind_trial(seed));
+    }
+}
+
+TEST_CASE("with one wrong answer, no wrong value is ever found, and the cards still end with the true ones") {
+    // The honest answers are "4 6 2 6", "A", "1 B" and "yes".
+    BlindTrial trial{
+        .panel = "acx306ak",
+        .mode = "ntsc",
+        .hidden = {{"scan.row_lead", "2"}, {"scan.video_delay_ns", "-167"}, {"geometry.dot_order", "GRB"}},
+        .phases_are_learnt = true,
+        .also_learnt = "found.'scan.group_lead' = 'a capture'\n"};
+    const std::vector<std::pair<std::string, std::string>> mistakes{
+        {"rulers", "4 6 1 7"}, {"rulers", "5 5 2 6"}, {"delay", "B"},
+        {"patches", "2 B"},    {"patches", "1 F"},    {"confirm", "no"}};
+    for (const auto& mistake : mistakes) {
+        std::tie(trial.mistaken_card, trial.mistake) = mistake;
+        const Panel saved = win_blind_trial(trial);
+        for (const char* key :
+             {"scan.row_lead", "scan.video_delay_ns", "geometry.dot_order", "geometry.shifted_rows"})
+            CHECK_MESSAGE(!saved.is_assumed(key), key);
+    }
+    // Without a picture, it takes numbers or a yes to go wrong.
+    trial.hidden = {{"scan.precharge_pulse", "low"}};
+    for (const auto& mistake : {std::pair{"rulers", "4 6 1 7"}, {"polarity", "yes"}}) {
+        std::tie(trial.mistaken_card, trial.mistake) = mistake;
+        win_blind_trial(trial);
+    }
+}
+
+TEST_CASE("through the magnifier that it names, the last card shows each wrong value") {
+    for (const std::string panel : {"acx302ak", "acx306ak", "lcx027akb", "lcx026ale"}) {
+        if (SANITIZED && panel != "acx306ak") continue;
+        const Scratch scratch;
+        const std::string head = head_of_file(panel);
+        write_file("true.toml", head);
+        BlindAnswerer answerer({panel});
+        run_guided({.stream = {.panel = panel, .mode = "ntsc"}, .save = "my.toml"}, answerer.dialogue(), {});
+        INFO(answerer.transcript);
+        CHECK(!has(answerer.transcript, "one apart"));
+
+        // The same card is shown on panels that differ in one value. Each delay is within the time of a
+        // group.
+        const std::map<std::string, std::string> delay_ns{
+            {"acx302ak", "-83"}, {"acx306ak", "-167"}, {"lcx027akb", "-91"}, {"lcx026ale", "-62"}};
+        Words faults{"scan.row_lead = 0", "scan.row_lead = 2", "scan.group_lead = 1", "scan.group_lead = 3",
+                     "scan.video_delay_ns = " + delay_ns.at(panel)};
+        if (panel != "lcx026ale") {
+            faults.emplace_back("geometry.shifted_rows = even");
+            for (const std::string order : {"GRB", "RGB", "BGR", "RBG", "GBR"})
+                faults.push_back("geometry.dot_order = " + order);
+        }
+        for (const std::string& fault : faults) {
+            write_file("true.toml", head + fault + "\n");
+            CHECK_MESSAGE(honest_answer(answerer.transcript, {}) != "yes", fault);
+        }
     }
 }
 
