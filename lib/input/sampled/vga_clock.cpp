@@ -1,5 +1,6 @@
 #include "input/sampled/vga_clock.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "input/decode/ffmpeg.hpp"
@@ -18,8 +19,14 @@ constexpr double least_phase_tone = 0.01;      ///< noise alone gives about 0.00
 constexpr double least_telling_tone = 0.03;    ///< for a change in the number of clocks
 constexpr double least_samples_a_clock = 1.5;  ///< with fewer, the samples' own rate makes a tone
 constexpr double as_good_a_tone = 0.7;         ///< of the strongest
-constexpr double least_proof = 2;              ///< times the tone of any known mode
-constexpr int tone_width_clocks = 3;           ///< to either side, if edges fill a third of the line
+constexpr double possible_tone = 0.3;  ///< of that; sampling alone can weaken the tone of a few edges so much
+constexpr double least_proof = 2;      ///< times the tone of any known mode
+constexpr int tone_width_clocks = 4;   ///< to either side, if edges fill a quarter of the line
+
+/// From 9 % to a third of a line is blank.
+int fewest_clocks(const VgaMode& mode) {
+    return mode.across.shown * 11 / 10;
+}
 
 }  // namespace
 
@@ -58,33 +65,47 @@ std::optional<double> ClockTones::phase(int clocks) const {
     return std::arg(tones_[clocks]) / full_turn + 0.5 * clocks / places_in_a_line;  // to a place's middle
 }
 
-VgaMode ClockTones::choose(std::vector<VgaMode> modes, double lit_part) const {
-    const auto tone_of = [&](const VgaMode& mode) { return strength(mode.across.total); };
-    const double known = tone_of(std::ranges::max(modes, {}, tone_of));
-    if (line_samples_ >= least_samples_a_clock * modes.front().across.total) {
-        // From 9 % to a third of a line is blank. A few edges fit many numbers alike, and so prove none.
-        const int least = modes.front().across.shown * 11 / 10;
-        const int most = modes.front().across.shown * 3 / 2;
-        int best = least;
-        for (int clocks = least; clocks <= most; ++clocks)
-            if (strength(clocks) > strength(best)) best = clocks;
-        bool is_proved = strength(best) > std::max(least_telling_tone, least_proof * known);
-        for (int clocks = least; clocks <= most && is_proved; ++clocks)
-            is_proved = std::abs(clocks - best) <= tone_width_clocks ||
-                        strength(clocks) < as_good_a_tone * strength(best);
-        if (is_proved) return modes.front().with_clocks(best);
+int ClockTones::strongest(int least, int most) const {
+    int best = least;
+    for (int clocks = least; clocks <= most; ++clocks)
+        if (strength(clocks) > strength(best)) best = clocks;
+    return best;
+}
 
-        // Edges that fit some clocks also fit fewer, if pixels come in blocks, and blur weakens a high tone.
-        const auto merit = [&](const VgaMode& mode) {
-            return tone_of(mode) * std::pow(mode.across.total, 2);
-        };
-        const double enough = as_good_a_tone * merit(std::ranges::max(modes, {}, merit));
-        if (known > least_telling_tone)
-            std::erase_if(modes, [&](const VgaMode& mode) { return merit(mode) < enough; });
+VgaMode ClockTones::choose(std::vector<VgaMode> modes, double lit_part) const {
+    const VgaMode first = modes.front();
+    const auto spare_clocks = [&](const VgaMode& mode) {
+        return mode.across.shown - lit_part * mode.across.total;
+    };
+    const auto tone_of = [&](const VgaMode& mode) { return strength(mode.across.total); };
+    // Edges that fit some clocks also fit fewer, if pixels come in blocks, and blur weakens a high tone.
+    const auto merit = [&](const VgaMode& mode) { return tone_of(mode) * std::pow(mode.across.total, 2); };
+    double best_merit = 0;
+    if (line_samples_ >= least_samples_a_clock * first.across.total) {
+        // A few edges fit many numbers alike, and so prove none.
+        const int least = fewest_clocks(first);
+        const int most = first.across.shown * 3 / 2;
+        const int best = strongest(least, most);
+        const double rival =
+            std::max(strength(strongest(least - tone_width_clocks, best - tone_width_clocks)),
+                     strength(strongest(best + tone_width_clocks, most + tone_width_clocks)));
+        const double known = tone_of(std::ranges::max(modes, {}, tone_of));
+        if (strength(best) > std::max({least_telling_tone, least_proof * known, rival / as_good_a_tone}))
+            return first.with_clocks(best);
+        for (const VgaMode& mode :
+             std::vector(modes)) {  // one that is too narrow shows all with fewer clocks
+            if (spare_clocks(mode) >= -vga_blur_clocks) continue;
+            const int fewer =
+                std::max(fewest_clocks(mode), static_cast<int>(std::lround(mode.across.shown / lit_part)));
+            modes.push_back(mode.with_clocks(strongest(fewer - 1, fewer + vga_blur_clocks)));
+        }
+        const VgaMode& fittest = *std::ranges::max_element(modes, {}, merit);
+        if (tone_of(fittest) > least_telling_tone) best_merit = merit(fittest);
     }
     return std::ranges::min(modes, {}, [&](const VgaMode& mode) {
-        const double spare_clocks = mode.across.shown - lit_part * mode.across.total;
-        return std::pair(spare_clocks<-vga_blur_clocks, std::abs(spare_clocks)> vga_blur_clocks);
+        return std::array{merit(mode) < possible_tone * best_merit, spare_clocks(mode) < -vga_blur_clocks,
+                          std::abs(spare_clocks(mode)) > vga_blur_clocks,
+                          merit(mode) < as_good_a_tone * best_merit};
     });
 }
 

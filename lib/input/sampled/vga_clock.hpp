@@ -26,6 +26,7 @@ public:
 private:
     /// 1 if all edges are sharp and lie between such clocks.
     [[nodiscard]] double strength(int clocks) const;
+    [[nodiscard]] int strongest(int least, int most) const;
 
     double line_samples_;
     AlignedVector<std::complex<float>> tones_;  ///< by their cycles in a line

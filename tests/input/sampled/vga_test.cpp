@@ -157,7 +157,8 @@ TEST_CASE("no frame loses what is lit, when a picture lights its borders late") 
          {std::tuple(odd_porches, spot, VgaPainter(desktop_level)), std::tuple(odd_porches, spot, dim_around),
           std::tuple(with_border, spot, VgaPainter(desktop_level)),
           std::tuple(modeline_text, black, VgaPainter(desktop_level))}) {
-        INFO(mode.across[0], " x ", mode.down[0]);
+        const std::string size = fmt::format("{} x {}", mode.across[0], mode.down[0]);
+        INFO(size);
         const VgaWiring wiring{.rate_hz = 2.5 * mode.pixel_hz};
         VideoLevels video = vga_samples(mode, wiring, 2.1, after);
         std::ranges::copy(vga_samples(mode, wiring, 1.01, before), video.begin());
@@ -165,6 +166,17 @@ TEST_CASE("no frame loses what is lit, when a picture lights its borders late") 
         CHECK(decoded.pictures.size() == 2);
         CHECK(worst_desktop_error(decoded, mode, 1, after) < 8);
     }
+}
+
+TEST_CASE("the width of a picture with few edges helps to tell its clocks") {
+    const Scratch scratch;
+    constexpr Modeline short_lines{25.175e6, {640, 660, 755, 794}, {480, 494, 496, 528}};
+    const VgaPainter white = [](const Modeline&, int, int, int) { return 1.0F; };
+    // At this rate each line of the Pico has its samples in the same places.
+    for (const auto& [mode, paint] :
+         {std::pair(short_lines, VgaPainter(vga_bars_level)), std::pair(modeline_pico, white)})
+        CHECK(worst_desktop_error(decode_vga(vga_samples(mode, {.rate_hz = 54e6}, 1.15, paint), 54e6), mode,
+                                  1, paint) < 12);
 }
 
 TEST_CASE("a picture without edges is shown whole, by its syncs or by its width") {
@@ -194,7 +206,7 @@ TEST_CASE("VGA with random rasters, syncs and levels comes back, or the error sa
                                    modeline_576p, modeline_text, modeline_pico}
                             .at(seed % 6);
         const bool is_far = seed % 7 == 2;
-        mode.pixel_hz *= is_far ? 2.1 : dice.between(0.96, 1.04);
+        mode.pixel_hz *= is_far ? 1.93 : dice.between(0.96, 1.04);
         mode.down[3] += dice.whole(-6, 6);
         const int sync_lines = dice.whole(1, 8);
         mode.down[1] = dice.whole(mode.down[0] + 1, mode.down[3] - sync_lines - 2);
