@@ -105,7 +105,7 @@ void use_capture(std::string_view format, const std::string& path, bool describe
 void use_waveforms(const Waveforms& waveforms) {
     if (waveforms.names.empty()) return;
     std::vector<float> levels(20'000);
-    waveforms.read(std::array{std::size_t{0}, waveforms.names.size() - 1}, levels);
+    waveforms.reader_of({0, waveforms.names.size() - 1})(levels);
 }
 
 /// As a file, and as a pipe.

@@ -99,10 +99,11 @@ TraceBuilders read_light_session(const std::string& path, const RecordingOptions
     if (rate_hz < 1 || rate_hz > 1e15) fail("{} does not say its sample rate; give it with --rate", path);
     TraceBuilders builders = choose_channels(names, options.channel);
     for (TraceBuilder& builder : builders) {
+        const ReadLevels read = session.reader_of({builder.place()});
         std::vector<float> levels(4096);
         for (std::int64_t done = 0;
              !levels.empty() && static_cast<double>(done) <= longest_recording_s * rate_hz;) {
-            levels.resize(session.read(std::array{builder.place()}, levels));
+            levels.resize(read(levels));
             for (const float level : levels) builder.add(static_cast<double>(done++) / rate_hz, level);
         }
     }

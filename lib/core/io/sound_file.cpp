@@ -34,10 +34,11 @@ SoundFile::SoundFile(InputFile file) : file_(std::move(file)) {
         stated_frames_ =
             static_cast<sf_count_t>(big_endian(look_(flac_count_at, flac_count_bytes)) % (1ULL << 36U));
     std::optional<PlainSamples> plain = find_wav_samples(look_);
-    // The other formats whose lengths have 32 bits. libsndfile would cut those down to the size of the file.
-    const bool may_wrap = mark == "FORM" || mark == ".snd" || mark == "RIFX";
-    if (!plain) open_by_header(may_wrap ? endless_bytes : file_.size_bytes().value_or(endless_bytes));
-    if (handle_ && may_wrap && bits() != 0) {
+    // libsndfile would cut the lengths of these down to the size of the file, or refuse them.
+    const bool is_length_doubted = mark == "FORM" || mark == ".snd" || mark == "RIFX" || mark == "caff";
+    if (!plain)
+        open_by_header(is_length_doubted ? endless_bytes : file_.size_bytes().value_or(endless_bytes));
+    if (handle_ && is_length_doubted && bits() != 0) {
         plain = {info_, position_, info_.frames * channels() * bits() / 8};  // it stands at the first sample
         const bool is_swapped = sf_command(handle_.get(), SFC_RAW_DATA_NEEDS_ENDSWAP, nullptr, 0) == SF_TRUE;
         plain->info.format = SF_FORMAT_RAW | (is_swapped ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE) |

@@ -20,10 +20,11 @@ std::string by_numpy(std::string_view samples) {
         "convert it with `python3 -c \"import numpy as np; {}.astype('f4').tofile('video.f32')\"`", samples);
 }
 
-std::string by_demodulating(std::string_view numpy_type) {
-    return "if it is AM television, " + by_numpy(fmt::format("x = np.fromfile('FILE', '{}').astype('f4'); "
-                                                             "abs((x - x.mean()).view('c8'))",
-                                                             numpy_type));
+/// The mean must stay in, because it is the carrier of a receiver that is tuned exactly.
+std::string by_demodulating(std::string_view numpy_type, std::string_view less_offset = "") {
+    return "if it is AM television, " +
+           by_numpy(fmt::format("abs((np.fromfile('FILE', '{}').astype('f4'){}).view('c8'))", numpy_type,
+                                less_offset));
 }
 
 /// Those that sniff() does not know, or for which video has a better remedy than pins have.
@@ -40,13 +41,12 @@ std::vector<CaptureFormat> capture_formats() {
         {".sigmf", "a SigMF archive", "unpack it with `tar xf FILE`"},
         {".sigmf-meta .sigmf-data", "a SigMF recording",
          "name the .sigmf-data file, and give its core:sample_rate as rate= and its core:datatype as type= "
-         "(s16 for "
-         "ri16_le). For ci16_le, " +
+         "(s16 for ri16_le). For ci16_le, " +
              by_demodulating("i2")},
         {".cf32 .fc32 .cfile .complex", complex, by_demodulating("f4")},
         {".cs16 .sc16 .c16 .iq", complex, by_demodulating("i2")},
         {".cs8 .sc8 .c8", complex, by_demodulating("i1")},
-        {".cu8", complex, by_demodulating("u1")},
+        {".cu8", complex, by_demodulating("u1", " - 127.5")},
         {".npy", "a NumPy array", by_numpy("np.load('FILE')")},
         {".mat", "a MATLAB file", by_numpy("import scipy.io; scipy.io.loadmat('FILE')['VARIABLE']")},
         {".h5 .hdf5", "an HDF5 file", by_numpy("import h5py; h5py.File('FILE')['DATASET'][:]")},
@@ -66,8 +66,9 @@ std::string foreign_format_of(InputFile& file) {
     const FileKind kind = sniff(file.peek(sniffed_bytes), name, false);
     if (kind.remedy.empty() || (kind.family != FileFamily::other && kind.family != FileFamily::video))
         return "";
-    return fmt::format("{}; {}", kind.what,
-                       kind.family == FileFamily::video ? "leave out --input-format" : kind.remedy);
+    constexpr std::string_view from_video =
+        "leave out --input-format, or unpack samples from its sound with `ffmpeg -i FILE video.wav`";
+    return fmt::format("{}; {}", kind.what, kind.family == FileFamily::video ? from_video : kind.remedy);
 }
 
 }  // namespace paneldrive

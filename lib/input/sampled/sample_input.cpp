@@ -23,22 +23,21 @@ bool has_sound_header(InputFile& file) {
     return family == FileFamily::wav || family == FileFamily::sound || family == FileFamily::sound_or_video;
 }
 
-/// Raw samples can be all letters, but they do not come in lines, and their sync tips are long.
+/// Raw samples can be all letters, but then their sync tips are long runs of lower codes.
 bool starts_as_table(InputFile& file) {
-    constexpr std::size_t studied_bytes = 4096;
     constexpr int least_lines = 8;
-    constexpr std::size_t most_line_ends_in_a_row = 32;
-    std::string text(file.peek(studied_bytes));
+    constexpr int least_tip_samples = 32;
+    std::string text(file.peek(4096));
+    const auto is_low = [](unsigned char c, unsigned char limit) { return c < limit; };
+    if (std::search_n(text.begin(), text.end(), least_tip_samples, ' ', is_low) != text.end()) return false;
     std::erase(text, '\0');  // of UTF-16
     std::ranges::replace(text, '\r', '\n');
     const auto is_control = [](unsigned char c) { return c < ' ' && c != '\n' && c != '\t'; };
-    return std::ranges::none_of(text, is_control) && std::ranges::count(text, '\n') >= least_lines &&
-           text.find(std::string(most_line_ends_in_a_row, '\n')) == std::string::npos;
+    return std::ranges::none_of(text, is_control) && std::ranges::count(text, '\n') >= least_lines;
 }
 
-SampleInput sound_samples(InputFile file, const Caller& caller) {
+SampleInput sound_samples(InputFile file, const std::string& foreign_format, const Caller& caller) {
     const bool is_marked = has_sound_header(file);
-    const std::string foreign_format = foreign_format_of(file);
     SampleInput input{.name = file.name(), .is_stored = file.is_stored()};
     const auto sound = std::make_shared<SoundFile>(std::move(file));
     if (!sound->refusal().empty()) {
@@ -70,7 +69,7 @@ SampleInput sound_samples(InputFile file, const Caller& caller) {
 
 /// By the extensions that cxadc's and ld-decode's users give their files. hacktv writes s16.
 SampleType type_by_extension(const std::string& path) {
-    const std::string extension = lower_extension(without_gzip_extension(path));
+    const std::string extension = lower_extension(path);
     if (extension == ".u8" || extension == ".r8") return SampleType::u8;
     if (extension == ".u16" || extension == ".r16" || is_named_tbc(path)) return SampleType::u16;
     if (extension == ".s8") return SampleType::s8;
@@ -108,7 +107,7 @@ std::vector<std::size_t> choose_video_channels(SampleInput& input, const Words& 
     if (options.channels.empty()) {
         caller.notice(fmt::format("{} has the channels {}; --input-option channels= chooses among them",
                                   input.name, join(names)));
-        input.has_untried_channel = count == 1 && places[0] + 1 < names.size();
+        if (count == 1) input.channels_to_try = names.size();
     }
     Words chosen;
     for (const std::size_t place : places) chosen.push_back(names[place]);
@@ -131,11 +130,9 @@ SampleInput waveform_samples(InputFile file, bool is_session, const SampledOptio
             input.name);
     }
     input.rate_hz = waveforms.rate_hz.value_or(0);
-    input.read = [read = waveforms.read,
-                  places = choose_video_channels(input, waveforms.names, channels, options, caller)](
-                     std::span<std::byte> buffer) {
-        return sizeof(float) *
-               read(places, {reinterpret_cast<float*>(buffer.data()), buffer.size() / sizeof(float)});
+    const auto places = choose_video_channels(input, waveforms.names, channels, options, caller);
+    input.read = [read = waveforms.reader_of(places)](std::span<std::byte> buffer) {
+        return sizeof(float) * read({reinterpret_cast<float*>(buffer.data()), buffer.size() / sizeof(float)});
     };
     input.places.resize(channels);
     std::iota(input.places.begin(), input.places.end(), 0);
@@ -145,19 +142,22 @@ SampleInput waveform_samples(InputFile file, bool is_session, const SampledOptio
 SampleInput samples_of_any_file(InputFile file, const SampledOptions& options, int channels,
                                 const Caller& caller) {
     const std::string name = file.name();
+    const std::string plain_name = without_gzip_extension(name);
     const std::string foreign_format = foreign_format_of(file);
+    const bool is_sound = has_sound_header(file);
     const bool is_session = sniff(file.peek(sniffed_bytes), "", true).family == FileFamily::zip;
-    const bool is_csv = foreign_format.empty() &&
-                        (lower_extension(without_gzip_extension(name)) == ".csv" || starts_as_table(file));
-    const bool is_raw = !is_session && !is_csv && options.rate_hz && !has_sound_header(file);
-    if (is_session || is_csv || has_sound_header(file))
+    const bool is_csv = !is_sound && foreign_format.empty() &&
+                        (lower_extension(plain_name) == ".csv" || starts_as_table(file));
+    if (is_sound || is_session || is_csv)
         options.warn_of_no_effect({"type"}, name + " does not hold raw samples", caller);
     if (is_session || is_csv) return waveform_samples(std::move(file), is_session, options, channels, caller);
 
     SampleInput input =
-        is_raw ? raw_samples(std::move(file), options.type.value_or(type_by_extension(name)), channels)
-               : sound_samples(std::move(file), caller);
-    if (is_raw) input.foreign_format = foreign_format;
+        options.rate_hz && !is_sound
+            ? raw_samples(std::move(file), options.type.value_or(type_by_extension(plain_name)), channels)
+            : sound_samples(std::move(file), foreign_format, caller);
+    // libsndfile opens any MATLAB file, and makes up its rate.
+    if (!is_sound) input.foreign_format = foreign_format;
     constexpr int most_channels = 16;
     if (input.channels > most_channels)
         fail("{} has {} channels, and the limit is {}; keep fewer with sox's remix", name, input.channels,

@@ -17,8 +17,8 @@ struct SampleInput {
     SampleType type = SampleType::s16;
     int channels = 1;
     std::vector<std::size_t> places{0};  ///< among those, of each channel that the decoder reads
-    bool has_untried_channel = false;    ///< that might hold the video if this one does not
-    std::string foreign_format;  ///< what raw samples seem to be instead, as foreign_format_of() says it
+    std::size_t channels_to_try = 1;     ///< of a file in which any one may hold the video
+    std::string foreign_format;  ///< what the file seems to be instead, as foreign_format_of() says it
     double rate_hz = 0;
     std::optional<std::int64_t> count;  ///< in each channel, if the file tells it
     bool is_stored = false;             ///< as in InputFile

@@ -1,5 +1,6 @@
 #include "input/sampled/sampled_source.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -13,10 +14,18 @@
 namespace paneldrive {
 namespace {
 
-class NoVideo : public Error {
-public:
-    using Error::Error;
-};
+/// What a channel holds. One of sync alone, as an oscilloscope's trigger has, locks but is black.
+enum class Content { nothing, black, picture };
+
+Content content_of(const std::optional<SampledFrame>& frame) {
+    constexpr float most_black_code = kernels::black_code + kernels::luma_codes / 8;  // with room for noise
+    if (!frame) return Content::nothing;
+    for (int y = 0; y < frame->picture->height; ++y) {
+        const std::span row(row_of<std::uint16_t>(*frame->picture, 0, y), frame->picture->width);
+        if (std::ranges::max(row) > most_black_code) return Content::picture;
+    }
+    return Content::black;
+}
 
 /// The picture to hold. Of an interlaced frame it is the later field, because both would shake.
 av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
@@ -39,23 +48,29 @@ av::Owned<AVFrame> picture_to_hold(const AVFrame& last) {
 /// Gives a decoder's frames their times, and fills the time in which it has none with the last picture.
 class SampledReader : public FrameReader {
 public:
-    SampledReader(SampledVideo video, const SourceOptions& source, const SampledOptions& options,
-                  Caller caller)
+    /// Looks for the first frame.
+    SampledReader(SampledVideo video, Caller caller)
         : samples_(std::move(video.input)), decoder_(std::move(video.decoder)), caller_(std::move(caller)) {
-        const SampleInput& facts = samples_.input();
-        constexpr double longest_search_s = 10;
-        search_up_to(longest_search_s * facts.rate_hz);
+        search_up_to(longest_search_s * input().rate_hz);
+    }
+
+    [[nodiscard]] const SampleInput& input() const { return samples_.input(); }
+    [[nodiscard]] Content content() const { return content_of(found_); }
+
+    /// Says what was found, or throws. It must come before track() and next().
+    void start(const SourceOptions& source, const SampledOptions& options) {
+        const SampleInput& facts = input();
         const std::string rate = format_rate(std::llround(facts.rate_hz));
         if (!facts.foreign_format.empty()) {
             // A short header before plain samples does no harm, so such a file is refused only now.
             if (!found_) fail("{} is {}", facts.name, facts.foreign_format);
-            caller_.warning(fmt::format("{} is read as raw samples, but seems to be {}", facts.name,
+            caller_.warning(fmt::format("{} is read as plain samples, but seems to be {}", facts.name,
                                         facts.foreign_format));
         }
         if (!found_) {
-            fail<NoVideo>("found no video in {}{}, read as {} samples at {}. {}",
-                          has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
-                          sample_type_spelling.name(facts.type), rate, decoder_->advice());
+            fail("found no video in {}{}, read as {} samples at {}. {}",
+                 has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
+                 sample_type_spelling.name(facts.type), rate, decoder_->advice());
         }
         caller_.notice(fmt::format("{} is {}{}, sampled at {}", facts.name, found_->description,
                                    found_->is_widescreen ? ", 16:9" : "", rate));
@@ -95,6 +110,7 @@ public:
     }
 
 private:
+    static constexpr double longest_search_s = 10;
     static constexpr double nearly_whole = 0.02;  // of a frame
 
     /// Ends once a frame is found, or none can start before `sample`.
@@ -136,21 +152,18 @@ std::unique_ptr<Source> open_sampled_source(const SourceOptions& source, const S
                       : options.kind == SampledKind::vga ? open_vga
                                                          : open_composite;
     const Caller once = saying_once(caller);
-    std::string first_refusal;
-    for (SampledOptions attempt = options;; ++attempt.tried_channel) {
-        SampledVideo video = open(source, attempt, once);
-        const bool can_try_next =
-            video.input.has_untried_channel && video.input.is_stored && source.path != "-";
-        try {
-            return source_of_frames(std::make_unique<SampledReader>(std::move(video), source, attempt, once),
-                                    source, caller);
-        } catch (const NoVideo& refusal) {
-            if (attempt.tried_channel == 0) first_refusal = refusal.what();
-            if (!can_try_next)
-                fail("{}{}", first_refusal,
-                     attempt.tried_channel > 0 ? ". Its other channels hold none either" : "");
-        }
+    auto best = std::make_unique<SampledReader>(open(source, options, once), once);
+    const std::size_t tries =
+        best->input().is_stored && source.path != "-" ? best->input().channels_to_try : 1;
+    SampledOptions attempt = options;
+    for (attempt.tried_channel = 1; attempt.tried_channel < tries && best->content() != Content::picture;
+         ++attempt.tried_channel) {
+        auto other = std::make_unique<SampledReader>(open(source, attempt, once), once);
+        if (other->content() > best->content()) best = std::move(other);
     }
+    if (tries > 1 && best->content() == Content::nothing) caller.notice("none of those channels holds video");
+    best->start(source, options);
+    return source_of_frames(std::move(best), source, caller);
 }
 
 }  // namespace paneldrive

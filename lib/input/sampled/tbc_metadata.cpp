@@ -100,18 +100,8 @@ TbcValues read_tbc_json(InputFile file, const Caller& caller) {
 
 TbcValues read_tbc_database(const std::string& path) {
     constexpr int most_wait_ms = 5000;  // for a decoder that is still writing
-    sqlite3* handle = nullptr;
-    // A relative name could pass for a URI.
-    const int opened =
-        sqlite3_open_v2(std::filesystem::absolute(path).c_str(), &handle, SQLITE_OPEN_READONLY, nullptr);
-    const std::unique_ptr<sqlite3, decltype(&sqlite3_close)> database(handle, sqlite3_close);
-    const auto require = [&](int result) {
-        if (result == SQLITE_OK) return;
-        fail("SQLite cannot read {} ({}); copy it or decode the capture again", path, sqlite3_errmsg(handle));
-    };
-    require(opened);
-    sqlite3_busy_timeout(handle, most_wait_ms);
-    sqlite3_db_config(handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);  // a view could run for ever
+    constexpr const char* query =
+        "SELECT * FROM capture LIMIT 1; SELECT is_first_field FROM field_record ORDER BY field_id";
     const auto take_row = [](void* to, int count, char** texts, char** names) {
         for (int i = 0; i < count; ++i) {
             const std::string_view text = texts[i] != nullptr ? texts[i] : "";
@@ -122,11 +112,27 @@ TbcValues read_tbc_database(const std::string& path) {
         }
         return 0;
     };
-    TbcValues values;
-    require(sqlite3_exec(
-        handle, "SELECT * FROM capture LIMIT 1; SELECT is_first_field FROM field_record ORDER BY field_id",
-        take_row, &values, nullptr));
-    return values;
+    std::string uri = "file://";
+    for (const unsigned char c : std::filesystem::absolute(path).string())
+        uri += c == '/' ? "/" : fmt::format("%{:02X}", c);
+    std::string refusal;
+    // SQLite would have to write to undo the last step of a decoder that was killed, or to read in WAL mode
+    // from a read-only folder. Taken as immutable, the file is read as it is.
+    for (const char* manner : {"", "?immutable=1"}) {
+        sqlite3* handle = nullptr;
+        const int opened =
+            sqlite3_open_v2((uri + manner).c_str(), &handle, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
+        const std::unique_ptr<sqlite3, decltype(&sqlite3_close)> database(handle, sqlite3_close);
+        if (opened == SQLITE_OK) {
+            sqlite3_busy_timeout(handle, most_wait_ms);
+            sqlite3_db_config(handle, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);  // a view could run for ever
+            TbcValues values;
+            if (sqlite3_exec(handle, query, take_row, &values, nullptr) == SQLITE_OK) return values;
+        }
+        refusal = sqlite3_errmsg(handle);
+    }
+    fail("SQLite cannot read {0} ({1}); mend it with `sqlite3 {0} vacuum`, or decode the capture again", path,
+         refusal);
 }
 
 }  // namespace
@@ -140,9 +146,12 @@ TbcMetadata read_tbc_metadata(const std::string& path, const Caller& caller) {
         if (value >= least && value <= most) return value;
         fail("{} needs a {} from {} to {}; use the metadata that the decoder wrote", path, key, least, most);
     };
-    const double lines = number("fieldHeight", 263, 313);
+    const double lines = values.get("fieldHeight").value_or(0);
     if (lines != 263 && lines != 313)
-        fail("{} needs a fieldHeight of 263 or 313; use the metadata that the decoder wrote", path);
+        fail(
+            "{} needs a fieldHeight of 263 or 313; use the metadata that the decoder wrote for 525 or 625 "
+            "lines",
+            path);
     TbcMetadata tbc{.raster = lines == 263 ? &raster_525 : &raster_625,
                     .line_samples = static_cast<int>(number("fieldWidth", 760, 4096)),
                     .is_widescreen = values.get("isWidescreen").value_or(0) != 0,
@@ -163,8 +172,7 @@ TbcMetadata find_tbc_metadata(const std::string& tbc_path, const Caller& caller)
     if (paths.empty()) {
         fail(
             "a .tbc file needs its metadata, but there is no {0}.json or {0}.db; put one there, or name it "
-            "with "
-            "--input-option json=FILE",
+            "with --input-option json=FILE",
             stem);
     }
     for (const std::string& path : std::span(paths).first(paths.size() - 1)) {

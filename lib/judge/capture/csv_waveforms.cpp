@@ -14,31 +14,35 @@ namespace {
 bool rises_steadily(CsvTable& table, std::size_t column) {
     constexpr std::size_t rows_to_study = 20'000;
     std::vector<double> values;
-    for (const std::string& cell : table.look_ahead(column, rows_to_study))
-        values.push_back(parse_quantity(cell, Dimension::seconds).value_or(0));
+    for (const std::string& cell : table.look_ahead(column, rows_to_study)) {
+        if (const auto value = parse_quantity(cell, Dimension::seconds)) values.push_back(*value);
+    }
+    if (values.empty()) return false;
     const double middle = values.at(values.size() / 2);
     return std::ranges::is_sorted(values) && values.front() < middle && middle < values.back();
 }
 
-std::optional<double> rate_of_even_times_hz(CsvTable& table, CsvTimeColumn time) {
+/// Rows without a time are passed over, since only their levels are needed.
+std::optional<double> rate_of_even_times_hz(CsvTable& table, const CsvTimeColumn& time) {
     constexpr std::size_t rows_to_study = 100'000;  // at 100 MS/s, the error below is 0.1 % of these
     constexpr double most_error_s = 1e-6;           // five digits give that in a capture of a few frames
     using enum CsvTimeColumn::Kind;
     if (time.kind() != elapsed && time.kind() != time_of_day) return std::nullopt;
-    std::vector<double> times_s;
-    Cells row(time.column() + 1);
-    for (const std::string& cell : table.look_ahead(time.column(), rows_to_study)) {
-        row.back() = cell;
-        CsvTimeColumn after_first = time;  // which does not mind rows that share a rounded time
-        const std::int64_t tick = (times_s.empty() ? time : after_first).tick_of(row, table);
-        times_s.push_back(static_cast<double>(tick) / time.tick_hz());
+    const double unit_s = static_cast<double>(time.unit_ticks()) / time.tick_hz();
+    std::vector<std::pair<double, CsvTime>> rows;
+    const Words cells = table.look_ahead(time.column(), rows_to_study);
+    for (std::size_t row = 0; row < cells.size(); ++row) {
+        const auto at =
+            time.kind() == elapsed ? parse_elapsed_time(cells[row], unit_s) : parse_time_of_day(cells[row]);
+        if (at) rows.emplace_back(row, *at);
     }
-    if (times_s.empty() || times_s.back() == 0) return std::nullopt;
-    const double rate_hz = static_cast<double>(times_s.size() - 1) / times_s.back();
-    for (std::size_t i = 0; i < times_s.size(); ++i) {
-        if (std::abs(times_s[i] - static_cast<double>(i) / rate_hz) > most_error_s) return std::nullopt;
-    }
-    return rate_hz;
+    const auto seconds_to = [&](const auto& row) { return row.second.since(rows[0].second) * unit_s; };
+    if (rows.empty() || seconds_to(rows.back()) <= 0) return std::nullopt;
+    const double rate_hz = (rows.back().first - rows[0].first) / seconds_to(rows.back());
+    const bool is_even = std::ranges::all_of(rows, [&](const auto& row) {
+        return std::abs(seconds_to(row) - (row.first - rows[0].first) / rate_hz) <= most_error_s;
+    });
+    return is_even ? std::optional(rate_hz) : std::nullopt;
 }
 
 struct LevelColumn {
@@ -90,14 +94,15 @@ Waveforms open_csv_waveforms(InputFile file, const MessageHandler& warning) {
         channels.push_back({column, columns[column].unit_volts().value_or(1)});
         waveforms.names.push_back(excerpt(columns[column].name));
     }
-    waveforms.read = [table, channels, warning](std::span<const std::size_t> places,
-                                                std::span<float> levels) mutable {
-        std::size_t count = 0;
-        for (Cells row; count + places.size() <= levels.size() && table->next_row(row);) {
-            for (const std::size_t place : places) levels[count++] = channels[place].read(row, *table);
-        }
-        if (count < levels.size() && table->is_cut()) warning(cut_file_warning(table->name()));
-        return count;
+    waveforms.reader_of = [=](const std::vector<std::size_t>& places) {
+        return [=, channels = channels](std::span<float> levels) mutable {
+            std::size_t count = 0;
+            for (Cells row; count + places.size() <= levels.size() && table->next_row(row);) {
+                for (const std::size_t place : places) levels[count++] = channels[place].read(row, *table);
+            }
+            if (count < levels.size() && table->is_cut()) warning(cut_file_warning(table->name()));
+            return count;
+        };
     };
     return waveforms;
 }

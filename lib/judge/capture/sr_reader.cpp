@@ -107,7 +107,15 @@ struct SrMetadata {
     std::size_t unit_bytes = 1;
     Words names;
     std::vector<SrChannel> channels;
+
+    [[nodiscard]] bool is_stored(const SrChannel& channel) const {
+        return channel.analog || static_cast<std::size_t>(channel.number) <= 8 * unit_bytes;
+    }
 };
+
+bool is_bit_set(const std::byte* word, int bit) {
+    return ((std::to_integer<int>(word[bit / 8]) >> (bit % 8)) & 1) != 0;
+}
 
 SrMetadata read_metadata(zip_t* archive, const std::string& path) {
     constexpr int most_channels = 1024;
@@ -161,8 +169,7 @@ public:
                     {MemberChain(archive_.get(), fmt::format("analog-1-{}", channel.number), source.path),
                      wires[i], LogicThreshold(source.panel->logic_high_volts)});
                 pins |= wires[i].pins();
-            } else if (wires[i].logic_bit != 0 &&
-                       static_cast<std::size_t>(channel.number) <= 8 * unit_bytes_) {
+            } else if (wires[i].logic_bit != 0 && metadata.is_stored(channel)) {
                 probes_.emplace_back(channel.number - 1, wires[i].logic_bit);
                 pins |= wires[i].pins();
             }
@@ -185,8 +192,7 @@ private:
             count = logic_->read(words_) / unit_bytes_;
             for (const auto& [bit, pin] : probes_) {
                 for (std::size_t i = 0; i < count; ++i) {
-                    if (((std::to_integer<int>(words_[i * unit_bytes_ + bit / 8]) >> (bit % 8)) & 1) != 0)
-                        block.logic[i] |= pin;
+                    if (is_bit_set(&words_[i * unit_bytes_], bit)) block.logic[i] |= pin;
                 }
             }
         }
@@ -210,61 +216,58 @@ private:
     std::vector<float> levels_;
 };
 
-/// Reads one channel of a session, apart from the others.
-struct SrWaveform {
-    std::shared_ptr<zip_t> archive;
-    MemberChain chain;
-    std::size_t sample_bytes = 0;
-    std::optional<std::size_t> bit;  ///< of a logic channel
-
-    /// Fills every `stride`th level unless the channel ends first. Returns how many.
-    std::size_t read(std::span<float> levels, std::size_t stride) {
-        std::vector<std::byte> bytes((levels.size() + stride - 1) / stride * sample_bytes);
-        const std::size_t count = chain.read(bytes) / sample_bytes;
-        for (std::size_t i = 0; i < count; ++i) {
-            const std::byte* sample = &bytes[i * sample_bytes];
-            if (bit)
-                levels[i * stride] =
-                    static_cast<float>((std::to_integer<int>(sample[*bit / 8]) >> (*bit % 8)) & 1);
-            else
-                std::memcpy(&levels[i * stride], sample, sizeof(float));
-        }
-        return count;
+/// Reads each channel apart from the others, so one may be asked for twice.
+ReadLevels sr_level_reader(const std::string& path, const SrMetadata& metadata,
+                           const std::vector<SrChannel>& channels) {
+    struct Members {
+        Archive archive;
+        std::vector<MemberChain> chains;
+    };
+    const auto members = std::make_shared<Members>(Members{open_archive(path)});
+    for (const auto& [analog, number] : channels) {
+        members->chains.emplace_back(members->archive.get(),
+                                     analog ? fmt::format("analog-1-{}", number) : metadata.logic_member,
+                                     path);
     }
-};
+    return [members, channels, unit_bytes = metadata.unit_bytes](std::span<float> levels) {
+        std::size_t count = levels.size() / channels.size();
+        for (std::size_t place = 0; place < channels.size(); ++place) {
+            const std::size_t sample_bytes = channels[place].analog ? sizeof(float) : unit_bytes;
+            const int bit = channels[place].number - 1;
+            std::vector<std::byte> bytes(count * sample_bytes);
+            count = members->chains[place].read(bytes) / sample_bytes;
+            for (std::size_t i = 0; i < count; ++i) {
+                float& level = levels[i * channels.size() + place];
+                if (channels[place].analog)
+                    std::memcpy(&level, &bytes[i * sample_bytes], sizeof(float));
+                else
+                    level = is_bit_set(&bytes[i * sample_bytes], bit) ? 1 : 0;
+            }
+        }
+        return count * channels.size();
+    };
+}
 
 }  // namespace
 
 Waveforms open_sr_waveforms(const std::string& path) {
-    const std::shared_ptr<zip_t> archive = open_archive(path);
-    const SrMetadata metadata = read_metadata(archive.get(), path);
+    const SrMetadata metadata = read_metadata(open_archive(path).get(), path);
     Waveforms waveforms;
     if (metadata.rate_hz > 0) waveforms.rate_hz = metadata.rate_hz;
-    const auto channels = std::make_shared<std::vector<SrWaveform>>();
+    std::vector<SrChannel> channels;
     for (const bool analog : {true, false}) {
         for (std::size_t i = 0; i < metadata.names.size(); ++i) {
-            const std::size_t number = metadata.channels[i].number;
-            if (metadata.channels[i].analog != analog || (!analog && number > 8 * metadata.unit_bytes))
-                continue;
+            const SrChannel& channel = metadata.channels[i];
+            if (channel.analog != analog || !metadata.is_stored(channel)) continue;
+            channels.push_back(channel);
             waveforms.names.push_back(without_controls(metadata.names[i]));
             waveforms.logic_count += analog ? 0 : 1;
-            const std::string member = analog ? fmt::format("analog-1-{}", number) : metadata.logic_member;
-            channels->push_back({archive, MemberChain(archive.get(), member, path),
-                                 analog ? sizeof(float) : metadata.unit_bytes,
-                                 analog ? std::nullopt : std::optional(number - 1)});
         }
     }
-    waveforms.read = [channels](std::span<const std::size_t> places, std::span<float> levels) {
-        std::size_t count = levels.size();
-        for (std::size_t i = 0; i < places.size(); ++i) {
-            const std::size_t first = std::ranges::find(places, places[i]) - places.begin();
-            if (first == i)
-                count = std::min(count, channels->at(places[i]).read(levels.subspan(i), places.size()));
-            // One channel may stand for several, as green does for a monochrome picture.
-            for (std::size_t at = 0; first != i && at + i < levels.size(); at += places.size())
-                levels[at + i] = levels[at + first];
-        }
-        return count * places.size();
+    waveforms.reader_of = [=](const std::vector<std::size_t>& places) {
+        std::vector<SrChannel> chosen(places.size());
+        std::ranges::transform(places, chosen.begin(), [&](std::size_t place) { return channels.at(place); });
+        return sr_level_reader(path, metadata, chosen);
     };
     return waveforms;
 }

@@ -8,15 +8,17 @@
 
 namespace paneldrive {
 
+/// Fills its levels with channels, interleaved, unless the file ends first. Returns the number of levels.
+/// They are volts, or 0 and 1.
+using ReadLevels = std::function<std::size_t(std::span<float>)>;
+
 /// Channels that are sampled together at an even rate.
 struct Waveforms {
     Words names;
     std::size_t logic_count = 0;  ///< of the last channels of a session
     std::optional<double> rate_hz;
-    /// Fills `levels` with the channels at `places`, interleaved, unless the file ends first. Returns the
-    /// number of levels. They are volts, or 0 and 1. Each channel of a session is read by itself, but a CSV
-    /// row by row.
-    std::function<std::size_t(std::span<const std::size_t> places, std::span<float> levels)> read;
+    /// For the channels at `places`. A session can be read many times, but a CSV only once.
+    std::function<ReadLevels(const std::vector<std::size_t>& places)> reader_of;
 };
 
 /// The place of the channel that is called `wanted`, or else has that number from 1. Throws UsageError.

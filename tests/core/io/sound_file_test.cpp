@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/base/little_endian.hpp"
+#include "core/base/words.hpp"
 #include "support/scratch.hpp"
 
 namespace paneldrive::test {
@@ -68,22 +69,23 @@ TEST_CASE("a WAV past 4 GiB has wrapped its length, and ends before its last chu
     CHECK(SoundFile(InputFile("long.wav")).frames() == data_bytes / 2);
 }
 
-TEST_CASE(
-    "RF64, Wave64, AIFF and AU are read whole as they are written to a pipe, and known when cut short") {
+TEST_CASE("other formats are read whole as they are written to a pipe, and known when cut short") {
     const Scratch scratch;
     write_file("ramp.wav", wav_header_stating(40'000) + ramp_bytes());
-    ffmpeg(
-        "-i ramp.wav -rf64 always -f wav whole.0 -f w64 whole.1 -f aiff whole.2 -f au whole.3 -seekable 0 "
-        "-rf64 always "
-        "-f wav piped.0 -seekable 0 -f w64 piped.1 -seekable 0 -f aiff piped.2 -seekable 0 -f au piped.3");
-    for (const std::string kind : {"0", "1", "2", "3"}) {
+    const Words kinds{"wav", "w64", "aiff", "au", "caf"};
+    std::string outputs;
+    for (const std::string& kind : kinds)
+        outputs += fmt::format(" {1} whole.{0} -seekable 0 {1} piped.{0}", kind,
+                               kind == "wav" ? "-rf64 always" : "");
+    ffmpeg("-i ramp.wav" + outputs);
+    for (const std::string& kind : kinds) {
         CAPTURE(kind);
         const std::string whole = read_file("whole." + kind);
         check_ramp(whole);
-        check_ramp(read_file("piped." + kind));
+        if (kind != "caf") check_ramp(read_file("piped." + kind));  // libsndfile refuses its length of -1
         check_ramp(whole.substr(0, whole.size() - 2000), ramp_samples - 1000, true);
     }
-    std::string aiff = read_file("whole.2");
+    std::string aiff = read_file("whole.aiff");
     aiff[aiff.find("SSND") + 6] = 1;
     check_ramp(aiff);
 }

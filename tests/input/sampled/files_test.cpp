@@ -104,6 +104,7 @@ TEST_CASE("a .tbc file's database counts before its JSON, unless it is damaged")
         CREATE TABLE capture (system TEXT, field_width, field_height, active_video_start, active_video_end,
                               is_widescreen, white_16b_ire, black_16b_ire, blanking_16b_ire);
         INSERT INTO capture VALUES ('NTSC', 910, 263, 134, 894, 1, 51200, 18048.0, NULL);
+        CREATE TABLE notes (note);
         CREATE TABLE field_record (field_id, is_first_field);
         INSERT INTO field_record VALUES (1, 1), (0, 0), (2, NULL);)");
     must(
@@ -114,6 +115,15 @@ TEST_CASE("a .tbc file's database counts before its JSON, unless it is damaged")
     CHECK(decoded.warnings.empty());
     CHECK(shape_of(decoded) == doctest::Approx(16.0 / 9));
     check_says(decoded.notices, {"metadata from b.tbc.db", "16:9"});
+
+    // A decoder that is killed while it writes leaves a journal.
+    write_file("killed.py", R"(import os, sqlite3
+database = sqlite3.connect('b.tbc.db')
+database.execute('PRAGMA cache_size = 1')
+database.executemany('INSERT INTO notes VALUES (?)', [['x' * 4000]] * 100)
+os._exit(0))");
+    must("python3 killed.py; test -s b.tbc.db-journal; mkdir 'a?%41#'; cp b.tbc.db* 'a?%41#'");
+    CHECK(shape_of(DecodedVideo("b.tbc", "", {"json=a?%41#/b.tbc.db"})) == doctest::Approx(16.0 / 9));
 
     std::filesystem::resize_file("b.tbc.db", 200);
     check_says(join(DecodedVideo("b.tbc", "", {}).warnings), {"SQLite cannot read b.tbc.db"});
@@ -152,6 +162,7 @@ TEST_CASE("an oscilloscope's CSV gives its rate, and the channel with the video 
     for (std::size_t i = 0; i < flat_console().size(); ++i)
         text += fmt::format("{:.4f};0;{:.0f}\r\n", -20 + 1e3 * static_cast<double>(i) / four_fsc_hz,
                             1000 * flat_console()[i]);
+    text.replace(text.find("-19.9001"), 8, "#VALUE!");
     write_file("scope.txt", replace_all(text, ".", ","));
     const DecodedVideo decoded("scope.txt", "composite", {"type=u8"});
     check_flat_colour(decoded);
@@ -166,9 +177,10 @@ TEST_CASE("a CSV without a rate, or with a bad cell, is refused with the cause")
         return error_of([&] { DecodedVideo("a.csv", "composite", options); });
     };
     check_says(error_for("time,v\n0,1\n1e-8,0\n2e-8,1\n9e-6,0\n", {}), {"even, exact times", "rate="});
+    check_says(error_for("time,v\n0,1\n2e-5,0\n1e-5,1\n", {"rate=20M"}), {"no video"});
     std::string rows;
     for (int i = 0; i < 2000; ++i) rows += i % 2 == 0 ? "0.5,1\n" : "0.1,2\n";
-    check_says(error_for(rows, {"rate=20M"}), {"no video", "channel 1", "other channels"});
+    check_says(error_for(rows, {"rate=20M"}), {"no video", "channel 1"});
     check_says(error_for(rows, {"rate=20M", "channels=CH3"}), {"unknown channel"});
     check_says(error_for(rows + "0.1,oops\n" + rows, {"rate=20M", "channels=2"}), {"a.csv:2001", "oops"});
 }
@@ -185,9 +197,37 @@ TEST_CASE("a sigrok session, gzip and a sound file's second channel are read") {
     write_samples<std::int16_t>("a.s16", flat_console());
     must("sox -t s16 -r 14318182 a.s16 a.wav remix 0 1; truncate -s -4000 a.wav; gzip -1 a.s16");
     check_flat_colour(DecodedVideo("a.s16.gz", "composite", {"rate=14318182"}));
+    must("sox a.wav a.sph remix 2");  // whose header is text
+    check_flat_colour(DecodedVideo("a.sph", "composite", {}));
     const DecodedVideo sound("a.wav", "composite", {"channels=2"});
     check_flat_colour(sound);
     check_says(join(sound.warnings), {"cut short"});
+}
+
+TEST_CASE("a channel of sync alone is taken only if no other has a picture") {
+    const Scratch scratch;
+    VideoLevels sync = flat_console();
+    for (float& level : sync) level = level < -0.15F ? 0 : 0.8F;
+    write_samples<std::int16_t>("sync.s16", with_noise(sync, 0.02F));
+    write_samples<std::int16_t>("a.s16", flat_console());
+    must("sox -M -t s16 -r 14318182 sync.s16 -t s16 -r 14318182 a.s16 a.wav; sox a.wav b.wav remix 0 1 0");
+    const DecodedVideo decoded("a.wav", "composite", {});
+    check_flat_colour(decoded);
+    CHECK(decoded.notices.find("(channel 1)") == std::string::npos);
+    check_says(DecodedVideo("b.wav", "composite", {}).notices, {"(channel 2) is monochrome"});
+}
+
+TEST_CASE("the command in a refusal turns I/Q samples into video, also if they are tuned exactly") {
+    const Scratch scratch;
+    VideoLevels carrier;
+    for (const float level : flat_console()) carrier.insert(carrier.end(), {0.7F - level, 0});
+    write_samples<std::uint8_t>("FILE", carrier);
+    must("ln FILE a.cu8");
+    const std::string refusal = error_of([] { DecodedVideo("a.cu8", "composite", {}); });
+    must("PATH=/usr/bin:$PATH; " + split(refusal, '`').at(1));
+    const DecodedVideo decoded("video.f32", "composite", {"rate=14318182"});
+    for (int colour = 0; colour < 3; ++colour)
+        CHECK(std::abs(decoded.level(0, 380, 120, colour) - 255 * flat_colour.at(colour)) < 8);
 }
 
 TEST_CASE("VGA takes a session's channels by their names, with its syncs on logic probes") {
@@ -212,6 +252,8 @@ TEST_CASE("VGA takes a session's channels by their names, with its syncs on logi
     check_says(decoded.notices, {"channels Red, G, Blue, VGA_HS, VSYNC"});
     for (int colour = 0; colour < 3; ++colour)
         CHECK(std::abs(decoded.level(0, 320, 240, colour) - (colour == 2 ? 255 : 0)) < 2);
+    const DecodedVideo grey("a.sr", "vga", {"white=0.7", "channels=Blue,Blue,Blue,VGA_HS,VSYNC"});
+    for (int colour = 0; colour < 3; ++colour) CHECK(std::abs(grey.level(0, 320, 240, colour) - 255) < 2);
 }
 
 TEST_CASE("other containers and packings are refused by name, unless they decode as raw samples") {
@@ -235,7 +277,9 @@ TEST_CASE("other containers and packings are refused by name, unless they decode
     write_file("a.npy", "\x93NUMPY" + std::string(122, ' ') + read_file("a.s16"));
     const DecodedVideo decoded("a.npy", "composite", {"rate=14318182"});
     check_flat_colour(decoded);
-    check_says(join(decoded.warnings), {"read as raw samples", "NumPy"});
+    check_says(join(decoded.warnings), {"read as plain samples", "NumPy"});
+    must("sox -t s16 -r 44100 noise b.mat5");
+    check_says(error_of([] { DecodedVideo("b.mat5", "composite", {}); }), {"MATLAB"});
 }
 
 TEST_CASE("each frame of DV has its own shape, unless the container gives one to frames that agree") {
