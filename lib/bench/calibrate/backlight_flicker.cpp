@@ -32,8 +32,7 @@ double fall_within(const FoundSweep& sweep, std::size_t step) {
 double flicker_of(const FoundSweep& sweep) {
     constexpr double noise_margin = 1.5;
     double at_white = 0;
-    for (const std::size_t step : {std::size_t{0}, vt_sweep_start(0), vt_sweep_start(1), vt_sweep_start(2)})
-        at_white = std::max(at_white, fall_within(sweep, step));
+    for (const std::size_t step : steps_to_white) at_white = std::max(at_white, fall_within(sweep, step));
     const double at_black =
         std::max(fall_within(sweep, vt_measure_steps - 1), fall_within(sweep, vt_measure_steps - 3));
     return (at_white - noise_margin * at_black) / sweep.mark_height;
@@ -78,8 +77,7 @@ double smooth_flicker(FoundSweep& sweep) {
     if (least > most_flicker)
         fail(
             "the backlight flickers by {:.0f} % of white, too slowly to average, as PWM does when it beats "
-            "with "
-            "the sample rate; {}",
+            "with the sample rate; {}",
             100 * flicker, flicker_remedy);
     smooth_means(sweep.trace.samples, raw, best_width);
     return static_cast<double>(best_width) * interval_s;

@@ -7,8 +7,7 @@ namespace paneldrive {
 
 constexpr std::string_view flicker_remedy =
     "feed the backlight with steady DC, or set its PWM dimmer to full; or else record 20 times as fast as "
-    "the "
-    "dimmer";
+    "the dimmer";
 
 /// Smooths the trace as little as steadies its whites. Returns the time over which it did, or 0. Throws if
 /// the flicker is too slow for that, as when the dimmer beats with the sample rate.

@@ -10,10 +10,23 @@ namespace {
 
 constexpr std::size_t sampled_rows = 1000;
 
+/// "3,800" could have a decimal comma, but not in a column whose other numbers are like "950".
+bool has_thousands_separators(const Words& cells) {
+    const auto grouped = std::ranges::count_if(cells, groups_thousands);
+    const auto plain =
+        std::ranges::count_if(cells, [](auto& cell) { return cell.size() == 3 && parse_whole(cell); });
+    return 20 * std::min(grouped, plain) > std::ssize(cells);
+}
+
 }  // namespace
 
 LightLog::LightLog(InputFile file, const Panel& panel, std::optional<std::int64_t> rate_hz, Caller caller)
     : rows_(std::move(file)), caller_(std::move(caller)), channels_(rows_.sample().number_columns()) {
+    for (const std::size_t column : channels_) {
+        if (has_thousands_separators(rows_.sample().look_ahead(column, sampled_rows)))
+            fail("{} has thousands separators in column {}; save its numbers without them",
+                 rows_.sample().name(), column + 1);
+    }
     const ChannelMap no_pins(panel, {});
     // Given any rate, find_columns() does not take the first of some nameless columns for the time.
     columns_ = find_columns(

@@ -42,8 +42,7 @@ void take_stamp(LogRows::Line& line) {
     if (end == std::string_view::npos) return;
     const std::string rest(text.substr(end + 1));
     const auto stamp = parse_time_of_day(text.substr(0, end));
-    if (stamp && (is_marked || !split_labels(rest).labels.empty()))
-        line = {rest, stamp->since({}), line.number};
+    if (stamp && (is_marked || !split_labels(rest).labels.empty())) line = {rest, stamp->since({})};
 }
 
 /// A heading or a setting has a word, or does not end in a number.
@@ -59,8 +58,9 @@ bool is_piece_of_row(const std::string& line, char separator) {
 
 /// Of the number that `text` starts with. `before` is what stands before it; both are squeezed.
 std::optional<double> rate_of_phrase_hz(std::string_view before, std::string_view text) {
-    const auto number = split_quantity(text);
+    auto number = split_quantity(text);
     if (!number || number->value <= 0) return std::nullopt;
+    if (groups_thousands(text.substr(0, text.size() - number->unit.size()))) number->value *= 1000;
     const auto has_unit = [&](std::initializer_list<std::string_view> units) {
         return std::ranges::any_of(units, [&](auto unit) { return number->unit.starts_with(unit); });
     };
@@ -111,7 +111,7 @@ LogRows::LogRows(InputFile file) : text_(std::move(file)) {
     for (auto row = rows.begin(); row != first; ++row, ahead_.pop_front()) {
         const Line& line = ahead_.front();
         if (!row->empty() || is_piece_of_row(line.text, shape_.separator)) {
-            torn.push_back({.number = line.number});
+            torn.emplace_back();
         } else {
             text += line.text + "\n";
         }
@@ -128,7 +128,7 @@ LogRows::LogRows(InputFile file) : text_(std::move(file)) {
 
 bool LogRows::read_line(Line& line) {
     while (const auto text = text_.next_line()) {
-        line = {.text = std::string(*text), .number = text_.line_number()};
+        line = {.text = std::string(*text)};
         std::erase_if(line.text, [](unsigned char c) { return c < ' ' && c != '\t'; });
         take_stamp(line);
         if (!is_blank_row(line.text) && !(sample_ && is_comment_row(line.text))) return true;
@@ -201,6 +201,10 @@ std::optional<double> LogRows::rate_in_words_hz() const {
     }
     if (rates_hz.size() > 1) rates_hz = of_samples_hz;
     return rates_hz.size() == 1 ? std::optional(*rates_hz.begin()) : std::nullopt;
+}
+
+bool groups_thousands(std::string_view number) {
+    return number.size() > 4 && number[number.size() - 4] == ',' && number[0] != '0';
 }
 
 bool skip_to_text(InputFile& file) {

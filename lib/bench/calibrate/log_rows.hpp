@@ -13,7 +13,6 @@ public:
     struct Line {
         std::string text;               ///< without its stamp
         std::optional<double> stamp_s;  ///< what a terminal put before it, as in "12:00:01.123 -> "
-        std::int64_t number = 0;
     };
 
     /// Throws if there are no rows of numbers near the top.
@@ -43,6 +42,9 @@ private:
     bool is_stamped_ = false;
     std::optional<CsvTable> sample_;
 };
+
+/// Whether it is written like "3,800".
+bool groups_thousands(std::string_view number);
 
 /// Whether the file turns into lines of text, after any junk of a serial port. If so, it skips those first
 /// bytes that would pass for a sign of UTF-16.

@@ -23,10 +23,12 @@ public:
 
     /// Of the channel among those of its file.
     [[nodiscard]] std::size_t place() const { return place_; }
+    [[nodiscard]] std::size_t beyond_range() const { return trace_.strays; }
 
     /// A level that is no number is left out.
     void add(double time_s, double level) {
         constexpr double bin_s = 0.95e-3;
+        if (std::isinf(level)) ++trace_.strays;
         if (!(std::abs(level) < 1e30)) return;
         if (count_ > 0 && level != last_)
             trace_.resolution = std::min(trace_.resolution, std::abs(level - last_));
@@ -79,12 +81,13 @@ TraceBuilders read_light_log(InputFile file, const Panel& panel, const Recording
     LightLog log(std::move(file), panel, options.rate_hz, caller);
     const Words names = log.channel_names();
     TraceBuilders builders = choose_channels(names, options.channel);
+    constexpr std::size_t most_beyond_range = 3;  // so few are slips, such as a division by zero
     log.read(longest_recording_s, [&](double time_s, const std::vector<double>& levels) {
         for (TraceBuilder& builder : builders) {
-            if (std::isinf(levels[builder.place()]))
+            builder.add(time_s, levels[builder.place()]);
+            if (builder.beyond_range() > most_beyond_range)
                 fail("{}: column '{}' is clipped at {:.3f} s; lower the gain, or record a wider range", name,
                      names[builder.place()], time_s);
-            builder.add(time_s, levels[builder.place()]);
         }
     });
     return builders;

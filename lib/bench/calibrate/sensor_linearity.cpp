@@ -14,6 +14,9 @@ namespace {
 constexpr std::string_view white_remedy =
     "lower the gain or the light, and use a photodiode, not a photoresistor";
 constexpr std::string_view black_remedy = "add an offset, so that black lies inside the amplifier's range";
+constexpr std::string_view neighbours_remedy =
+    "If that changes nothing, the panel's dots dim their neighbours: step through the pattern grey, and type "
+    "a V-T table for --vt";
 
 /// Where the readings, which are in order of amplitude, first fall below `light`. NaN if they do not.
 double volts_at_light(const std::vector<LightReading>& readings, double light) {
@@ -22,6 +25,16 @@ double volts_at_light(const std::vector<LightReading>& readings, double light) {
     const LightReading& before = *(after - 1);
     return std::lerp(before.amplitude_volts, after->amplitude_volts,
                      (before.light - light) / (before.light - after->light));
+}
+
+/// The light at which the curve has all but stopped rising. Past its limit, an amplifier may still creep up.
+double light_at_ceiling(const std::vector<LightReading>& readings) {
+    constexpr double flat_slope = 0.125;  // of that from 50 to 85 %
+    const double usual_volts = (volts_at_light(readings, 0.5) - volts_at_light(readings, 0.85)) / 35;
+    int percent = 99;
+    const auto volts_at = [&](int at) { return volts_at_light(readings, at / 100.0); };
+    while (percent > 85 && flat_slope * (volts_at(percent - 1) - volts_at(percent)) > usual_volts) --percent;
+    return percent / 100.0;
 }
 
 }  // namespace
@@ -38,8 +51,7 @@ std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colou
     if (has_colours ? !(ratio > least_ratio) : !(excess < most_drift))
         fail(
             "its sweeps do not add up to the white of its mark, so it is of another stream, or the sensor "
-            "saturates "
-            "far below white; {}; or {}",
+            "saturates far below white; {}; or {}",
             same_options_remedy, white_remedy);
     const std::string doubt =
         has_colours
@@ -51,6 +63,7 @@ std::optional<std::string> judge_sum_of_colours(WhiteRatio white, bool has_colou
             : fmt::format(
                   "one white gives {:.1f} % of another, so the backlight drifts or flickers slowly; {}",
                   100 * ratio, flicker_remedy);
+    if (excess > most_nonlinearity && has_colours && ratio > 1) fail("{}. {}", doubt, neighbours_remedy);
     if (excess > most_nonlinearity) fail("{}", doubt);
     return doubt;
 }
@@ -75,7 +88,9 @@ void refuse_corners(std::vector<LightReading> readings, std::optional<double> ri
     const double noise = std::ranges::max(readings, {}, &LightReading::noise).noise;
     if (noise > toe_light) return;
     const bool rises_abruptly = rise_shoulder.value_or(1) < sharp_rise_shoulder;
-    if (end_over_slope(0.99, 0.9, 0.5) < (rises_abruptly ? sharp_shoulder : least_shoulder))
+    const auto shoulder_below = [&](double top) { return end_over_slope(top, top / 1.1, top / 1.98); };
+    if (shoulder_below(0.99) < (rises_abruptly ? sharp_shoulder : least_shoulder) ||
+        shoulder_below(light_at_ceiling(readings)) < least_shoulder)
         fail("the sensor saturates at white: the light stops at a ceiling, where a crystal's rounds off; {}",
              white_remedy);
     if (end_over_slope(toe_light, 0.02, 0.2) < (white.ratio - white.margin > 1 ? sharp_toe : least_toe))

@@ -47,6 +47,23 @@ bool jumps_near(std::span<const LightSample> samples, std::size_t at, std::size_
     return std::ranges::adjacent_find(near, is_jump) != near.end();
 }
 
+/// Marks the runs of one level that the readings jump to and back from, as when a converter sticks.
+std::vector<bool> stuck_runs(std::span<const LightSample> samples, double usual_spread) {
+    constexpr double least_jump = 4;  // times the change beside it
+    const auto jump = [&](std::size_t inside, std::size_t beside, std::size_t beyond) {
+        const double height = samples[inside].mean - samples[beside].mean;
+        const double change = std::max(std::abs(samples[beside].mean - samples[beyond].mean), usual_spread);
+        return std::abs(height) > least_jump * change ? height : 0;
+    };
+    std::vector<bool> stuck(samples.size());
+    for (std::size_t from = 2, to = 2; from + 2 < samples.size(); from = to) {
+        while (to + 2 < samples.size() && samples[to].mean == samples[from].mean) ++to;
+        if (to > from + 1 && jump(from, from - 1, from - 2) * jump(from, to, to + 1) > 0)
+            std::fill_n(stuck.begin() + static_cast<std::ptrdiff_t>(from), to - from, true);
+    }
+    return stuck;
+}
+
 /// More than `most_part` of the samples are no strays, but flicker or clipping.
 void drop_if_rare(LightTrace& trace, double most_part, const std::function<bool(std::size_t)>& is_stray) {
     std::vector<LightSample> kept;
@@ -77,6 +94,9 @@ void drop_stray_readings(LightTrace& trace) {
     const std::pair range = inner_range(others, most_stray_part);
     if (range.first > usual_spread / 2 || range.second < -usual_spread / 2)
         drop_if_rare(trace, most_zero_part, [&](std::size_t i) { return samples[i].mean == 0; });
+
+    const std::vector<bool> stuck = stuck_runs(samples, usual_spread);
+    drop_if_rare(trace, most_stray_part, [&](std::size_t i) { return stuck[i]; });
 
     const BlockRanges blocks(samples, block);
     drop_if_rare(trace, most_stray_part, [&](std::size_t i) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/error.hpp"
 #include "core/base/statistics.hpp"
 
 namespace paneldrive {
@@ -181,8 +182,7 @@ void fit_clock_rate(FoundSweep& sweep) {
     StraightFit delays;
     std::vector<double> times_s;
     for (int pass = 0; pass < sweep.passes(); ++pass) {
-        for (const std::size_t step :
-             {std::size_t{0}, vt_sweep_start(0), vt_sweep_start(1), vt_sweep_start(2)}) {
+        for (const std::size_t step : steps_to_white) {
             const auto half_s = LightEdge(sweep, pass, step).time_s(0.5);
             if (!half_s) continue;
             const double start_s = sweep.clock.start_s(pass, step);
@@ -195,6 +195,17 @@ void fit_clock_rate(FoundSweep& sweep) {
     // The clock is stretched about the mean of those times.
     sweep.clock.scale *= 1 + delays.slope();
     sweep.clock.origin_s -= delays.x / delays.count * delays.slope();
+}
+
+void require_even_pace(const std::vector<double>& delays_s, double share_s) {
+    constexpr double most_shares = 0.75;  // of the one share that a step is given to settle
+    if (delays_s.empty()) return;
+    const auto [least_s, most_s] = std::ranges::minmax(delays_s);
+    if (most_s - least_s > most_shares * share_s)
+        fail(
+            "its steps are up to {:.0f} ms out of time, so readings were lost, or the recorder or the stream "
+            "paused; log the time in each row, and play the stream without gaps",
+            1e3 * (most_s - least_s));
 }
 
 }  // namespace
@@ -243,8 +254,13 @@ ResponseTimes time_edges(FoundSweep& sweep) {
     std::vector<double> rises_s;
     std::vector<double> falls_s;
     std::vector<double> delays_s;
+    std::vector<double> rise_delays_s;
     std::vector<double> shoulders;
     for (int pass = 0; pass < sweep.passes(); ++pass) {
+        for (const std::size_t step : steps_to_white) {
+            const auto early_s = LightEdge(sweep, pass, step).time_s(0.1);
+            if (early_s) rise_delays_s.push_back(*early_s - sweep.clock.start_s(pass, step));
+        }
         for (const std::size_t step : {std::size_t{0}, vt_mark_steps - 1}) {
             const LightEdge edge(sweep, pass, step);
             const auto early_s = edge.time_s(0.1);
@@ -257,6 +273,8 @@ ResponseTimes time_edges(FoundSweep& sweep) {
             if (step == 0 && half_s && top_s) shoulders.push_back((*top_s - *late_s) / (*late_s - *half_s));
         }
     }
+    require_even_pace(rise_delays_s, sweep.clock.share_s());
+    delays_s.insert(delays_s.end(), rise_delays_s.begin(), rise_delays_s.end());
     if (!delays_s.empty()) sweep.clock.origin_s += std::ranges::min(delays_s);
     return {mean_of_times(rises_s), mean_of_times(falls_s), mean_of_times(shoulders)};
 }

@@ -8,6 +8,10 @@
 
 namespace paneldrive {
 
+/// The long steps in which the light rises from black.
+inline constexpr std::array<std::size_t, 4> steps_to_white{0, vt_sweep_start(0), vt_sweep_start(1),
+                                                           vt_sweep_start(2)};
+
 /// When the steps of vt-measure begin, by the clock of a recording.
 class SweepClock {
 public:
@@ -61,7 +65,8 @@ struct ResponseTimes {
     std::optional<double> rise_shoulder;
 };
 
-/// Sets the clock by the single edges, so that each step starts where the light begins to change.
+/// Sets the clock by the single edges, so that each step starts where the light begins to change. Throws if
+/// the edges do not keep time.
 ResponseTimes time_edges(FoundSweep& sweep);
 
 }  // namespace paneldrive

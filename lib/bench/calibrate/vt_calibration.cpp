@@ -109,10 +109,8 @@ public:
             if (std::abs(light - other_light) <= most_greys * grey + deviations * noise) continue;
             fail<HalvesDisagree>(
                 "the two halves of its readings disagree by {:.0f} of 255 on {} at {:.2f} V, so the light "
-                "did not "
-                "hold still: the backlight drifts or flickers slowly, the sensor moved, or rows without "
-                "times "
-                "were lost; fix the sensor, let the panel warm up, and {}",
+                "did not hold still: the backlight drifts or flickers slowly, the sensor moved, or rows "
+                "without times were lost; fix the sensor, let the panel warm up, and {}",
                 std::abs(light - other_light) / grey, colour_spelling.name(colour_), reading.amplitude_volts,
                 flicker_remedy);
         }
@@ -147,8 +145,7 @@ private:
         fail(
             "it is too noisy or too coarse: the dark greys of {} are uncertain by {:.1f} of 255, and {} is "
             "the limit; shield the sensor and its cable, give it more light from a backlight that does not "
-            "flicker, or record faster, with more "
-            "bits or for more passes",
+            "flicker, or record faster, with more bits or for more passes",
             name, noise_greys, most_noise_greys);
     }
 
@@ -252,8 +249,7 @@ FoundSweep clearest_sweep(std::vector<LightTrace> traces, const SweepClock& cloc
     if (!best && flickers)
         fail(
             "the mark of vt-measure is hidden by flicker, as when a PWM backlight beats with the sample "
-            "rate; {}. "
-            "If the backlight is steady, check the sample rate, {}",
+            "rate; {}. If the backlight is steady, check the sample rate, {}",
             flicker_remedy, same_options_remedy);
     if (!best) {
         fail(

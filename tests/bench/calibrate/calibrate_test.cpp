@@ -1,6 +1,7 @@
 #include "command/calibrate.hpp"
 
 #include "bench/calibrate/light_bench.hpp"
+#include "bench/calibrate/log_rows.hpp"
 #include "bench/calibrate/serial_log.hpp"
 #include "core/panel/panel_file.hpp"
 #include "support/raw_stream.hpp"
@@ -227,14 +228,15 @@ TEST_CASE(
 
 TEST_CASE("a sensor that saturates before the noise is refused on a monochrome panel too") {
     const Scratch scratch;
-    const auto refusal = [&](double floor, double ceiling) {
+    const auto refusal = [&](double floor, double ceiling, double creep = 0) {
         const BenchSensor sensor{.shares = {0, 1, 0}, .response = [=](double light, double) {
-                                     return std::clamp(light, floor, ceiling);
+                                     return std::lerp(std::clamp(light, floor, ceiling), light, creep);
                                  }};
         return verdict_of(light_csv(sensor.record({}, green_sweep())), {}, calibrating_green()).refusal;
     };
     for (const double ceiling : {0.4, 0.85})
         check_says(refusal(0, ceiling), {"saturates at white", "lower the gain"});
+    check_says(refusal(0, 0.5, 0.04), {"saturates at white"});
     check_says(refusal(0.04, 2), {"saturates at black", "offset"});
 }
 
@@ -320,16 +322,44 @@ TEST_CASE("the rows and readings that are left out are counted, and a board may 
     const Scratch scratch;
     std::vector<long> codes = light_codes({}, 3);
     std::fill_n(codes.begin() + 2000, 5, 0);
+    std::fill_n(codes.begin() + 4000, 25, 4095);
     std::string log = "Time (ms),light\n";
     for (int old = 0; old < 40; ++old) log += fmt::format("{},77\n", 900'000 + 4 * old);
     for (std::size_t i = 0; i < codes.size(); ++i)
         log += SerialLog().row(i, codes[i]) + (i == 990 ? "" : "\n");
-    const Verdict verdict = verdict_of(log);
-    check_says(verdict.notices, {"left out 41 of the 7539 rows", "left out 5 stray readings"});
+    const Verdict verdict = verdict_of(log + "542000,inf\n");
+    check_says(verdict.notices, {"left out 41 of the 7540 rows", "left out 31 stray readings"});
     CHECK(verdict.worst_grey < 3);
     const std::string refusal = verdict_of("no numbers\nat all\n").refusal;
     check_says(refusal, {"rows of numbers", "baud rate"});
     CHECK(refusal.find("-f") == std::string::npos);
+}
+
+TEST_CASE("rows that are lost from a log without times give true greys, or are named") {
+    const Scratch scratch;
+    const std::vector<long> codes = light_codes({}, 5);
+    const auto losing = [&](std::size_t from, std::size_t count) {
+        std::string log = "sampled at 250 Hz\n";
+        for (std::size_t i = 0; i < codes.size(); ++i) {
+            if (i < from || i >= from + count) log += fmt::format("{}\n", codes[i]);
+        }
+        return verdict_of(log);
+    };
+    CHECK(losing(4500, 5).worst_grey < 3);
+    for (const std::size_t from : {3000U, 4500U})
+        check_says(losing(from, 24).refusal, {"readings were lost"});
+}
+
+TEST_CASE("thousands separators are read in a heading's rate, and named in the rows") {
+    const Scratch scratch;
+    const auto rate_hz = [](const std::string& heading) {
+        return LogRows(InputFile("light.txt", heading + "\n5\n6\n5\n7\n6\n")).rate_in_words_hz().value_or(0);
+    };
+    CHECK(rate_hz("one reading every 2,500 us") == doctest::Approx(400));
+    CHECK(rate_hz("sampled at 0,250 kHz") == doctest::Approx(250));
+    std::string log = "Time (ms)\tlight\n";
+    for (int row = 0; row < 100; ++row) log += fmt::format("{}\t{}\n", 4 * row, row < 50 ? "3,800" : "950");
+    check_says(verdict_of(log).refusal, {"thousands separators", "column 2"});
 }
 
 TEST_CASE("a flash of two fields is no stray reading") {
