@@ -45,6 +45,12 @@ private:
         const std::size_t end = std::min(typed_.find_first_of("\r\n", at), typed_.size() - 1) + 1;
         const bool curly_quotes_are_text = std::ranges::count(typed_.substr(at, end - at), '"') >= 2;
         while (at < end) {
+            // Nearly all of a file is printable ASCII, for which the search below would only cost time.
+            if (const char c = typed_[at]; c >= ' ' && c <= '~') {
+                text_ += c;
+                origins_.push_back(at++);
+                continue;
+            }
             std::pair change(typed_.substr(at, 1), typed_.substr(at, 1));
             // After ASCII, this byte is a code page's no-break space, and no part of a character in UTF-8.
             if (typed_[at] == '\xA0' && (text_.empty() || static_cast<unsigned char>(text_.back()) < 0x80))

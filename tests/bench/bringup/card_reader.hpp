@@ -129,6 +129,8 @@ private:
         columns_ = mode.groups * pins / dots_per_column_;
         rows_ = mode.rows;
         lit_.resize(rows_);
+        std::array<std::map<float, double>, 3>
+            light_of_volts;  // a card has few levels, and each takes a search
         for (int row = bezel.rows; row < rows_ - bezel.rows; ++row) {
             for (int dot = 0; dot < mode.groups * pins; ++dot) {
                 constexpr float black_volts = 3.5;
@@ -136,8 +138,10 @@ private:
                 if (volts > black_volts) continue;
                 const double x = glass.dot_x(row, dot / pins, dot % pins);
                 if (x < bezel.dots || x > mode.dots - bezel.dots) continue;
-                lit_[row].push_back({x + (mode.groups * pins - mode.dots) / 2.0,
-                                     curves.at(colour ? dot % pins : 1).light_at_amplitude(volts)});
+                const int plane = colour ? dot % pins : 1;
+                const auto [level, is_new] = light_of_volts.at(plane).try_emplace(volts);
+                if (is_new) level->second = curves.at(plane).light_at_amplitude(volts);
+                lit_[row].push_back({x + (mode.groups * pins - mode.dots) / 2.0, level->second});
             }
         }
     }
@@ -201,19 +205,34 @@ private:
         }
     }
 
-    /// 0 if it is like none.
-    [[nodiscard]] char likest_letter(const Shape& shape) const {
-        char likest = 0;
-        double least_error = 5;  // of 35 cells
+    using Cells = std::array<float, 35>;  ///< of a letter, in rows of five, from 0 to 1
+
+    static std::map<char, Cells> shapes_of_letters() {
+        std::map<char, Cells> shapes;
         for (const char letter : std::string_view("123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ")) {
-            double error = 0;
             for (int cell = 0; cell < 35; ++cell) {
                 const bool is_stroke =
                     on_text({5, 7, 1, 5.0 / 7}, {cell % 5 + 0.5, cell / 5}, {&letter, 1}, {0.5, 0.5}, {1, 1});
-                const float seen = light_at(shape.left + (cell % 5 * 2 + 1) * shape.width() / 10,
-                                            shape.top + (cell / 5 * 2 + 1) * shape.height() / 14);
-                error += std::pow(std::min(seen / (2 * bright), 1.0F) - (is_stroke ? 1 : 0), 2);
+                shapes[letter].at(cell) = is_stroke ? 1 : 0;
             }
+        }
+        return shapes;
+    }
+
+    /// 0 if it is like none.
+    [[nodiscard]] char likest_letter(const Shape& shape) const {
+        static const std::map<char, Cells> known = shapes_of_letters();
+        Cells seen{};
+        for (int cell = 0; cell < 35; ++cell) {
+            const float light = light_at(shape.left + (cell % 5 * 2 + 1) * shape.width() / 10,
+                                         shape.top + (cell / 5 * 2 + 1) * shape.height() / 14);
+            seen.at(cell) = std::min(light / (2 * bright), 1.0F);
+        }
+        char likest = 0;
+        double least_error = 5;  // of 35 cells
+        for (const auto& [letter, cells] : known) {
+            double error = 0;
+            for (int cell = 0; cell < 35; ++cell) error += std::pow(seen.at(cell) - cells.at(cell), 2);
             if (error < least_error) likest = letter;
             least_error = std::min(error, least_error);
         }
@@ -269,6 +288,8 @@ private:
         for (int row = first_row; row < std::min(first_row + 2, rows_); ++row) {
             for (const Dot& dot : lit_[row]) {
                 const double x = dot.x - label.left * dots_per_column_;
+                const double reach_dots = 1 + 6 * blur_dots_;
+                if (x < -reach_dots || x > label.width() * dots_per_column_ + reach_dots) continue;
                 for (std::size_t i = 0; i < light.size(); ++i)
                     light[i] +=
                         dot.light * part_on(1, static_cast<double>(i) * step_dots - x, blur_dots_) / 2;
