@@ -1,7 +1,5 @@
 #include "bench/bringup/card_folder.hpp"
 
-#include <fnmatch.h>
-
 #include <algorithm>
 #include <sstream>
 
@@ -15,7 +13,7 @@ namespace paneldrive {
 namespace {
 
 struct StoredProgress {
-    GuideProgress progress;
+    GuideProgress progress{};
     std::size_t fingerprint = 0;
     int version = 2;  ///< version 1, of release 1.2, ends after the fingerprint
 
@@ -109,19 +107,6 @@ bool holds_card_stream(const std::filesystem::path& folder, const std::string& c
         }
     }
     return false;
-}
-
-void require_no_foreign_pictures(const std::filesystem::path& folder) {
-    std::error_code error;
-    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-        for (const std::string& card : card_spelling.words()) {
-            const bool is_picture =
-                fnmatch(("[1-9]*-" + card + ".png").c_str(), entry.path().filename().c_str(), 0) == 0;
-            if (is_picture && !holds_card_stream(folder, card, ""))
-                fail("{} exists, and a card could replace it; give -o another folder, or add -y",
-                     entry.path().string());
-        }
-    }
 }
 
 }  // namespace paneldrive

@@ -26,12 +26,8 @@ private:
     std::string options_;
 };
 
-/// Whether a description in the folder says that an earlier run wrote this card's stream there. "" stands for
-/// any extension.
+/// Whether a description in the folder says that an earlier run wrote this card's stream there.
 bool holds_card_stream(const std::filesystem::path& folder, const std::string& card,
                        const std::string& extension);
-
-/// Throws if a file has the name of a rehearsal's picture, but the folder has no stream of that card.
-void require_no_foreign_pictures(const std::filesystem::path& folder);
 
 }  // namespace paneldrive

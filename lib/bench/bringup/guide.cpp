@@ -54,6 +54,17 @@ std::vector<unsigned> inversions_of(std::size_t count) {
     return inversions;
 }
 
+std::string confirming_question(const Panel& panel) {
+    return std::string(
+               "This card has the saved values. Is all of this true?\n"
+               "- It shows bright white numbers, and is not black or dim.\n"
+               "- The first T with a bar is the same at the left and the right.\n"
+               "- The first T with a bar is the same at the top and the bottom.\n") +
+           (panel.colour ? "- Below each Y is a thin fork that is wider at the top, as the Y is. None is "
+                           "upside down.\n- R is red, G is green and B is blue."
+                         : "- Each line in the middle is single.");
+}
+
 class Guide {
 public:
     Guide(Job job, GuideProgress progress, Bench& bench)
@@ -197,12 +208,10 @@ private:
         };
         ask(ruler_card(card.job),
             {"Each edge has a ruler of Ts, counted from 0, with their white bars towards the edge. Only the "
-             "even "
-             "ones show their number. Where the edge has cut a bar off, only a grey stem is left. On each "
-             "ruler, "
-             "which is the first T that still has its bar, or a sliver of it? If no number shows, there is "
-             "no "
-             "picture: type none at once. A white screen is no picture, even with a dark strip.",
+             "even ones show their number. Where the edge has cut a bar off, only a grey stem is left. On "
+             "each ruler, which is the first T that still has its bar, or a sliver of it? If no number "
+             "shows, there is no picture: type none at once. A white screen is no picture, even with a dark "
+             "strip.",
              "LEFT RIGHT TOP BOTTOM", take});
         return offsets;
     }
@@ -276,15 +285,15 @@ private:
         const std::string range =
             (delays.size() == 2 ? "A or " : "a letter from A to ") + letter_of(delays.size() - 1);
         std::optional<std::size_t> band;
-        ask(delay_card(job_), {"Below the word DELAY is a white bar with a letter beside it. Which letter? "
-                               "If you see several bars, "
-                               "take the brightest, or either of two that are alike.",
-                               range, [&](const Answer& answer) {
-                                   band = answer.label('a', delays.size());
-                                   return band.has_value() != answer.cannot_tell()
-                                              ? ""
-                                              : "Type " + range + ", or ? if you cannot tell.";
-                               }});
+        const auto take = [&](const Answer& answer) {
+            band = answer.label('a', delays.size());
+            return band.has_value() != answer.cannot_tell() ? ""
+                                                            : "Type " + range + ", or ? if you cannot tell.";
+        };
+        ask(delay_card(job_),
+            {"Below the word DELAY is a white bar with a letter beside it. Which letter? If you see several "
+             "bars, take the brightest, or either of two that are alike.",
+             range, take});
         progress_.delay_is_read = band.has_value();
         std::vector<NewValue> values;
         if (band) move_video(delays[*band], true, values);
@@ -331,22 +340,6 @@ private:
         save_and_go_to(GuideStep::confirm, values);
     }
 
-    [[nodiscard]] std::string confirming_question() const {
-        // Nothing that rests on an uneven pair of rulers will count as found.
-        const auto pair = [](const std::string& edges, bool is_exact) {
-            return "\n- The first T with a bar is the same at the " + edges +
-                   (is_exact ? "." : ", or one apart, since your bezel is uneven there.");
-        };
-        return "This card has the saved values. Is all of this true?\n- It shows bright white numbers, and "
-               "is not black or dim." +
-               pair("left and the right", progress_.columns_are_exact) +
-               pair("top and the bottom", progress_.rows_are_exact) +
-               (job_.panel.colour ? "\n- Below each Y is a thin fork that is wider at the top, as the Y is. "
-                                    "None is upside down."
-                                    "\n- R is red, G is green and B is blue."
-                                  : "\n- Each line in the middle is single.");
-    }
-
     [[nodiscard]] std::vector<NewValue> confirmed_values() const {
         std::vector<NewValue> values;
         for (const Polarity& pulse : assumed_polarities(job_))
@@ -363,7 +356,8 @@ private:
     void confirm() {
         // Only a delay that was read from a strobe is sure to show one.
         const bool is_strobed = progress_.delay_is_read || found_by_cards(video_delay_key) != nullptr;
-        const bool is_confirmed = ask_yes_or_no(confirming_card(job_, is_strobed), confirming_question());
+        const Card card = confirming_card(job_, is_strobed);
+        const bool is_confirmed = ask_yes_or_no(card, confirming_question(job_.panel));
         if (is_confirmed) return save_and_go_to(GuideStep::done, confirmed_values());
 
         // Some answer was wrong, perhaps in an earlier run.
@@ -375,8 +369,10 @@ private:
         save_and_go_to(gives_up ? GuideStep::done : GuideStep::rulers, doubted);
         if (gives_up) {
             fail(
-                "the cards do not explain this picture, so what they read stays assumed; see the symptoms in "
-                "first-picture.md of the manual");
+                "the cards do not explain this picture, so what they read stays assumed. If two rulers stay "
+                "one apart, the bezel is uneven or a clock phase is wrong, which `paneldrive learn` finds. "
+                "For "
+                "other symptoms, see first-picture.md of the manual");
         }
         bench_->say("Then nothing that the cards read counts as found, and they come once more.");
     }

@@ -21,8 +21,7 @@ struct GuideProgress {
     bool columns_are_exact = true;  ///< the side rulers left no doubt
     bool rows_are_exact = true;     ///< nor did those at the top and the bottom
     bool delay_is_read = false;
-    unsigned unconfirmed =
-        0;  ///< a bit for each reading that counts as found once the last card is confirmed
+    unsigned unconfirmed = 0;  ///< a bit for each reading that a yes to the last card makes found
 };
 
 struct Question {

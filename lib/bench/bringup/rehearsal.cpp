@@ -64,7 +64,7 @@ void write_rehearsal_picture(const Card& card, const std::string& stream, const 
     // Each colour covers a third of the glass, and the eye adapts to that.
     const Image image = framed_and_blurred(painter.paint(), viewing_of(card).blur_dots * pixels_a_dot,
                                            card.job.panel.colour ? 3 : 1);
-    OutputSet outputs(true, card.job.input_files);
+    OutputSet outputs(card.job.output.overwrite, card.job.input_files);
     PictureWriter writer(outputs, path, image.width, image.height, 1);
     writer.write(image);
     writer.finish();

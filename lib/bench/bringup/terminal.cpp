@@ -110,7 +110,10 @@ public:
         if (is_risky) say("RISKY: if it is wrong, this " + card.job.risk + ".");
         say(viewing_advice(card));
         if (!options_->simulate.empty()) {
-            const std::string picture = path_in_folder(fmt::format("{}-{}.png", number, card.name));
+            // Nothing tells an earlier run's picture from a file of the user's.
+            std::string picture = path_in_folder(fmt::format("{}-{}.png", number, card.name));
+            for (int copy = 2; !card.job.output.overwrite && file_exists(picture); ++copy)
+                picture = path_in_folder(fmt::format("{}-{}-{}.png", number, card.name, copy));
             write_rehearsal_picture(card, stream.outputs.front(), options_->simulate, picture);
             say("Open the picture " + picture);
         } else if (!uses_player_) {
@@ -222,7 +225,6 @@ void require_rehearsal(const GuidedOptions& options, const Job& job) {
         fail<UsageError>("--simulate {} is another panel than the {}; give a file with extends = \"{}\"",
                          options.simulate, job.panel.name, job.panel.model);
     }
-    if (!job.output.overwrite) require_no_foreign_pictures(job.output.path);
 }
 
 Job read_guided_job(const GuidedOptions& options, const Caller& caller) {

@@ -84,6 +84,8 @@ TEST_CASE("nothing is found before the last card is confirmed, and doubtful read
     outcome = answer_cards(guided_by_hand, "no\n3 6 1 7\n4 6 2 7\n4 6 2 7\n?\n1 ?\nyes\n");
     check_says(outcome.out,
                {"Look 4: confirm", "cannot both be that low", "hides more at one edge", "Look 8: confirm"});
+    check_says(outcome.out.substr(outcome.out.find("Look 8")),
+               {"same at the left and the right.\n", "same at the top and the bottom.\n"});
     const Panel saved = load_panel("./my.toml");
     CHECK(saved.odd_rows_right);
     CHECK(saved.is_assumed("geometry.shifted_rows"));
@@ -111,12 +113,20 @@ TEST_CASE("the cards replace no file of the user's") {
     const Scratch scratch;
     hide_in_true_file("");
     const std::string command = guided_command + "--simulate true.toml -o .";
-    for (const std::string name : {"rulers.raw", "rulers.raw.json", "3-patches.png"}) {
+    for (const std::string name : {"rulers.raw", "rulers.raw.json"}) {
         write_file(name, "mine");
         check_says(answer_cards(command, "quit\n").err, {name, "-y"});
         CHECK(read_file(name) == "mine");
         std::filesystem::remove(name);
     }
+    // The second time, the folder holds the stream of the rulers.
+    for (const std::string picture : {"1-rulers-2.png", "1-rulers-3.png"}) {
+        write_file("1-rulers.png", "mine");
+        check_says(answer_cards(command, "quit\n").out, {picture});
+        CHECK(read_file("1-rulers.png") == "mine");
+    }
+    check_says(answer_cards(command + " -y", "quit\n").out, {"1-rulers.png"});
+    CHECK(read_file("1-rulers.png") != "mine");
     write_file("progress.txt", "1 solder the connector\n");
     answer_cards(guided_by_hand + " -o .", "4 6 1 7\nquit\n");
     CHECK(answer_cards(guided_by_hand + " -o .", "B\n1 A\nyes\n").status == 0);

@@ -44,10 +44,7 @@ std::string honest_answer(const std::string& transcript, Bezel bezel) {
     const auto [left, right, top, bottom] = card.rulers();
     if (has(look, ": rulers"))
         return replace_all(fmt::format("{} {} {} {}", left, right, top, bottom), "-1", "x");
-    const int excused_across = has(look, "right, or one apart") ? 1 : 0;
-    const int excused_down = has(look, "bottom, or one apart") ? 1 : 0;
-    const bool is_right = std::min(left, top) >= 0 && std::abs(left - right) <= excused_across &&
-                          std::abs(top - bottom) <= excused_down &&
+    const bool is_right = std::min(left, top) >= 0 && left == right && top == bottom &&
                           card.upright_forks() == (has(look, "fork") ? 3 : 0);
     return is_right ? "yes" : "no";
 }
@@ -203,6 +200,10 @@ BlindTrial random_blind_trial(unsigned seed) {
         const auto& [key, values] = choices[random() % choices.size()];
         if (builtin.is_assumed(key)) trial.hidden[key] = one_of(values);
     }
+    // The one case that the cards cannot settle alone. The last test has it.
+    if (trial.panel == "lcx027akb" && trial.hidden.contains("scan.right.first_edge") &&
+        trial.hidden.contains("scan.group_lead") && trial.hidden.at("scan.group_lead") == "0")
+        trial.phases_are_learnt = true;
     if (seed / 4 % 2 == 1) {
         const auto left = 1 + random() % 7;
         const auto top = random() % 6;
@@ -259,7 +260,6 @@ TEST_CASE("through the magnifier that it names, the last card shows each wrong v
         BlindAnswerer answerer({panel});
         run_guided({.stream = {.panel = panel, .mode = "ntsc"}, .save = "my.toml"}, answerer.dialogue(), {});
         INFO(answerer.transcript);
-        CHECK(!has(answerer.transcript, "one apart"));
 
         // The same card is shown on panels that differ in one value. Each delay is within the time of a
         // group.
@@ -316,6 +316,19 @@ TEST_CASE("an offset beyond the rulers, or before the shortest lead, takes one m
          {{"scan.group_lead", "15"}, {"scan.row_lead", "0"}, {"scan.down.first_edge", "falling"}}});
     CHECK(saved.group_lead == 15);
     CHECK(saved.is_assumed("scan.down.first_edge"));
+}
+
+TEST_CASE("a wrong phase of HCK that spoils only the first group is not confirmed, and takes learn") {
+    // The panel's edge 0 comes before HST begins, so a group that is due at that edge is sampled too late.
+    const Scratch scratch;
+    write_file("true.toml",
+               head_of_file("lcx027akb") + "scan.group_lead = 0\nscan.right.first_edge = falling\n");
+    BlindAnswerer answerer({"lcx027akb"});
+    const std::string error = error_of(
+        [&] { run_guided({.stream = {.panel = "lcx027akb"}, .save = "my.toml"}, answerer.dialogue(), {}); });
+    INFO(answerer.transcript);
+    check_says(error, {"clock phase", "paneldrive learn"});
+    CHECK(load_panel("./my.toml").found.empty());
 }
 
 }  // namespace
