@@ -4,7 +4,7 @@
 
 #include "bench/learn/driver_capture.hpp"
 #include "bench/learn/driver_values.hpp"
-#include "bench/saving/panel_saving.hpp"
+#include "bench/saving/held_values.hpp"
 #include "core/base/error.hpp"
 #include "core/panel/panel_file.hpp"
 #include "job/opening/opened_stream.hpp"
@@ -23,7 +23,9 @@ Report check_logic_pins(const DriverCapture& capture, const Panel& panel) {
     return checker.finish();
 }
 
-void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller& caller) {
+/// Saving itself warns of a finding that it replaces.
+void warn_of_doubts(const Panel& panel, const DriverValues& values, bool saves, const Caller& caller) {
+    const HeldValues held = held_values(panel);
     std::map<std::string, Words> keys_by_doubt;
     for (const std::string& misfit : values.misfits)
         caller.warning(misfit + "; recording only the polarity of that pulse. Check -p, -m and the probes");
@@ -34,7 +36,8 @@ void warn_of_doubts(const Panel& panel, const DriverValues& values, const Caller
         } else if (!value.doubt.empty()) {
             keys_by_doubt[value.doubt].push_back(value.found.key);
         } else if (!value.before.empty() && value.before != value.shown &&
-                   !panel.is_assumed(value.found.key)) {
+                   !panel.is_assumed(value.found.key) &&
+                   !(saves && held.contains(value.found.key) && held.at(value.found.key).evidence)) {
             caller.warning(
                 fmt::format("{} is {} in the capture, but {} in the panel's file, where it is not an "
                             "assumption. Make sure that the probes are on the panel's own pins, and that "
@@ -84,7 +87,7 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     }
 
     compare_with_stream(capture, values);
-    warn_of_doubts(panel, values, caller);
+    warn_of_doubts(panel, values, !save_path.empty(), caller);
     std::vector<NewValue> found = values_to_save(values);
     if (!save_path.empty()) {
         // What the file held as found has won over our suggestions, so the check must go by that too.
@@ -94,8 +97,8 @@ std::string learn(const std::string& capture_path, const ReadOptions& read, cons
     const Report check = check_logic_pins(capture, parse_panel(edited_panel_file(panel, found)));
     if (check.count(Verdict::fail) > 0)
         caller.warning(
-            "the driver is outside the panel's limits, so its capture does not pass `check`; the report says "
-            "where");
+            "the capture does not pass `check`; the report says where. The driver is outside the panel's "
+            "limits, unless noise has moved or added an edge");
     const std::string report = learn_report(opened.name(), capture, values, check);
     if (save_path.empty()) return report + "Nothing was saved; add --save FILE to keep these values.\n";
     return report + fmt::format("Saved in {}. Give the other commands these options:\n  {}\n",

@@ -132,11 +132,7 @@ public:
 
     Panel save(const Panel& panel, const std::vector<NewValue>& values,
                const GuideProgress& progress) override {
-        std::vector<NewValue> marked = values;
-        for (NewValue& each : marked) {
-            auto* found = std::get_if<Found>(&each.standing);
-            if (found != nullptr && !options_->simulate.empty()) found->evidence += rehearsal_mark;
-        }
+        const auto marked = options_->simulate.empty() ? values : as_rehearsed(values, panel, caller_);
         Panel saved = save_values(options_->save, panel, marked, caller_);
         bookmark_->write(progress);
         return saved;

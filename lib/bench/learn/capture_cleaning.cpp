@@ -13,6 +13,12 @@ namespace {
 /// Longer than a start pulse, and than a row with its dropped lines.
 constexpr double longest_line_run_lines = 6;
 
+/// An input without power floats, and changes at random. A steady pin that does so shows when that is.
+bool floats(const Trace& steady_pin) {
+    constexpr std::size_t most_edges_of_switching = 4;
+    return steady_pin.edges.size() > most_edges_of_switching;
+}
+
 /// The shortest time for which a working driver keeps the pin at one level.
 double shortest_run_ns(const PanelInputs& inputs, Role role) {
     using enum Role;
@@ -49,8 +55,7 @@ Trace without_pin_glitches(const DriverCapture& capture, Role role) {
         return pin.without_glitches(
             {.glitch_ticks = ticks_up_to(glitch_ns), .settled_ticks = ticks_up_to(real_ns)});
     const Trace clean =
-        pin.without_glitches({.glitch_ticks = ticks_up_to(glitch_ns),
-                              .bounce_ticks = ticks_up_to(std::max(glitch_ns, two_samples * sample_ns))});
+        pin.without_glitches({.glitch_ticks = ticks_up_to(std::max(glitch_ns, two_samples * sample_ns))});
     // Crosstalk from every edge of HCK would be one endless burst, and swallow the real edges.
     const bool is_endless =
         pin.edges.size() > most_edges_of_ringing * (clean.edges.size() + most_edges_of_ringing);
@@ -71,10 +76,12 @@ std::vector<TickSpan> idle_times(const PanelInputs& inputs, Role role, const Tra
     const std::size_t count = pin.edges.size();
     std::vector<TickSpan> idle;
     if (role == rgt || role >= dwn) {
+        constexpr double floating_seconds = 1e-3;  // that other pins may float for longer than this one
+        const Tick margin = floats(pin) ? std::llround(floating_seconds * inputs.clock.tick_hz) : 0;
         // A pin that changes in every field is on a wrong channel.
         if (count == 1 ||
             std::max(pin.longest_run_ticks(true), pin.longest_run_ticks(false)) > longest_field_ticks)
-            for (const Tick edge : pin.edges) idle.push_back({edge, edge});
+            for (const Tick edge : pin.edges) idle.push_back({edge - margin, edge + margin});
         return idle;
     }
 
@@ -109,9 +116,8 @@ std::vector<TickSpan> idle_times(const PanelInputs& inputs, Role role, const Tra
 TickSpan steady_span(const DriverCapture& capture) {
     using enum Role;
     TickSpan steady{0, capture.end};
-    for (const Role role :
-         {hck1, hck2, hst, vck, precharge, enable, field, vst, rgt, dwn, mode1, mode2, mode3}) {
-        if (capture.pin(role) == nullptr || !capture.inputs.panel->has(role)) continue;
+    const auto narrow_by = [&](Role role) {
+        if (capture.pin(role) == nullptr || !capture.inputs.panel->has(role)) return;
         const Trace pin = capture.pin(role)->part(steady);
         std::vector<TickSpan> idle = idle_times(capture.inputs, role, pin);
         idle.push_back({pin.end, pin.end});
@@ -122,7 +128,13 @@ TickSpan steady_span(const DriverCapture& capture) {
             from = each.end;
         }
         steady = {steady.start + longest.start, steady.start + longest.end};
+    };
+    for (const Role role : {hck1, hck2, hst, vck}) narrow_by(role);
+    // The level at which a pulse's pin rests cannot be told while it floats.
+    for (const Role role : {rgt, dwn}) {
+        if (capture.pin(role) != nullptr && floats(*capture.pin(role))) narrow_by(role);
     }
+    for (const Role role : {precharge, enable, field, vst, rgt, dwn, mode1, mode2, mode3}) narrow_by(role);
     return steady;
 }
 

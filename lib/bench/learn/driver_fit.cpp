@@ -42,9 +42,9 @@ public:
 
     [[nodiscard]] const DriverCapture& capture() const { return capture_; }
 
-    /// Whether nothing at all speaks against it.
-    [[nodiscard]] bool fits() const {
-        return !capture_.cleaning.too_brief && objection().empty() && start_misfit().empty();
+    /// Whether nothing speaks against it, but for at most so many start pulses that miss their windows.
+    [[nodiscard]] bool fits(std::size_t most_misfits = 0) const {
+        return !capture_.cleaning.too_brief && objection().empty() && start_misfits().size() <= most_misfits;
     }
 
     /// The first pin that does not do what the panel needs, or "".
@@ -60,13 +60,19 @@ public:
         return "";
     }
 
-    /// The first start pulse that misses its windows, or "".
-    [[nodiscard]] std::string start_misfit() const {
+    /// How each start pulse that misses its windows does so.
+    [[nodiscard]] Words start_misfits() const {
+        Words misfits;
         for (const Scanner& scanner : both_scanners) {
             const auto pulses = measure_start_pulses(capture_, scanner);
-            if (pulses && !pulses->keep_windows()) return start_pulse_misfit(capture_, scanner, *pulses);
+            if (pulses && !pulses->keep_windows())
+                misfits.push_back(start_pulse_misfit(capture_, scanner, *pulses));
         }
-        return "";
+        return misfits;
+    }
+
+    [[nodiscard]] double hck_error() const {
+        return period_error(trace(Role::hck1) != nullptr ? Role::hck1 : Role::hck2);
     }
 
     /// By what fraction the measured period of a pin is off. 0 if the pin is absent.
@@ -239,7 +245,8 @@ std::vector<Panel> candidate_panels(const Panel& given) {
 }
 
 /// What would remove every objection, as a sentence for the user; "" if nothing would.
-std::string likely_mistake(const DriverCapture& capture) {
+std::string likely_mistake(const DriverCapture& capture, const DriverGuess& stated,
+                           std::size_t most_misfits) {
     const Panel& given = *capture.inputs.panel;
     for (std::size_t a = 0; a < role_count; ++a) {
         for (std::size_t b = a + 1; b < role_count; ++b) {
@@ -247,7 +254,7 @@ std::string likely_mistake(const DriverCapture& capture) {
                 continue;
             DriverCapture swapped = capture;
             std::swap(swapped.logic.at(a), swapped.logic.at(b));
-            if (!DriverGuess(std::move(swapped), given, *capture.inputs.mode).fits()) continue;
+            if (!DriverGuess(std::move(swapped), given, *capture.inputs.mode).fits(most_misfits)) continue;
             return fmt::format("The channels of {} and {} seem to be swapped; correct --map or the probes",
                                given.logic_pins.at(a), given.logic_pins.at(b));
         }
@@ -255,7 +262,10 @@ std::string likely_mistake(const DriverCapture& capture) {
     for (const Panel& panel : candidate_panels(given)) {
         Words modes;
         for (const Mode& mode : panel.modes) {
-            if (DriverGuess(capture, panel, mode).fits()) modes.push_back(mode.name);
+            const DriverGuess guess(capture, panel, mode);
+            // A faulty pin may suit another panel by chance, and HCK then speaks against that one.
+            if (guess.hck_error() > std::max(suspect_hck_error, much_nearer * stated.hck_error())) continue;
+            if (guess.fits(most_misfits)) modes.push_back(mode.name);
         }
         if (modes.empty()) continue;
         if (panel.model == given.model) return "It fits another mode; give -m " + join(modes, " or -m ");
@@ -272,11 +282,11 @@ void refuse_nearer_guess(const DriverCapture& capture, const DriverGuess& stated
     const Mode& given_mode = *capture.inputs.mode;
     const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
         return stated.period_error(role) > least_error &&
-               guess.period_error(role) < stated.period_error(role) / much_nearer && guess.fits();
+               guess.period_error(role) < stated.period_error(role) / much_nearer &&
+               guess.fits(stated.start_misfits().size());
     };
     const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
-    if (stated.period_error(clock) > suspect_hck_error &&
-        !stated.keeps_width(precharge, Interval::precharge_width)) {
+    if (stated.hck_error() > suspect_hck_error && !stated.keeps_width(precharge, Interval::precharge_width)) {
         for (const Panel& panel : candidate_panels(given)) {
             for (const Mode& mode : panel.modes) {
                 if (!is_much_nearer({capture, panel, mode}, clock, suspect_hck_error)) continue;
@@ -312,7 +322,10 @@ DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& n
         fail("{} is too short: it lasts {}, and {}", name, format_time(seconds), length_advice(mode));
     const DriverGuess stated(recorded, panel, mode);
     const DriverCapture& capture = stated.capture();
-    const std::string mistake = stated.fits() ? "" : likely_mistake(recorded);
+    std::string mistake = stated.fits() ? "" : likely_mistake(recorded, stated, 0);
+    // The user's mistake may come on top of a driver that misses a window.
+    if (mistake.empty() && !stated.fits(both_scanners.size()))
+        mistake = likely_mistake(recorded, stated, both_scanners.size());
     const std::string objection = stated.objection();
     const auto refuse = [&](const std::string& reason, const std::string& remedy,
                             const std::string& more = "") {
@@ -326,9 +339,10 @@ DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& n
     if (!mistake.empty())
         refuse(!objection.empty()           ? objection
                : capture.cleaning.too_brief ? brevity
-                                            : stated.start_misfit(),
+                                            : stated.start_misfits().front(),
                mistake);
-    if (capture.cleaning.too_brief) {
+    // With a pin that never runs, the cause is no power-on.
+    if (capture.cleaning.too_brief && (objection.empty() || capture.cleaning.steady.ticks() > 0)) {
         refuse(
             objection.empty() ? brevity : objection + ", and " + brevity,
             fmt::format("If it has a power-on or a power-off, the time between is too short: {}. Otherwise "
@@ -337,8 +351,8 @@ DriverCapture fitting_driver(const DriverCapture& recorded, const std::string& n
     }
     if (!objection.empty()) {
         refuse(objection,
-               "It may be a capture of another panel, or have swapped channels; check -p, -m, --map and the "
-               "probes",
+               "It may be a capture of another panel, or have swapped channels, a loose probe or noise; "
+               "check -p, -m, --map and the probes",
                plain_polarities(capture));
     }
     refuse_nearer_guess(recorded, stated, name);

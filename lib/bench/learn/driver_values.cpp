@@ -6,6 +6,7 @@
 #include "bench/learn/start_pulses.hpp"
 #include "core/base/error.hpp"
 #include "core/base/quantity.hpp"
+#include "core/panel/panel_file.hpp"
 
 namespace paneldrive {
 namespace {
@@ -27,9 +28,7 @@ bool settle_polarity(const DriverCapture& capture, Role role, const std::string&
     values.settle(key, level_word(high_before), level_word(high),
                   fmt::format("{} rests {}, and has {} {} pulse{} of {}", capture.inputs.panel->pin(role),
                               level_word(!high), widths_ns.size(), level_word(high),
-                              widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)),
-                  {{"the percentage of time at the high level",
-                    100 * capture.pin(role)->high_share({0, capture.end}), 50}});
+                              widths_ns.size() == 1 ? "" : "s", evidence_time(mean_ns)));
     return true;
 }
 
@@ -172,10 +171,14 @@ struct LinePulse {
 /// means and which comes first. That makes four readings, and each keeps the datasheet's limits.
 void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, DriverValues& values) {
     const Panel& panel = *capture.inputs.panel;
-    const Window* window = panel.window(pulse.start_to_edge);
-    const Window* width = panel.window(pulse.width);
     const std::string key = window_key(pulse.start_to_edge);
-    if (window == nullptr || width == nullptr || !panel.is_assumed(key)) return;
+    // A window that was found has replaced the datasheet's.
+    const bool was_found = std::ranges::count(panel.found, key, &FoundValue::key) > 0 &&
+                           std::ranges::count(builtin_panel_names(), panel.model) > 0;
+    const Panel original = was_found ? load_panel(panel.model) : panel;
+    const Window* window = original.window(pulse.start_to_edge);
+    const Window* width = panel.window(pulse.width);
+    if (window == nullptr || width == nullptr || !original.is_assumed(key)) return;
     if (const std::string remedy = capture.remedy_for({pulse.role, Role::vck}); !remedy.empty())
         return values.leave_unsettled({key}, remedy);
     const Trace& vck = *capture.pin(Role::vck);
@@ -198,14 +201,17 @@ void find_pulse_place(const DriverCapture& capture, const LinePulse& pulse, Driv
         "{} starts {} {} the {} edge, and ends {} {} it, on {} lines", panel.pin(pulse.role),
         evidence_time(std::abs(start_ns)), start_ns >= 0 ? "before" : "after", panel.pin(Role::vck),
         evidence_time(std::abs(end_ns)), end_ns >= 0 ? "after" : "before", starts_ns.size());
-    constexpr double least_share_in_window = 0.9;
+    const auto keep = [&](const std::vector<double>& times_ns, const Window& limits) {
+        constexpr double least_share = 0.9;
+        return in_range(times_ns, limits.min_ns - capture.tolerance_ns, limits.max_ns + capture.tolerance_ns)
+                   .share >= least_share;
+    };
+    if (was_found && keep(starts_ns, panel.windows.at(pulse.start_to_edge))) return;
     const Window mirrored{window->symbol, -window->max_ns, -window->typical_ns, -window->min_ns};
     std::vector<std::pair<Interval, Window>> readings;
     for (const Interval interval : {pulse.start_to_edge, pulse.edge_to_end}) {
         for (const Window& limits : {*window, mirrored}) {
-            const auto& times_ns = interval == pulse.start_to_edge ? starts_ns : ends_ns;
-            if (in_range(times_ns, limits.min_ns - capture.tolerance_ns, limits.max_ns + capture.tolerance_ns)
-                    .share >= least_share_in_window)
+            if (keep(interval == pulse.start_to_edge ? starts_ns : ends_ns, limits))
                 readings.emplace_back(interval, limits);
         }
     }

@@ -58,8 +58,7 @@ Trace Trace::without_glitches(BurstLimits limits) const {
     std::size_t first = 0;  // of the burst
     for (std::size_t next = 1; next <= edges.size(); ++next) {
         const bool has_changed = (next - first) % 2 == 1;
-        const double most_ticks = next - first == 1 ? limits.glitch_ticks : limits.bounce_ticks;
-        if (next < edges.size() && run_before(next).ticks() <= most_ticks &&
+        if (next < edges.size() && run_before(next).ticks() <= limits.glitch_ticks &&
             !(has_changed && static_cast<double>(edges[next] - edges[first]) >= limits.settled_ticks))
             continue;
         if (has_changed) clean.edges.push_back(edges[first]);

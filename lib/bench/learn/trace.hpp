@@ -19,9 +19,8 @@ struct TickSpan {
 
 /// Which edges belong to one burst.
 struct BurstLimits {
-    double glitch_ticks = 0;             ///< the most between its first two edges
-    double bounce_ticks = glitch_ticks;  ///< and between later ones
-    double settled_ticks = HUGE_VAL;     ///< after this, a burst that has changed the level is over
+    double glitch_ticks = 0;          ///< the most between two of its edges
+    double settled_ticks = HUGE_VAL;  ///< after this, a burst that has changed the level is over
 };
 
 struct Trace {

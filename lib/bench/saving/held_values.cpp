@@ -78,8 +78,35 @@ HeldValues held_values(const Panel& panel) {
             if (found.key == leaf->path() || (!entry.evidence && is_within(leaf->path(), found.key)))
                 entry.evidence = found.how;
         }
+        if (parts.front() != "windows") continue;
+        const std::string key = "windows." + parts.at(1);
+        HeldValue& window = held[key];
+        window = {root.match(key).front()->shown(), window.evidence ? window.evidence : entry.evidence};
     }
     return held;
+}
+
+std::vector<std::pair<Words, std::string>> own_values(const Panel& panel) {
+    const Setting root = Setting::parse(panel.file.text, panel.file.name);
+    const bool is_copy =
+        root.match("extends").empty() && std::ranges::count(builtin_panel_names(), panel.model) > 0;
+    const Setting original = Setting::parse(is_copy ? load_panel(panel.model).file.text : "", panel.model);
+    std::vector<std::pair<Words, std::string>> values;
+    for (const auto& [key, value] : root.leaves()) {
+        if (std::ranges::count(Words{"format_version", "extends", "found", "assumed", "first_release"},
+                               key.front()) > 0)
+            continue;
+        const auto same = original.match(value->path());
+        if (same.empty() || !same_word(same.front()->shown(), value->shown()) ||
+            touches(panel.found, value->path()))
+            values.emplace_back(key, value->shown());
+    }
+    return values;
+}
+
+bool is_own_value(const std::string& key, const Panel& panel) {
+    return std::ranges::any_of(own_values(panel),
+                               [&](const auto& each) { return is_within(join(each.first, "."), key); });
 }
 
 std::string value_with_evidence(const std::string& key, const Panel& panel) {
@@ -100,14 +127,13 @@ std::vector<NewValue> outdated_readings(const Panel& before, const Panel& after,
                                         const std::vector<NewValue>& saved, const Caller& caller) {
     const HeldValues old = held_values(before);
     const HeldValues now = held_values(after);
-    const Setting written = Setting::parse(before.file.text, before.file.name);
     std::vector<NewValue> outdated;
     for (const CardReading& reading : card_readings()) {
         const std::string& key = reading.key;
         if (!old.contains(key) || is_saved_as<Found>(key, saved) || is_saved_as<Assumed>(key, saved))
             continue;
         // While a first edge is assumed, the cards write its lead without a note.
-        const bool was_read = old.at(key).evidence || (before.is_assumed(key) && !written.match(key).empty());
+        const bool was_read = old.at(key).evidence || (before.is_assumed(key) && is_own_value(key, before));
         const std::string cause = was_read ? cause_of_doubt(reading, old, now, saved) : "";
         if (cause.empty()) continue;
         caller.warning(fmt::format(

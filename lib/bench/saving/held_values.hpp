@@ -16,9 +16,14 @@ struct HeldValue {
     std::string value;                    ///< as it stands in the file
     std::optional<std::string> evidence;  ///< if it is found
 };
-/// Every number, word and list of a panel's file, by its whole key.
+/// Every number, word and list of a panel's file, by its whole key, and each window as a whole too.
 using HeldValues = std::map<std::string, HeldValue>;
 HeldValues held_values(const Panel& panel);
+
+/// The values that the user put into a file: all of them, less those that a full copy shares with its
+/// original.
+std::vector<std::pair<Words, std::string>> own_values(const Panel& panel);
+bool is_own_value(const std::string& key, const Panel& panel);
 
 /// The value for a message, with its evidence.
 std::string value_with_evidence(const std::string& key, const Panel& panel);
@@ -27,6 +32,13 @@ std::string value_with_evidence(const std::string& key, const Panel& panel);
 /// `after`. Returns them as Assumed. `saved` are the values that made the difference.
 std::vector<NewValue> outdated_readings(const Panel& before, const Panel& after,
                                         const std::vector<NewValue>& saved, const Caller& caller);
+
+/// Whether one of the values is `key`, lies in it, or holds it.
+template <typename Value>
+bool touches(const std::vector<Value>& values, const std::string& key) {
+    return std::ranges::any_of(
+        values, [&](const Value& each) { return is_within(key, each.key) || is_within(each.key, key); });
+}
 
 /// Whether `key` is among the values, with this kind of Standing.
 template <typename Kind>

@@ -17,13 +17,6 @@
 namespace paneldrive {
 namespace {
 
-/// Whether one of the values is `key`, lies in it, or holds it.
-template <typename Value>
-bool touches(const std::vector<Value>& values, const std::string& key) {
-    return std::ranges::any_of(
-        values, [&](const Value& each) { return is_within(key, each.key) || is_within(each.key, key); });
-}
-
 void note_found(const std::string& key, const std::string& evidence, SettingsDraft& draft) {
     draft.set({"found", key}, Setting::parse_value(toml_string(as_utf8(evidence)), key));
 }
@@ -59,8 +52,22 @@ void write_value(const NewValue& each, const Panel& before, SettingsDraft& draft
     draft.set(split(each.key, '.'), value);
 }
 
+/// A pulse that is found by its start alone loses the window by which its end was found earlier.
+void remove_outdated_ends(const std::vector<NewValue>& values, const Panel& before, SettingsDraft& draft) {
+    for (const char* pulse : {"enable", "precharge"}) {
+        const std::string end = fmt::format("windows.edge_to_{}_end", pulse);
+        if (!touches(values, fmt::format("windows.{}_start_to_edge", pulse)) || touches(values, end) ||
+            !touches(before.found, end))
+            continue;
+        withdraw_note(end, draft);
+        for (const char* part : {".symbol", ".min_ns", ".typical_ns", ".max_ns", ""})
+            draft.remove(split(end + part, '.'));
+    }
+}
+
 /// `before` is the panel that the draft describes.
 void write_values(const std::vector<NewValue>& values, const Panel& before, SettingsDraft& draft) {
+    remove_outdated_ends(values, before, draft);
     std::vector<FoundValue> notes;
     for (const NewValue& each : values) {
         if (std::holds_alternative<Suggested>(each.standing) && !before.is_assumed(each.key)) continue;
@@ -69,17 +76,13 @@ void write_values(const std::vector<NewValue>& values, const Panel& before, Sett
             const auto value = root.match(each.key);
             return value.empty() ? "" : value.front()->shown();
         };
-        const auto old = std::ranges::find_if(
-            before.found, [&](const FoundValue& found) { return touches(std::vector{found}, each.key); });
-        const bool was_found = old != before.found.end();
+        const bool was_found = touches(before.found, each.key);
         const std::string old_value = was_found ? shown() : "";
         write_value(each, before, draft);
         const auto* found = std::get_if<Found>(&each.standing);
         const bool confirms = found != nullptr && was_found && same_word(old_value, shown());
         if (was_found && !confirms) withdraw_note(each.key, draft);
-        if (found == nullptr) continue;
-        const FoundValue note{each.key, each.value, found->evidence};
-        if (!confirms || !is_rehearsed(note) || is_rehearsed(*old)) notes.push_back(note);
+        if (found != nullptr) notes.push_back({each.key, each.value, found->evidence});
     }
     for (const FoundValue& note : notes) note_found(note.key, note.how, draft);
 }
@@ -113,26 +116,6 @@ std::string first_text(const Panel& panel) {
         "how.\n"
         "format_version = {1}\nextends = \"{0}\"\n",
         panel.model, panel_format_version);
-}
-
-/// The values that the user put into a file: all of them, less those that a full copy shares with its
-/// original.
-std::vector<std::pair<Words, std::string>> own_values(const Panel& panel) {
-    const Setting root = Setting::parse(panel.file.text, panel.file.name);
-    const bool is_copy =
-        root.match("extends").empty() && std::ranges::count(builtin_panel_names(), panel.model) > 0;
-    const Setting original = Setting::parse(is_copy ? load_panel(panel.model).file.text : "", panel.model);
-    std::vector<std::pair<Words, std::string>> values;
-    for (const auto& [key, value] : root.leaves()) {
-        if (std::ranges::count(Words{"format_version", "extends", "found", "assumed", "first_release"},
-                               key.front()) > 0)
-            continue;
-        const auto same = original.match(value->path());
-        if (same.empty() || !same_word(same.front()->shown(), value->shown()) ||
-            touches(panel.found, value->path()))
-            values.emplace_back(key, value->shown());
-    }
-    return values;
 }
 
 /// Brings the values of the file `source` into `target`, whose text is in `draft`.
@@ -196,14 +179,12 @@ void write_overrides(const Panel& panel, const Panel& before, const std::vector<
 void account_for_changes(const Panel& before, const std::vector<NewValue>& values, SettingsDraft& draft,
                          const Caller& caller) {
     const Panel after = parse_panel(draft.file());
-    const auto own = own_values(before);
     HeldValues held = held_values(after);
     for (const auto& [key, old] : held_values(before)) {
+        if (key.starts_with("windows.") && split(key, '.').size() > 2) continue;  // told with its window
         const HeldValue& now = held[key];
         const bool differs = !same_word(old.value, now.value);
-        const bool is_own =
-            std::ranges::count(own, split(key, '.'), &std::pair<Words, std::string>::first) > 0;
-        if (differs && (old.evidence || is_own)) {
+        if (differs && (old.evidence || is_own_value(key, before))) {
             // Trying one assumption after another is the cards' ordinary work.
             const bool is_expected = !old.evidence && is_saved_as<Assumed>(key, values);
             const MessageHandler& tell = is_expected ? caller.notice : caller.warning;
@@ -259,6 +240,26 @@ Panel save_values(const std::string& path, const Panel& panel, const std::vector
     Panel saved = valid_panel(draft);
     write_whole_file(path, draft.bytes, true);
     return saved;
+}
+
+std::vector<NewValue> as_rehearsed(const std::vector<NewValue>& values, const Panel& panel,
+                                   const Caller& caller) {
+    std::vector<FoundValue> real = panel.found;
+    std::erase_if(real, is_rehearsed);
+    HeldValues held = held_values(panel);
+    std::vector<NewValue> rehearsed;
+    for (NewValue each : values) {
+        if (auto* found = std::get_if<Found>(&each.standing)) found->evidence += rehearsal_mark;
+        if (!touches(real, each.key)) {
+            rehearsed.push_back(each);
+        } else if (!same_word(held[each.key].value, Setting::parse_value(each.value, each.key).shown())) {
+            caller.warning(
+                fmt::format("{} stays {}, since a rehearsal replaces no real finding; rehearse with the "
+                            "built-in panel and a new file",
+                            each.key, value_with_evidence(each.key, panel)));
+        }
+    }
+    return rehearsed;
 }
 
 std::string options_to_use(const std::string& path, const Mode& mode, Scan scan) {

@@ -37,6 +37,11 @@ struct NewValue {
 Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
                   const Caller& caller);
 
+/// What a rehearsal may save of its values: none that `panel` holds as a real finding, and the others with
+/// evidence that says what they are.
+std::vector<NewValue> as_rehearsed(const std::vector<NewValue>& values, const Panel& panel,
+                                   const Caller& caller);
+
 /// The options that make streams with what was saved for this mode and scan, quoted for the shell.
 std::string options_to_use(const std::string& path, const Mode& mode, Scan scan);
 

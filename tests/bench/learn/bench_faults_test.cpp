@@ -224,6 +224,26 @@ TEST_CASE("neither a slow bounce of HST nor crosstalk from every edge of HCK tur
     }
     (void)driver.learn_from(words);
     driver.check_all_found();
+
+    // As many glitches as lines, each two samples long.
+    words = clean;
+    for (std::size_t i = 0; i < words.size(); i += 1409) Bench::flip(words, i, 2, on_hst);
+    (void)driver.learn_from(words);
+    driver.check_all_found();
+}
+
+TEST_CASE("learn leaves out the time in which the inputs float without power") {
+    const Scratch scratch;
+    const ProbedDriver driver{"acx302ak", "ntsc", acx_pins, "", {"scan.down.start_pulse=low"}};
+    Bench bench(1, driver.rate_mhz);
+    Samples words = bench.record(driver.samples());
+    Samples floating;
+    for (int step = 0; step < 500; ++step)
+        floating.insert(floating.end(), 200, static_cast<std::uint16_t>(bench.below(256)));
+    words.insert(words.begin(), floating.begin(), floating.end());
+    words.insert(words.end(), floating.begin(), floating.end());
+    check_says(driver.learn_from(words), {"power-on", "pins pass `check`"});
+    driver.check_all_found();
 }
 
 TEST_CASE("a burst on VCK is no fast band") {

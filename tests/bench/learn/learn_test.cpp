@@ -162,6 +162,55 @@ TEST_CASE("learn reports the plain polarities of a driver that misses a window")
                {"EN has pulses of 9", "low on HST, low on EN, low on WIDE"});
 }
 
+TEST_CASE("a start pulse that misses its window hides no wrong panel, mode or probe") {
+    const Scratch scratch;
+    const auto refusal = [](const ReadOptions& read) {
+        return error_of([&] { learn("camera.csv", read, "", {}); });
+    };
+    simulate_camera("HST_SETUP_NS=250 FROM_NS=500000 LENGTH_NS=1000000");
+    check_says(refusal(camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1,EN=D5,WIDE=D4")),
+               {"EN and WIDE", "swapped"});
+    // This HST would keep the windows of the lcx027akb, but HCK is the acx302ak's.
+    CHECK(refusal(camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1")) == "");
+    const std::string loose = refusal(camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1,EN=D7"));
+    check_says(loose, {"EN does not change", "loose probe", "high on HST"});
+
+    const auto refusal_of = [](const std::string& stream, const std::string& stated) {
+        return shell(fmt::format("paneldrive pattern grey -q -y {} -o s.sr && paneldrive learn s.sr {}",
+                                 stream, stated))
+            .err;
+    };
+    check_says(
+        refusal_of(
+            "-p lcx026ale -m pal --pins HST,VCK,HCK1 --set hst_setup.min_ns=110 --set hst_setup.max_ns=130",
+            "-p lcx026ale -m ntsc"),
+        {"another mode", "that of pal"});
+    check_says(
+        refusal_of(
+            "-p lcx027akb --pins HST,HCK1,VST,VCK --set vst_hold.min_ns=5000 --set vst_hold.typical_ns=8000",
+            "-p acx302ak -m ntsc"),
+        {"another panel", "lcx027akb"});
+}
+
+TEST_CASE("a second learn measures a found window again, and warns once of each change") {
+    const Scratch scratch;
+    const std::string brief = "FROM_NS=500000 LENGTH_NS=1000000 ";
+    const std::string probes = "HST=D0,HCK1=D1,VCK=D3,EN=D4,RGT=D6";
+    simulate_camera(brief + "ENABLE_AT_NS=-3050 HST_HIGH=0");
+    learn("camera.csv", camera_probes("acx302ak", "ntsc", probes), "my.toml", {});
+    simulate_camera(brief + "ENABLE_AT_NS=-2500");
+    std::string said;
+    check_says(learn("camera.csv", camera_probes("my.toml", "ntsc", probes), "my.toml",
+                     {.warning = listening(said).warning}),
+               {"pins pass `check`"});
+    check_says(said,
+               {"scan.right.start_pulse in my.toml was", "windows.enable_start_to_edge in my.toml was"});
+    CHECK(!has(said, "not an assumption"));
+    const Panel saved = load_panel("my.toml");
+    CHECK(saved.window(Interval::enable_start_to_edge)->min_ns == 2400);
+    CHECK(saved.window(Interval::edge_to_enable_end) == nullptr);
+}
+
 TEST_CASE("learn finds the values that our own streams were made with") {
     const Scratch scratch;
     const std::vector<std::tuple<std::string, std::string, std::string, Words, Words>> cases{

@@ -67,9 +67,25 @@ TEST_CASE("a window keeps its typical time while that fits") {
         write_own_file("acx302ak", window);
         CHECK(warnings_of_saving({{key, "{ min_ns = 2400, max_ns = 2600 }", Found{"seen"}}}).empty());
         CHECK(load_panel("my.toml").windows.at(Interval::enable_start_to_edge).typical_ns == 2450);
-        check_says(warnings_of_saving({{key, "{ min_ns = -2600, max_ns = -2400 }", Found{"seen again"}}}),
-                   {"typical_ns in my.toml was 2450", "left out"});
+        const std::string said =
+            warnings_of_saving({{key, "{ min_ns = -2600, max_ns = -2400 }", Found{"seen again"}}});
+        check_says(said, {"typical_ns = 2450", "(seen)", "min_ns = -2600", "(seen again)"});
+        CHECK(std::ranges::count(said, '\n') == 1);
         CHECK(load_panel("my.toml").windows.at(Interval::enable_start_to_edge).typical_ns == -2500);
+    }
+}
+
+TEST_CASE("a pulse that is found by its start loses the end that was found earlier") {
+    const Scratch scratch;
+    const std::string key = "windows.edge_to_enable_end";
+    const std::string note = "found.'" + key + "' = 'the first camera'\n";
+    for (const std::string& window : {key + " = { symbol = 'tdEn', min_ns = 2400, max_ns = 2600 }\n",
+                                      "[" + key + "]\nsymbol = 'tdEn'\nmin_ns = 2400\nmax_ns = 2600\n"}) {
+        write_own_file("acx302ak", note + window);
+        check_says(warnings_of_saving(
+                       {{"windows.enable_start_to_edge", "{ min_ns = 2400, max_ns = 2600 }", Found{"seen"}}}),
+                   {key, "the first camera", "left out"});
+        CHECK(load_panel("my.toml").window(Interval::edge_to_enable_end) == nullptr);
     }
 }
 
@@ -95,6 +111,8 @@ TEST_CASE("a reading is assumed again once a value changes that it rests on") {
     check_says(warnings_of_saving({{"scan.row_lead", "3", Assumed{}}}), {"--redo patches"});
     write_own_file("acx302ak", "");
     CHECK(warnings_of_saving({{"scan.down.first_edge", "falling", Found{"before any card"}}}).empty());
+    write_file("my.toml", load_panel("acx302ak").file.text);
+    CHECK(warnings_of_saving({{"scan.down.first_edge", "falling", Found{"in a full copy"}}}).empty());
 }
 
 TEST_CASE("another file does not replace a finding that has the built-in value") {
@@ -121,8 +139,14 @@ TEST_CASE("a rehearsal says what it is, and passes for no real finding") {
     const Scratch scratch;
     write_own_file("acx306ak", "found.'scan.down.start_pulse' = 'camera'\n");
     const std::string mark = ", in a rehearsal with --simulate and not on a panel";
-    warnings_of_saving({{"scan.down.start_pulse", "high", Found{"a card" + mark}}});
-    CHECK(!has(read_file("my.toml"), "rehearsal"));
+    std::string said;
+    const auto kept = as_rehearsed({{"scan.down.start_pulse", "low", Found{"a card"}},
+                                    {"scan.down.start_pulse", "high", Assumed{}},
+                                    {"scan.row_lead", "2", Found{"a card"}}},
+                                   load_panel("my.toml"), {.warning = listening(said).warning});
+    check_says(said, {"stays \"high\" (camera)"});
+    REQUIRE(kept.size() == 1);
+    CHECK(std::get<Found>(kept.front().standing).evidence == "a card" + mark);
 
     const std::string cards = "paneldrive bringup -p acx306ak --guided --save my.toml ";
     write_own_file("acx306ak", "");
