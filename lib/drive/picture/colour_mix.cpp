@@ -28,7 +28,8 @@ Narrow narrowed(const Wide& wide) {
     return result;
 }
 
-/// Empty unless the exponent is from 2 to 3, as those of displays are.
+}  // namespace
+
 std::optional<kernels::OctaveCurve> octave_curve(double exponent) {
     if (exponent < 2 || exponent > 3) return std::nullopt;
     kernels::OctaveCurve curve;
@@ -56,8 +57,6 @@ std::optional<kernels::OctaveCurve> octave_curve(double exponent) {
     std::ranges::transform(sum, curve.terms.begin(), [](double term) { return static_cast<float>(term); });
     return curve;
 }
-
-}  // namespace
 
 kernels::LightSettings light_settings(const Picture& picture, const DotGrid& grid,
                                       const Rendering& rendering) {

@@ -15,6 +15,9 @@ struct Rendering {
     std::optional<Primaries> panel_primaries;  ///< to map the source's primaries to
 };
 
+/// Empty unless the exponent is from 2 to 3, as those of displays are.
+std::optional<kernels::OctaveCurve> octave_curve(double exponent);
+
 kernels::LightSettings light_settings(const Picture& picture, const DotGrid& grid,
                                       const Rendering& rendering);
 

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <random>
 
+#include "drive/picture/colour_mix.hpp"
 #include "drive/picture/dc_kernel.hpp"
 #include "drive/picture/filter_kernels.hpp"
 #include "drive/picture/light_kernels.hpp"
