@@ -18,13 +18,14 @@ struct LineLimits {
 
 // The limits below are margins around the values of ITU-R BT.470, about as wide as a television's. They were
 // chosen by hand.
-/// Line sync has 4.7 us, and an equalising pulse half of that. Lines may be 6 % beyond those of both rasters.
-constexpr LineLimits television_lines{3.2e-6, 7e-6, 59.5e-6, 68e-6};
+/// Line sync has 4.7 us, and all of blanking 10.9. Lines may be 6 % beyond those of both rasters.
+constexpr LineLimits television_lines{1.9e-6, 9e-6, 59.5e-6, 68e-6};
 constexpr LineLimits any_lines{0, 15e-6, 15e-6, 250e-6};  ///< which are measured only for an error
 constexpr double most_line_drift = 0.04;                  ///< of a line's length, once it is locked
-constexpr double least_broad_pulse_lines = 0.25;          ///< it has 0.43
-constexpr double least_vertical_sync_lines = 0.7;         ///< it has 2.5 or 3, and 7 from Arduino's TVout
-constexpr double most_vertical_sync_lines = 16;
+constexpr double most_width_ratio = 1.4;  ///< between line pulses; an equalising pulse is half as wide
+constexpr double least_broad_pulse_lines = 0.25;   ///< it has 0.43
+constexpr double least_vertical_sync_lines = 0.7;  ///< it has 2.5 or 3, and 7 from Arduino's TVout
+constexpr double most_vertical_sync_lines = 22;    ///< up to the picture; lines without sync look like it
 constexpr double least_field_lines = 240;
 constexpr double most_field_lines = 340;
 constexpr int most_late_lines = 5;                ///< of a vertical sync, as games lengthen a field
@@ -64,11 +65,14 @@ std::vector<VerticalSync> vertical_syncs(const std::vector<SyncPulse>& pulses, d
     return syncs;
 }
 
-std::vector<SyncPulse> line_pulses(std::vector<SyncPulse> pulses, const LineLimits& limits, double rate_hz) {
-    std::erase_if(pulses, [&](const SyncPulse& pulse) {
-        return pulse.width < limits.least_pulse_s * rate_hz || pulse.width > limits.most_pulse_s * rate_hz;
-    });
+std::vector<SyncPulse> with_widths(std::vector<SyncPulse> pulses, double least, double most) {
+    std::erase_if(pulses, [&](const SyncPulse& pulse) { return pulse.width < least || pulse.width > most; });
     return pulses;
+}
+
+/// Leaves out the pulses of vertical sync.
+std::vector<SyncPulse> line_pulses(std::vector<SyncPulse> pulses, double width) {
+    return with_widths(std::move(pulses), width / most_width_ratio, width * most_width_ratio);
 }
 
 /// What the steps between neighbouring samples show.
@@ -171,10 +175,10 @@ public:
         return fmt::format(
             "{}. Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
             "type=s16. It must hold a whole frame, with lines at {:.1f} to {:.1f} kHz, pulses of {:g} to "
-            "{:g} us and "
-            "{} to {} lines in a field; SECAM and the RF of a tape or a disc are not decoded",
+            "{:g} us, {} to {} lines in a field and 1 to {} in its sync; SECAM and the RF of a tape or a "
+            "disc are not decoded",
             measured_, 1e-3 / limits.most_line_s, 1e-3 / limits.least_line_s, limits.least_pulse_s * 1e6,
-            limits.most_pulse_s * 1e6, least_field_lines, most_field_lines);
+            limits.most_pulse_s * 1e6, least_field_lines, most_field_lines, most_vertical_sync_lines);
     }
 
 private:
@@ -184,6 +188,11 @@ private:
         bool is_top = false;  ///< its vertical sync starts with a line, and not in the middle of one
     };
 
+    [[nodiscard]] bool is_on_every_line(const LineRun& run) const {
+        constexpr double all_lines = 0.95;  // but for those around vertical sync
+        return static_cast<double>(run.starts.size()) * run.period > all_lines * trace_.length();
+    }
+
     /// The most pulses at regular distances, with either polarity and with the depths that sync can have in
     /// a bright picture and in a black one. A white bar is regular too, but is not on every line.
     [[nodiscard]] std::pair<LineRun, float> longest_run(const LineLimits& limits) const {
@@ -191,40 +200,47 @@ private:
         std::pair<LineRun, float> best;  // with its sign
         for (const float part : {0.25F, 0.35F, 0.6F, 1.0F, 0.14F}) {
             for (const float sign : {1.0F, -1.0F}) {
-                LineRun run =
-                    regular_pulses(line_pulses(trace_.pulses({sign, part * range}), limits, rate_hz_),
-                                   limits.least_line_s * rate_hz_, limits.most_line_s * rate_hz_);
+                const auto regular = [&](const std::vector<SyncPulse>& pulses) {
+                    return regular_pulses(pulses, limits.least_line_s * rate_hz_,
+                                          limits.most_line_s * rate_hz_);
+                };
+                const std::vector<SyncPulse> pulses =
+                    with_widths(trace_.pulses({sign, part * range}), limits.least_pulse_s * rate_hz_,
+                                limits.most_pulse_s * rate_hz_);
+                LineRun run = regular(line_pulses(pulses, regular(pulses).width));
                 if (run.depth > 0 &&
                     run.starts.size() > std::max(least_lines_to_lock, best.first.starts.size()))
                     best = {std::move(run), sign};
             }
-            constexpr double all_lines = 0.95;  // but for those around vertical sync
-            if (static_cast<double>(best.first.starts.size()) * best.first.period >
-                all_lines * trace_.length())
-                break;
+            if (is_on_every_line(best.first)) break;
         }
         return best;
     }
 
-    /// Empty without line sync.
-    std::optional<CompositeLock> measure_syncs(const LineLimits& limits, double first_sample) {
-        const auto [run, sign] = longest_run(limits);
+    std::optional<CompositeLock> find_lock(SampleWindow& samples, bool /*has_ended*/) override {
+        auto [run, sign] = longest_run(television_lines);
+        bool is_television = true;
+        if (!is_on_every_line(run)) {  // it may be a white bar, opposite a sync that no television takes
+            const auto [other, other_sign] = longest_run(any_lines);
+            const double pulse_s = other.width / rate_hz_;
+            const bool is_odd =
+                pulse_s < television_lines.least_pulse_s || pulse_s > television_lines.most_pulse_s;
+            if (run.starts.empty() || (is_odd && other_sign != sign && is_on_every_line(other))) {
+                run = other;
+                sign = other_sign;
+                is_television = false;
+            }
+        }
         if (run.starts.empty()) return std::nullopt;
-        CompositeLock lock = measure_fields(trace_.pulses({sign, run.depth}), run, first_sample);
+        CompositeLock lock =
+            measure_fields(trace_.pulses({sign, run.depth}), run, static_cast<double>(samples.begin()));
         lock.shape = {sign, run.depth};
         lock.line_s = line_s_to_count(run.period / rate_hz_, lock.raster().line_s);
         note_syncs(run, lock.field_lines);
-        return lock;
-    }
-
-    std::optional<CompositeLock> find_lock(SampleWindow& samples, bool /*has_ended*/) override {
-        const auto first = static_cast<double>(samples.begin());
-        const std::optional<CompositeLock> lock = measure_syncs(television_lines, first);
-        if (!lock && !has_counted_lines_) measure_syncs(any_lines, first);
-        if (!lock || !is_television_field(lock->field_lines)) return std::nullopt;
-        const SampleSteps steps = measure_steps(samples, lock->next_sync + 100 * lock->period, lock->period);
+        if (!is_television || !is_television_field(lock.field_lines)) return std::nullopt;
+        const SampleSteps steps = measure_steps(samples, lock.next_sync + 100 * lock.period, lock.period);
         levels_.code_step = steps.least;
-        return steps.wrap_around ? std::nullopt : lock;
+        return steps.wrap_around ? std::nullopt : std::optional(lock);
     }
 
     /// Like a television, this takes sync for weak when the picture is too bright by it. That fades over some
@@ -254,7 +270,7 @@ private:
         const long half_lines_late = std::lround(2 * (sync - lock.next_sync) / lock.period);
         if (std::abs(half_lines_late) > 2L * most_late_lines || half_lines_late % 2 != 0) return std::nullopt;
 
-        const std::vector<SyncPulse> pulses = line_pulses(all_pulses, television_lines, rate_hz_);
+        const std::vector<SyncPulse> pulses = line_pulses(all_pulses, lock.pulse_lines * lock.period);
         const double earliest = sync + (raster.lines_to_picture - 0.25) * lock.period;
         const auto pulse = std::ranges::lower_bound(pulses, earliest, {}, &SyncPulse::start);
         if (pulse == pulses.end()) return std::nullopt;
@@ -274,8 +290,7 @@ private:
         return FoundField{{.raster = &raster,
                            .lines = std::move(*lines),
                            .sign = lock.shape.sign,
-                           .pulse_s = lock.pulse_lines * raster.line_s,
-                           .has_odd_length = 2 * lock.field_lines != raster.frame_lines},
+                           .pulse_s = lock.pulse_lines * raster.line_s},
                           sync,
                           first - earliest < lock.period / 2};
     }
@@ -293,8 +308,7 @@ private:
         if (!has_started_ && is_secam(samples, fields.front())) {
             fail(
                 "found no video of NTSC or PAL in {}: at this rate and type it is SECAM. {}. Like the RF of "
-                "a "
-                "tape, SECAM is not decoded; make a video of it with another program",
+                "a tape, SECAM is not decoded; make a video of it with another program",
                 samples.input().name, measured_);
         }
         has_started_ = true;

@@ -59,7 +59,6 @@ protected:
     double rate_hz_;
     SyncTrace trace_;
     std::string measured_ = "It has no regular line sync";
-    bool has_counted_lines_ = false;  ///< and so `measured_` is complete
 
 private:
     /// Searches `trace_`, which starts with the first sample. `has_ended` if the input ends within it.
@@ -69,6 +68,7 @@ private:
 
     LockRules rules_;
     std::optional<Lock> lock_;
+    bool has_counted_lines_ = false;  ///< and so `measured_` is complete
 };
 
 }  // namespace paneldrive

@@ -15,8 +15,7 @@ constexpr double burst_s = 2.2e-6;
 constexpr double pulse_edge_s = 0.3e-6;  ///< of which the windows keep clear, if sync is short or long
 
 // These limits were chosen by hand.
-constexpr double standard_count_cycles = 0.05;  ///< a line this near to the standard's count has that count
-constexpr double exact_count_cycles = 0.004;    ///< the same for odd fields, which come from no tape
+constexpr double standard_count_cycles = 0.05;  ///< a line this near to the standard's count may have it
 constexpr float least_burst_agreement = 0.5F;   ///< 1 if all bursts turn alike, and near 0 for noise
 constexpr double least_line_burst = 0.4;        ///< of the field's usual burst; below it is a dropout
 constexpr double least_jitter_ratio = 1.5;      ///< of the noise in angle to that in length; 1 without jitter
@@ -83,7 +82,7 @@ bool is_nearer_to(double other_hz, SampleWindow& samples, const TelevisionField&
 
 /// Sets the cycles in a line and the first sign of V. False if the bursts do not turn as the system's do.
 bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, double standard_cycles,
-                  double tolerance_cycles, Subcarrier& carrier) {
+                  Subcarrier& carrier) {
     const bool alternates = carrier.system->alternates;
     Phasor turn = 0;
     float power = 0;
@@ -94,11 +93,12 @@ bool count_cycles(const std::vector<Phasor>& bursts, double cycles_by_clock, dou
         power += std::norm(bursts[line]);
     }
     // The bursts tell only a fraction of a cycle. Game consoles keep the standard's frequency but not its
-    // count, so for them the whole cycles come from the clock.
+    // count, so the whole cycles come from the clock if that fits the fraction better.
     const double fraction = std::arg(turn) / full_turn;
     const double ambiguity = alternates ? 0.5 : 1;
+    const auto misfit = [&](double cycles) { return std::abs(std::remainder(cycles - fraction, ambiguity)); };
     const bool is_standard =
-        std::abs(std::remainder(standard_cycles - fraction, ambiguity)) < tolerance_cycles;
+        misfit(standard_cycles) < std::min(standard_count_cycles, misfit(cycles_by_clock));
     const double steps =
         std::round(((is_standard ? standard_cycles : cycles_by_clock) - fraction) / ambiguity);
     carrier.cycles_a_line = fraction + steps * ambiguity;
@@ -154,9 +154,10 @@ void steady_phases(const LineRun& lines, Subcarrier& carrier) {
 }  // namespace
 
 PorchLevels measure_porch_levels(SampleWindow& samples, const TelevisionField& field) {
-    const double tip_length_s = std::clamp(2 * (field.pulse_s - pulse_edge_s - tip_centre_s), 1e-6, tip_s);
+    const double centre_s = std::min(tip_centre_s, field.pulse_s / 2);
+    const double length_s = std::clamp(field.pulse_s - 2 * pulse_edge_s, 1e-6, tip_s);
     PorchLevels levels;
-    for (const Phasor tip : measure_tones(samples, field, tip_centre_s, tip_length_s, 0))
+    for (const Phasor tip : measure_tones(samples, field, centre_s, length_s, 0))
         levels.tips.push_back(tip.real());
     for (const Phasor blanking : measure_tones(samples, field, porch_centre_s(field), burst_s, 0))
         levels.blankings.push_back(blanking.real());
@@ -177,8 +178,7 @@ std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const Televisio
                        .phases = measure_tones(samples, field, porch_centre_s(field), burst_s, tone_hz)};
     carrier.burst_amplitude = usual_amplitude(carrier.phases);
     if (carrier.burst_amplitude <= least_amplitude ||
-        !count_cycles(carrier.phases, cycles_by_clock, tone_hz * field.raster->line_s,
-                      field.has_odd_length ? exact_count_cycles : standard_count_cycles, carrier))
+        !count_cycles(carrier.phases, cycles_by_clock, tone_hz * field.raster->line_s, carrier))
         return std::nullopt;
     const double late_cycles = (porch_centre_s(field) - burst_centre_s) * tone_hz;
     // NTSC's burst lies at 180 degrees from U, and PAL's at 135 towards the line's V.

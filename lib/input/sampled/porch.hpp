@@ -12,9 +12,8 @@ namespace paneldrive {
 struct TelevisionField {
     const Raster* raster = nullptr;
     LineRun lines;
-    float sign = 1;               ///< -1 for inverted video
-    double pulse_s = 4.7e-6;      ///< of line sync, by the video's own clock
-    bool has_odd_length = false;  ///< it is not half of the raster's frame
+    float sign = 1;           ///< -1 for inverted video
+    double pulse_s = 4.7e-6;  ///< of line sync, by the video's own clock
 
     /// By the video's own clock.
     [[nodiscard]] double samples_in(double seconds) const { return seconds * lines.period / raster->line_s; }

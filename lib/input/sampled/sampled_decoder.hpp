@@ -13,6 +13,7 @@ struct SampledFrame {
     double samples = 0;          ///< from there to the next frame's
     double seconds = 0;          ///< the same by the video's standard, whatever the error of the clocks
     std::string description;     ///< such as "PAL, 576i"
+    std::string warning{};       ///< follows the name of the input
     bool is_widescreen = false;  ///< the whole picture is 16:9, whatever sample aspect it has been given
 };
 

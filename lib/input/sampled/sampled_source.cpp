@@ -94,6 +94,7 @@ public:
         if (found_ && found_->start < due_ + frame_samples_ / 2) {
             if (found_->start > due_ + nearly_whole * frame_samples_) warn_of_lost_sync();
             SampledFrame frame = *std::exchange(found_, std::nullopt);
+            if (!frame.warning.empty()) caller_.warning(fmt::format("{} {}", track_.name, frame.warning));
             due_ = frame.start;
             frame_samples_ = frame.samples;
             frame_s_ = frame.seconds;

@@ -48,7 +48,7 @@ struct VgaLock {
 };
 
 constexpr LockRules vga_rules{.sync_channel = horizontal_sync_channel,
-                              .trace_step_s = 0.2e-6,
+                              .trace_step_s = 0.085e-6,  // 1080p has pulses of 0.3 us
                               .search_step_s = 0.008,
                               .longest_field_s = 0.023,
                               .kept_lines = 1.5,
@@ -63,8 +63,7 @@ public:
         return measured_ +
                ". Check the rate and the type, and give them as in --input-option rate=100M --input-option "
                "type=u8. It must hold a whole frame near a mode of 400, 480, 576 or 600 rows at 50 to 85 Hz, "
-               "in the channels red, "
-               "green, blue, horizontal sync and vertical sync";
+               "in the channels red, green, blue, horizontal sync and vertical sync";
     }
 
 private:
@@ -148,6 +147,10 @@ private:
         frame.description = fmt::format(
             "{}x{} at {:.0f} Hz{}", frame.picture->width, frame.picture->height, 1 / frame.seconds,
             maker_->white() > 0 ? fmt::format(" with white={:.3g}", maker_->white()) : "");
+        if (!maker_->shows_all())
+            frame.warning =
+                "has light outside its picture, which is taken for a ghost or crosstalk and cut off. Check "
+                "the cable and its 75 ohm termination";
         lock.is_lost = false;
         lock.period = lines->period;
         lock.shape.depth = lines->depth;

@@ -7,38 +7,35 @@ namespace paneldrive {
 namespace {
 
 // These limits were chosen by hand, on synthetic video only.
-constexpr float least_lit_noises = 8;     ///< standard deviations above black
-constexpr float least_lit_white = 0.25F;  ///< of white
-constexpr float least_dim_white =
-    0.04F;                           ///< what is dimmer than lit may be a ghost, so it only moves the picture
-constexpr float flatness = 0.02F;    ///< of a row's peak, beside the noise
-constexpr float near_peak = 0.7F;    ///< a flat area this bright may be the white of a ringing peak
-constexpr float near_white = 0.9F;   ///< of the white so far; a dimmer area is not looked at
-constexpr float same_white = 0.01F;  ///< areas that differ by less have one level
+constexpr float least_lit_noises = 8;  ///< standard deviations above black
+constexpr float most_ghost = 0.25F;    ///< of the brightest pixel in its line
+constexpr float least_dim_white = 0.04F;
+constexpr float most_blur = 0.75F;   ///< of the light in a column beside it
+constexpr int crosstalk_clocks = 6;  ///< around the pulse of horizontal sync
+// A column or a line is lit by two bright pixels or by 16 dim ones. Fewer may be a spike.
+constexpr int bright_pixel_votes = 8;
+constexpr int least_votes = 16;
+constexpr float flatness = 0.02F;       ///< of a row's peak, beside the noise
+constexpr float near_peak = 0.7F;       ///< a flat area this bright may be the white of a ringing peak
+constexpr float near_white = 0.9F;      ///< of the white so far; a dimmer area is not looked at
+constexpr float same_white = 0.01F;     ///< areas that differ by less have one level
 constexpr float most_overshoot = 1.3F;  ///< a peak beyond this times the white so far is no ringing
 
-/// Of a column or a line. One pixel alone may be a spike.
-bool is_lit_place(int lit_pixels) {
-    return lit_pixels >= 2;
-}
-
 /// From the first lit place to the end of the last. Its end comes first if there is none.
-std::pair<int, int> lit_span(const std::vector<int>& lit_counts) {
-    return {std::ranges::find_if(lit_counts, is_lit_place) - lit_counts.begin(),
-            lit_counts.rend() - std::find_if(lit_counts.rbegin(), lit_counts.rend(), is_lit_place)};
+std::pair<int, int> lit_span(const std::vector<int>& votes) {
+    const auto is_lit = [](int count) { return count >= least_votes; };
+    return {std::ranges::find_if(votes, is_lit) - votes.begin(),
+            votes.rend() - std::find_if(votes.rbegin(), votes.rend(), is_lit)};
 }
 
-/// The least move of the shown part that takes in every lit place. If they do not fit, it grows or stays.
-VgaAxis taking_in(std::pair<int, int> lit, VgaAxis axis, int blur, bool may_grow) {
+/// Moves the shown part as little as takes in every lit place. False if they do not fit and it may not grow.
+bool take_in(std::pair<int, int> lit, VgaAxis& axis, bool may_grow) {
     const auto [first_lit, end_of_lit] = lit;
-    if (end_of_lit <= first_lit) return axis;
-    if (end_of_lit - first_lit > axis.shown + blur) {
-        if (!may_grow) return axis;
-        axis.shown = end_of_lit - first_lit;
-    }
-    const auto [least, most] = std::minmax({end_of_lit - axis.shown, first_lit});
-    axis.first = std::clamp(axis.first, least, most);
-    return axis;
+    if (end_of_lit <= first_lit) return true;
+    if (end_of_lit - first_lit > axis.shown && !may_grow) return false;
+    axis.shown = std::max(axis.shown, end_of_lit - first_lit);
+    axis.first = std::clamp(axis.first, end_of_lit - axis.shown, first_lit);
+    return true;
 }
 
 }  // namespace
@@ -59,6 +56,13 @@ bool VgaPictureMaker::is_for(const VgaMode& likeliest) const {
 
 const float* VgaPictureMaker::row(int colour, int line) const {
     return &pixels_[(colour * down_.total + line) * stride_];
+}
+
+/// Above black.
+float VgaPictureMaker::peak_of(std::size_t row_index) const {
+    const float* levels = &pixels_[row_index * stride_];
+    const float black = blacks_[row_index];
+    return std::reduce(levels, levels + across_.total, black, std::ranges::max) - black;
 }
 
 void VgaPictureMaker::read_pixels(SampleWindow& samples, const LineRun& lines) {
@@ -100,7 +104,7 @@ void VgaPictureMaker::find_white(float noise) {
     for (std::size_t index = 0; index < blacks_.size(); ++index) {
         const float* levels = &pixels_[index * stride_];
         const float black = blacks_[index];
-        peaks.push_back(std::reduce(levels, levels + across_.total, black, std::ranges::max) - black);
+        peaks.push_back(peak_of(index));
         const float tolerance = 3 * noise + flatness * peaks.back();
         const float least =
             black + std::max({near_peak * peaks.back(), near_white * white_, least_lit_noises * noise});
@@ -124,27 +128,66 @@ void VgaPictureMaker::find_white(float noise) {
     if (found > least_lit_noises * noise && found > (1 + same_white) * white_) white_ = found;
 }
 
-/// Computers differ in their porches.
-void VgaPictureMaker::find_place(float least_lit, bool may_grow) {
+/// The columns that are shown, if those by which `lit` is wider only fade out. Or else all of `lit`.
+std::pair<int, int> VgaPictureMaker::without_blur(std::pair<int, int> lit, int most_clocks) const {
+    const auto light = [&](int x) {
+        float sum = 0;
+        for (std::size_t index = 0; index < blacks_.size(); ++index)
+            sum += std::abs(pixels_[index * stride_ + x] - blacks_[index]);
+        return sum;
+    };
+    const auto fading = [&](int x, int inwards) {
+        return light(x) / std::max(light(x + inwards), light(x + 2 * inwards));
+    };
+    auto [left, right] = lit;
+    if (right - left > across_.shown + most_clocks) return lit;
+    while (right - left > across_.shown) {
+        const float at_left = fading(left, 1);
+        const float at_right = fading(right - 1, -1);
+        if (std::min(at_left, at_right) > most_blur) return lit;
+        if (at_left < at_right)
+            ++left;
+        else
+            --right;
+    }
+    return {left, right};
+}
+
+/// Computers differ in their porches. What may be a ghost in a cable only moves the picture, and all else can
+/// also grow it. False if something is left out.
+bool VgaPictureMaker::find_place(Ghosts ghosts) {
     std::vector<int> in_columns(across_.total);
     std::vector<int> in_lines(down_.total);
-    for (int colour = 0; colour < 3; ++colour) {
-        for (int line = 0; line < down_.total; ++line) {
+    const int first_clear = across_.sync + crosstalk_clocks;
+    const int end_of_clear = across_.total - crosstalk_clocks / 2;
+    const float least_bright = std::max(most_ghost * white_, least_dim_);
+    for (int line = 0; line < down_.total; ++line) {
+        float peak = 0;
+        for (int colour = 0; colour < 3 && ghosts == Ghosts::ignored; ++colour)
+            peak = std::max(peak, peak_of(colour * down_.total + line));
+        const float least_dim = std::max(most_ghost * peak, least_dim_);
+        for (int colour = 0; colour < 3; ++colour) {
             const float* levels = row(colour, line);
-            const float least = blacks_[colour * down_.total + line] + least_lit;
-            int lit = 0;
-            for (std::size_t x = 0; x < in_columns.size(); ++x) {
-                in_columns[x] += levels[x] > least ? 1 : 0;
-                lit += levels[x] > least ? 1 : 0;
+            const float black = blacks_[colour * down_.total + line];
+            int in_line = 0;
+            for (int x = 0; x < across_.total; ++x) {
+                const float level = levels[x] - black;
+                const bool is_dim = level > least_dim && x >= first_clear && x < end_of_clear;
+                const int votes = level > least_bright ? bright_pixel_votes : static_cast<int>(is_dim);
+                in_columns[x] += votes;
+                in_line += votes;
             }
-            in_lines[line] += lit;
+            in_lines[line] += in_line;
         }
     }
     const auto [left, right] = lit_span(in_columns);
-    const bool grows = may_grow && left >= across_.sync;  // what reaches into the pulse is noise or crosstalk
-    if (grows) lit_part_ = std::max(lit_part_, 1.0 * (right - left) / across_.total);
-    across_ = taking_in({left, right}, across_, vga_blur_clocks, grows);
-    down_ = taking_in(lit_span(in_lines), down_, 0, grows);
+    // What reaches the pulse is noise or crosstalk.
+    const bool may_grow = ghosts == Ghosts::ignored && left >= first_clear;
+    if (may_grow) lit_part_ = std::max(lit_part_, 1.0 * (right - left) / across_.total);
+    const int blur_clocks = may_grow ? vga_blur_clocks : 2 * vga_blur_clocks;  // a lower level is wider
+    const bool fits_across = take_in(without_blur({left, right}, blur_clocks), across_, may_grow);
+    const bool fits_down = take_in(lit_span(in_lines), down_, may_grow);
+    return fits_across && fits_down;
 }
 
 int VgaPictureMaker::count_lit_outside() const {
@@ -174,15 +217,16 @@ void VgaPictureMaker::adjust(SampleWindow& samples, const LineRun& lines, const 
     const float noise = measure_noise();
     const float last_white = white_;
     if (!is_white_given_) find_white(noise);
-    if (least_lit_white * white_ >
-        last_white) {  // what seemed lit may have been crosstalk in a black picture
+    // What seemed lit may have been crosstalk in a black picture.
+    if (most_ghost * white_ > last_white) {
         across_ = mode.across;
         down_ = mode.down;
         lit_part_ = 0;
     }
     least_dim_ = std::max(least_dim_white * white_, least_lit_noises * noise);
-    find_place(std::max(least_lit_white * white_, least_dim_), true);
-    if (count_lit_outside() > 0) find_place(least_dim_, false);
+    find_place(Ghosts::ignored);
+    shows_all_ = true;
+    if (count_lit_outside() > 0) shows_all_ = find_place(Ghosts::counted);
     lit_outside_ = count_lit_outside();
 }
 

@@ -15,15 +15,21 @@ public:
     [[nodiscard]] bool is_for(const VgaMode& likeliest) const;
     /// Above black; 0 while all has been black.
     [[nodiscard]] float white() const { return white_; }
+    /// False if the last picture left out light that it took for a ghost or a spike.
+    [[nodiscard]] bool shows_all() const { return shows_all_; }
     /// `lines` are all those of a frame, from its vertical sync on.
     av::Owned<AVFrame> make(SampleWindow& samples, const LineRun& lines);
 
 private:
+    enum class Ghosts { ignored, counted };
+
     void adjust(SampleWindow& samples, const LineRun& lines, const ClockTones& tones);
     void read_pixels(SampleWindow& samples, const LineRun& lines);
     [[nodiscard]] float measure_noise() const;
     void find_white(float noise);
-    void find_place(float least_lit, bool may_grow);
+    bool find_place(Ghosts ghosts);
+    [[nodiscard]] std::pair<int, int> without_blur(std::pair<int, int> lit, int most_clocks) const;
+    [[nodiscard]] float peak_of(std::size_t row_index) const;
     [[nodiscard]] int count_lit_outside() const;
     [[nodiscard]] const float* row(int colour, int line) const;
 
@@ -40,6 +46,7 @@ private:
     double lit_part_ = 0;  ///< of a line: the widest so far
     float least_dim_ = 0;  ///< above black, to count as lit
     int lit_outside_ = 0;  ///< pixels that the last adjustment left out, such as spikes and blur
+    bool shows_all_ = true;
     int frames_ = 0;
 };
 

@@ -156,6 +156,14 @@ TEST_CASE("the composite video of real machines comes back") {
               .vertical = flat,
               .vertical_lines = 6.1,
               .lines_restart = true}},
+             {"PAL whose lines are half a cycle too long",
+              {.line_us = 284.25 / 4.43361875,
+              .field_lines = {312.5},
+              .carrier_hz = pal_carrier_hz,
+              .is_pal = true}},
+             {"a flat vertical sync that fills the blanking", {.vertical = flat, .vertical_lines = 20}},
+             {"short line pulses", {.pulse_us = 2.2}},
+             {"long line pulses", {.pulse_us = 7.6}},
              {"a start within a long vertical sync", {.vertical_lines = 10, .first_line = 4.3}}}) {
         const std::string which = name;
         INFO(which);
@@ -172,6 +180,11 @@ TEST_CASE("a dropout does not pass for a vertical sync") {
         write_samples<std::uint8_t>("home.u8", levels);
         check_home_bars(DecodedVideo("home.u8", "composite", {"rate=13.5M"}), video);
     }
+}
+
+TEST_CASE("a white bar does not pass for sync, when the true one is too long") {
+    const Scratch scratch;
+    check_says(error_of([] { decode_home({.pulse_us = 10}); }), {"no video", "15.6", "and 312 lines"});
 }
 
 HomeVideo random_home_video(Dice& dice) {

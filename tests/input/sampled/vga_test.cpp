@@ -168,6 +168,53 @@ TEST_CASE("no frame loses what is lit, when a picture lights its borders late") 
     }
 }
 
+TEST_CASE("a dim border and one column too many are shown, and a ghost is cut off with a warning") {
+    const Scratch scratch;
+    constexpr Modeline with_border{25.175e6, {656, 664, 760, 800}, {496, 498, 500, 525}};
+    constexpr Modeline one_more{25.175e6, {641, 656, 752, 800}, {480, 490, 492, 525}};
+    const VgaPainter dim_border = [](const Modeline& mode, int x, int y, int colour) {
+        return x < 8 || y < 8 || x >= 648 || y >= 488 ? 0.1F : desktop_level(mode, x, y, colour);
+    };
+    constexpr double rate_hz = 60e6;
+    for (const auto& [mode, paint] :
+         {std::pair(with_border, dim_border), std::pair(one_more, VgaPainter(desktop_level))}) {
+        const DecodedVideo decoded =
+            decode_vga(vga_samples(mode, {.rate_hz = rate_hz}, 1.15, paint), rate_hz);
+        CHECK(worst_desktop_error(decoded, mode, 1, paint) < 4);
+        CHECK(decoded.warnings.empty());
+    }
+
+    VideoLevels video = vga_samples(modeline_vga, {.rate_hz = rate_hz}, 1.15);
+    constexpr std::size_t echo = 5 * 20;  // eight pixels
+    for (std::size_t i = video.size() - 1; i >= echo; --i)
+        if (i % 5 < 3) video[i] += 0.1F * video[i - echo];
+    const DecodedVideo decoded = decode_vga(video, rate_hz);
+    CHECK(decoded.facts.width == 640);
+    REQUIRE(decoded.warnings.size() == 1);
+    check_says(decoded.warnings[0], {"ghost", "cut off"});
+}
+
+TEST_CASE("crosstalk from sync does not grow the picture, and composite sync serves as horizontal sync") {
+    const Scratch scratch;
+    VideoLevels video = vga_samples(modeline_vga, {.rate_hz = 60e6}, 1.15);
+    for (std::size_t i = 0; i + 20 < video.size(); i += 5) {
+        const float step = video[i + 18] - video[i + 3];
+        for (std::size_t colour = 0; colour < 3; ++colour) video[i + 15 + colour] += 0.1F * step;
+        if (video[i + 4] == 0) video[i + 3] = 0.9F - video[i + 3];
+    }
+    const DecodedVideo decoded = decode_vga(video, 60e6);
+    CHECK(worst_desktop_error(decoded, modeline_vga) < 4);
+    CHECK(decoded.warnings.empty());
+}
+
+TEST_CASE("the refusal of 1080p, whose pulses are very short, gives its rates") {
+    const Scratch scratch;
+    constexpr Modeline full_hd{
+        148.5e6 / 4, {480, 502, 513, 550}, {1080, 1084, 1089, 1125}};  // CEA-861, in fours
+    check_says(error_of([&] { decode_vga(vga_samples(full_hd, {.rate_hz = 50e6}, 1.15), 50e6); }),
+               {"67.50 kHz", "60.0 Hz and 1125 lines"});
+}
+
 TEST_CASE("the width of a picture with few edges helps to tell its clocks") {
     const Scratch scratch;
     constexpr Modeline short_lines{25.175e6, {640, 660, 755, 794}, {480, 494, 496, 528}};
