@@ -287,9 +287,9 @@ TEST_CASE("each frame of DV has its own shape, unless the container gives one to
     const std::string frames = "-f lavfi -i color=s=720x576:r=25:d=0.08 -pix_fmt yuv420p -aspect 4:3 a.dv ";
     ffmpeg(frames + "-pix_fmt yuv420p -aspect 16:9 b.dv");
     write_file("mixed.dv", read_file("a.dv") + read_file("b.dv"));
-    ffmpeg(
-        "-i mixed.dv -i a.dv -map 0:v -c copy mixed.avi -map 0:v -c copy mixed.mov -map 1:v -c copy -aspect "
-        "16:9 wide.mov");
+    // FFmpeg 7 takes DV's time base for its rate, which MOV refuses.
+    ffmpeg("-i mixed.dv -c copy -r 25 mixed.avi -c copy -r 25 mixed.mov");
+    ffmpeg("-i a.dv -c copy -r 25 -aspect 16:9 wide.mov");
     for (const char* name : {"mixed.dv", "mixed.avi", "mixed.mov"}) {
         const DecodedVideo decoded(name, "", {});
         CHECK(shape_of(decoded) == doctest::Approx(4.0 / 3));
