@@ -48,7 +48,7 @@ struct PulsePlace {
 PulsePlace place_field_pulse(const SampledWindows& windows, const LinePlan& line, std::int64_t vst_lead) {
     using enum Interval;
     PulsePlace place;
-    const SampleWindow width = windows.get(field_width, 1);
+    const SampleCounts width = windows.get(field_width, 1);
     SampleSpan pulse{line.precharge[0].start, line.precharge[0].start + width.best};
     if (const auto to_vst = windows.find(field_end_to_vst)) {
         place.start_line =
@@ -234,8 +234,8 @@ std::vector<Line> order_lines(const Panel& panel, const Mode& mode, const Plan& 
 
 void solve_fields(const Panel& panel, const Mode& mode, const SampledWindows& windows, Plan& plan) {
     const LinePlan& line = plan.line;
-    const SampleWindow setup = windows.get(Interval::vst_setup, 1);
-    const SampleWindow hold = windows.get(Interval::vst_hold, -line.samples);  // it must last until edge 0
+    const SampleCounts setup = windows.get(Interval::vst_setup, 1);
+    const SampleCounts hold = windows.get(Interval::vst_hold, -line.samples);  // it must last until edge 0
     if (setup.best >= 2 * line.samples) windows.refuse(Interval::vst_setup, "is longer than a VCK period");
     if (hold.best >= 2 * line.samples) windows.refuse(Interval::vst_hold, "is longer than a VCK period");
 

@@ -56,8 +56,8 @@ std::optional<std::int64_t> tie_hst_to_precharge(const SampledWindows& windows, 
 LinePlan solve_with_clock(const Panel& panel, const Mode& mode, const Drive& drive,
                           const SampledWindows& windows, LinePlan line) {
     const std::int64_t half = line.half_period;
-    const SampleWindow setup = windows.get(Interval::hst_setup, 1);
-    const SampleWindow hold = windows.get(Interval::hst_hold, -half);  // it must last until edge 0
+    const SampleCounts setup = windows.get(Interval::hst_setup, 1);
+    const SampleCounts hold = windows.get(Interval::hst_hold, -half);  // it must last until edge 0
     if (setup.least >= 2 * half) windows.refuse(Interval::hst_setup, "is longer than an HCK period");
     if (hold.least >= 2 * half) windows.refuse(Interval::hst_hold, "is longer than an HCK period");
     line.hst_setup = std::min(setup.best, 2 * half - 1);

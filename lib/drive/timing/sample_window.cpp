@@ -5,15 +5,15 @@
 
 namespace paneldrive {
 
-std::optional<SampleWindow> SampledWindows::find(Interval interval, std::int64_t least) const {
+std::optional<SampleCounts> SampledWindows::find(Interval interval, std::int64_t least) const {
     if (panel_->window(interval) == nullptr) return std::nullopt;
     return get(interval, least);
 }
 
-SampleWindow SampledWindows::get(Interval interval, std::int64_t least) const {
+SampleCounts SampledWindows::get(Interval interval, std::int64_t least) const {
     constexpr double rounding = 1e-9;
     const Window& window = panel_->windows.at(interval);
-    SampleWindow result;
+    SampleCounts result;
     result.least = std::llround(std::ceil(samples_in(window.min_ns) - rounding));
     result.most = std::llround(std::floor(std::min(samples_in(window.max_ns), 1e12) + rounding));
     if (result.least > result.most)

@@ -16,7 +16,7 @@ public:
 };
 
 /// The whole numbers of samples that lie in a window.
-struct SampleWindow {
+struct SampleCounts {
     std::int64_t least = 0;
     std::int64_t best = 0;  ///< the nearest to the typical time
     std::int64_t most = 0;
@@ -28,9 +28,9 @@ public:
     SampledWindows(const Panel& panel, std::int64_t rate_hz) : panel_(&panel), rate_hz_(rate_hz) {}
 
     /// Empty if the panel has no such window. Throws Unsolvable if no count of at least `least` is in it.
-    [[nodiscard]] std::optional<SampleWindow> find(Interval interval, std::int64_t least = INT32_MIN) const;
+    [[nodiscard]] std::optional<SampleCounts> find(Interval interval, std::int64_t least = INT32_MIN) const;
     /// For a window that every valid panel has where this is called.
-    [[nodiscard]] SampleWindow get(Interval interval, std::int64_t least = INT32_MIN) const;
+    [[nodiscard]] SampleCounts get(Interval interval, std::int64_t least = INT32_MIN) const;
     [[noreturn]] void refuse(Interval interval, std::string_view reason) const;
 
     [[nodiscard]] double samples_in(double ns) const { return ns * static_cast<double>(rate_hz_) / 1e9; }
