@@ -193,8 +193,7 @@ OptionGroup input_group(StreamArguments& arguments) {
          list_option(
              "--input-option", "KEY=VALUE",
              "An option of that format, such as rate=13.5M, type=s16 or channels=CH2 for sampled video, and "
-             "video_size=640x480, pixel_format=rgb24 or "
-             "framerate=30 for FFmpeg. May be repeated.",
+             "video_size=640x480, pixel_format=rgb24 or framerate=30 for FFmpeg. May be repeated.",
              options.input_options, false)}};
 }
 

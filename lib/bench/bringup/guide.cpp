@@ -371,8 +371,7 @@ private:
             fail(
                 "the cards do not explain this picture, so what they read stays assumed. If two rulers stay "
                 "one apart, the bezel is uneven or a clock phase is wrong, which `paneldrive learn` finds. "
-                "For "
-                "other symptoms, see first-picture.md of the manual");
+                "For other symptoms, see first-picture.md of the manual");
         }
         bench_->say("Then nothing that the cards read counts as found, and they come once more.");
     }

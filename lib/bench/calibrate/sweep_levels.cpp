@@ -168,9 +168,8 @@ void require_steady_black(const FoundSweep& sweep, const std::vector<StepLevel>&
         if (drift <= most_drift * sweep.mark_height + most_deviations * each.noise) continue;
         fail(
             "its black moves by {:.2g} % of white, so it is AC-coupled, the room's light changes, rows "
-            "without "
-            "times were lost, or the backlight flickers slowly; shield the sensor, log the times, feed the "
-            "backlight with steady DC, and {}",
+            "without times were lost, or the backlight flickers slowly; shield the sensor, log the times, "
+            "feed the backlight with steady DC, and {}",
             100 * drift / sweep.mark_height, coupling_remedy);
     }
 }

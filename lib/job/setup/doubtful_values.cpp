@@ -44,9 +44,8 @@ void warn_of_opposite_polarities(const Job& job, const Mode& mode, const Caller&
         if (rival.empty() || !job.panel.is_assumed(key)) return;
         once.warning(fmt::format(
             "{0} is only assumed to be active {1} in {2} with {3} scan, but {4} was found to be {5}, and a "
-            "wrong "
-            "polarity can harm the panel. Give the -m, --scan-h and --scan-v with which that was found, or "
-            "find {6} with `learn` or `bringup --guided`, or try --set {6}={5}",
+            "wrong polarity can harm the panel. Give the -m, --scan-h and --scan-v with which that was "
+            "found, or find {6} with `learn` or `bringup --guided`, or try --set {6}={5}",
             job.panel.pin(pin), level_word(rule.pulse_high), mode.name, direction_spelling.name(direction),
             rival, level_word(!rule.pulse_high), key));
     };
