@@ -280,10 +280,11 @@ void refuse_nearer_guess(const DriverCapture& capture, const DriverGuess& stated
     using enum Role;
     const Panel& given = *capture.inputs.panel;
     const Mode& given_mode = *capture.inputs.mode;
+    // A start pulse that misses the windows of its own panel may keep another's, so it has no say here.
     const auto is_much_nearer = [&](const DriverGuess& guess, Role role, double least_error) {
         return stated.period_error(role) > least_error &&
                guess.period_error(role) < stated.period_error(role) / much_nearer &&
-               guess.fits(stated.start_misfits().size());
+               guess.fits(both_scanners.size());
     };
     const Role clock = capture.pin(hck1) != nullptr ? hck1 : hck2;
     if (stated.hck_error() > suspect_hck_error && !stated.keeps_width(precharge, Interval::precharge_width)) {

@@ -172,6 +172,8 @@ TEST_CASE("a start pulse that misses its window hides no wrong panel, mode or pr
                {"EN and WIDE", "swapped"});
     // This HST would keep the windows of the lcx027akb, but HCK is the acx302ak's.
     CHECK(refusal(camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1")) == "");
+    for (const std::string pins : {"HST=D0,HCK1=D1,RGT=D6", "HST=D0,HCK1=D1,CLR=D5", "HST=D0,HCK1=D1,EN=D4"})
+        check_says(refusal(camera_probes("lcx027akb", "ntsc", pins)), {"another panel", "acx302ak"});
     const std::string loose = refusal(camera_probes("acx302ak", "ntsc", "HST=D0,HCK1=D1,EN=D7"));
     check_says(loose, {"EN does not change", "loose probe", "high on HST"});
 
