@@ -11,7 +11,7 @@
 #include "bench/bringup/cards.hpp"
 #include "bench/bringup/guide.hpp"
 #include "bench/bringup/trial_values.hpp"
-#include "bench/saving/panel_saving.hpp"
+#include "bench/saving/held_values.hpp"
 #include "core/base/error.hpp"
 #include "core/io/output_file.hpp"
 #include "core/io/text_reader.hpp"
@@ -133,7 +133,14 @@ public:
     Panel save(const Panel& panel, const std::vector<NewValue>& values,
                const GuideProgress& progress) override {
         const auto marked = options_->simulate.empty() ? values : as_rehearsed(values, panel, caller_);
-        Panel saved = save_values(options_->save, panel, marked, caller_);
+        Panel saved = save_values(options_->save, panel, marked, caller_, tried_);
+        // A value of the user's stays theirs when a card only agrees with it.
+        const Panel given = parse_panel(edited_panel_file(panel));
+        HeldValues old = held_values(given);
+        for (const auto& [key, now] : held_values(saved)) {
+            if (touches(marked, key) && (now.value != old[key].value || !is_own_value(key, given)))
+                tried_[key] = now.value;
+        }
         bookmark_->write(progress);
         return saved;
     }
@@ -210,6 +217,7 @@ private:
     std::string extension_;
     bool uses_player_;
     Caller caller_;
+    TriedValues tried_;
 };
 
 void require_rehearsal(const GuidedOptions& options, const Job& job) {
@@ -245,8 +253,9 @@ GuideProgress go_on_from_saved(Job& job, const std::string& save, const Bookmark
     const std::optional<GuideProgress> progress = bookmark.read();
     if (progress) job.panel = parse_panel({save, read_text(InputFile(save))});
     require_savable(save, job.panel);
-    // The cards must show what the file will hold, and there a found value wins over --set.
-    if (!progress && (file_exists(save) || !job.panel.file.builtin))
+    // The cards must show what the file will hold, and there a found value wins over --set. Once the
+    // values of --set are in the file, a card that changes one says so.
+    if (!progress && (file_exists(save) || !job.panel.file.builtin || !job.panel.overrides.empty()))
         job.panel = save_values(save, job.panel, {}, caller);
     return progress.value_or(GuideProgress{});
 }

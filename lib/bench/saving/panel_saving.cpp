@@ -177,14 +177,15 @@ void write_overrides(const Panel& panel, const Panel& before, const std::vector<
 
 /// Tells of each value of the user's that the draft has replaced, and keeps each lost finding as a comment.
 void account_for_changes(const Panel& before, const std::vector<NewValue>& values, SettingsDraft& draft,
-                         const Caller& caller) {
+                         const Caller& caller, const TriedValues& tried) {
     const Panel after = parse_panel(draft.file());
     HeldValues held = held_values(after);
     for (const auto& [key, old] : held_values(before)) {
         if (key.starts_with("windows.") && split(key, '.').size() > 2) continue;  // told with its window
         const HeldValue& now = held[key];
         const bool differs = !same_word(old.value, now.value);
-        if (differs && (old.evidence || is_own_value(key, before))) {
+        const bool was_tried = tried.contains(key) && tried.at(key) == old.value;
+        if (differs && (old.evidence || (!was_tried && is_own_value(key, before)))) {
             // Trying one assumption after another is the cards' ordinary work.
             const bool is_expected = !old.evidence && is_saved_as<Assumed>(key, values);
             const MessageHandler& tell = is_expected ? caller.notice : caller.warning;
@@ -211,7 +212,7 @@ Panel valid_panel(const SettingsDraft& draft) {
 }
 
 SettingsDraft draft_to_save(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
-                            const Caller& caller) {
+                            const Caller& caller, const TriedValues& tried) {
     SettingsDraft draft{path, existing_bytes(path)};
     const bool is_new = has_no_keys(draft);
     if (is_new) {
@@ -228,15 +229,15 @@ SettingsDraft draft_to_save(const std::string& path, const Panel& panel, const s
     write_values(values, before, draft);
     const Panel written = valid_panel(draft);
     write_values(outdated_readings(target, written, values, caller), written, draft);
-    account_for_changes(before, values, draft, caller);
+    account_for_changes(before, values, draft, caller, tried);
     return draft;
 }
 
 }  // namespace
 
 Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
-                  const Caller& caller) {
-    const SettingsDraft draft = draft_to_save(path, panel, values, caller);
+                  const Caller& caller, const TriedValues& tried) {
+    const SettingsDraft draft = draft_to_save(path, panel, values, caller, tried);
     Panel saved = valid_panel(draft);
     write_whole_file(path, draft.bytes, true);
     return saved;
@@ -270,7 +271,7 @@ std::string options_to_use(const std::string& path, const Mode& mode, Scan scan)
 }
 
 void require_savable(const std::string& path, const Panel& panel) {
-    draft_to_save(path, panel, {}, {});
+    draft_to_save(path, panel, {}, {}, {});
     OutputSet(true).add(path);
 }
 

@@ -1,6 +1,7 @@
 // The one rule by which --save puts values into a panel file.
 #pragma once
 
+#include <map>
 #include <variant>
 
 #include "core/base/caller.hpp"
@@ -25,6 +26,9 @@ struct NewValue {
     Standing standing;
 };
 
+/// By key, the values that a run has itself put into its file, as they stand there. They are not the user's.
+using TriedValues = std::map<std::string, std::string>;
+
 /// Creates or updates the panel file `path`, whole or not at all, and keeps all else that is written in it.
 /// Returns the panel that the file now describes.
 ///
@@ -35,7 +39,7 @@ struct NewValue {
 /// The caller hears of each value of the user's that is replaced, and of each reading of a card that rests on
 /// a changed value and is therefore assumed again. An earlier finding stays in the file as a comment.
 Panel save_values(const std::string& path, const Panel& panel, const std::vector<NewValue>& values,
-                  const Caller& caller);
+                  const Caller& caller, const TriedValues& tried = {});
 
 /// What a rehearsal may save of its values: none that `panel` holds as a real finding, and the others with
 /// evidence that says what they are.

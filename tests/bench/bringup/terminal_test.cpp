@@ -92,6 +92,23 @@ TEST_CASE("nothing is found before the last card is confirmed, and doubtful read
     CHECK(saved.is_assumed("geometry.dot_order"));
 }
 
+TEST_CASE("the cards tell when they change a value of the user's, but not one of their own") {
+    const Scratch scratch;
+    const auto said = [](const std::string& own, const std::string& set = "") {
+        must("rm -rf my.toml my-cards");
+        if (!own.empty()) write_file("my.toml", "format_version = 1\nextends = 'acx306ak'\n" + own);
+        const Outcome outcome = answer_cards(guided_by_hand + set, "5 5 1 7\nA\n1 B\nyes\n");
+        CHECK(load_panel("./my.toml").video_delay_ns != 0);
+        return outcome.err;
+    };
+    CHECK(!has(said(""), "and is now"));
+    // The rulers agree with this delay and write it again, before the bands change it.
+    const std::string told = said("scan.video_delay_ns = 0\n");
+    check_says(told, {"scan.video_delay_ns in my.toml was 0"});
+    CHECK(!has(told, "scan.group_lead in"));
+    check_says(said("", " --set group_lead=3"), {"scan.group_lead in my.toml was 3"});
+}
+
 TEST_CASE("--redo forgets what one card found, and shows it again") {
     const Scratch scratch;
     answer_cards(guided_by_hand, "4 6 1 7\nB\n1 B\nyes\n");
