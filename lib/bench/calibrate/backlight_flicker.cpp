@@ -77,7 +77,7 @@ double smooth_flicker(FoundSweep& sweep) {
     if (least > most_flicker)
         fail(
             "the backlight flickers by {:.0f} % of white, too slowly to average, as PWM does when it beats "
-            "with the sample rate; {}",
+            "with the sample rate; {}. If it is steady, a serial line may have lost many digits",
             100 * flicker, flicker_remedy);
     smooth_means(sweep.trace.samples, raw, best_width);
     return static_cast<double>(best_width) * interval_s;

@@ -1,7 +1,6 @@
 #include "bench/calibrate/log_rows.hpp"
 
 #include <algorithm>
-#include <map>
 #include <set>
 
 #include "judge/capture/csv_cell.hpp"
@@ -94,6 +93,11 @@ LogRows::LogRows(InputFile file) : text_(std::move(file)) {
         ahead_.push_back(line);
     }
     choose_shape();
+    if (!latest_lines_.empty()) {
+        for (Line& line : ahead_) gather_labels(line);
+        std::erase_if(ahead_, [](const Line& line) { return line.text.empty(); });
+        choose_shape();
+    }
     Words rows;
     for (const Line& line : ahead_) {
         rows.push_back(row_of(line));
@@ -131,6 +135,7 @@ bool LogRows::read_line(Line& line) {
         line = {.text = std::string(*text)};
         std::erase_if(line.text, [](unsigned char c) { return c < ' ' && c != '\t'; });
         take_stamp(line);
+        gather_labels(line);
         if (!is_blank_row(line.text) && !(sample_ && is_comment_row(line.text))) return true;
     }
     return false;
@@ -146,6 +151,22 @@ void LogRows::choose_shape() {
     if (votes.empty()) return;
     std::tie(labels_, shape_) =
         std::ranges::max_element(votes, {}, [](const auto& each) { return each.second; })->first;
+    constexpr int least_turns = 10;  // fewer are settings, or torn labels
+    for (const auto& [kind, count] : votes) {
+        if (labels_.size() == 1 && kind.first.size() == 1 && kind.first != labels_ && count >= least_turns)
+            latest_lines_[kind.first.front()] = "";
+    }
+}
+
+void LogRows::gather_labels(Line& line) {
+    const Words labels = latest_lines_.empty() ? Words{} : split_labels(line.text).labels;
+    if (labels.size() != 1) return;
+    if (latest_lines_.contains(labels.front())) {
+        latest_lines_[labels.front()] = "\t" + line.text;
+        line.text.clear();
+    } else {
+        for (const auto& [label, text] : latest_lines_) line.text += text;
+    }
 }
 
 std::string LogRows::row_of(const Line& line) const {
@@ -175,6 +196,14 @@ bool LogRows::next(Line& line, Cells& cells) {
     } else if (!read_line(line)) {
         return false;
     }
+    constexpr int least_telling_lines = 100;
+    const std::string_view text = trim(line.text);
+    if (text.size() <= std::string_view("999,999").size() && groups_thousands(text)) ++grouped_lines_;
+    if (text.size() == 3 && parse_whole(text)) ++plain_lines_;
+    ++lines_;
+    // Rows such as "12,800" may be torn to "800", but seldom.
+    if (std::min(grouped_lines_, plain_lines_) > least_telling_lines && 20 * plain_lines_ > lines_)
+        fail("{} has thousands separators; save its numbers without them", text_.name());
     line.text = row_of(line);
     sample_->mend_decimal_comma(line.text);
     split_cells(line.text, shape_.separator, cells);

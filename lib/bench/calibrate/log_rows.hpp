@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <map>
 
 #include "judge/capture/csv_table.hpp"
 
@@ -26,11 +27,15 @@ public:
     [[nodiscard]] std::optional<double> rate_in_words_hz() const;
 
     /// Reads the next line below the heading. `cells` point into it, and are empty if it is no whole row.
+    /// Throws once the lines prove to be one column with thousands separators.
     bool next(Line& line, Cells& cells);
 
 private:
     bool read_line(Line& line);
     void choose_shape();
+    /// Of labels that take turns, one to a line, the commonest makes the row and gets the latest line of each
+    /// other. Those others become blank.
+    void gather_labels(Line& line);
     /// The cells with the `shape_`, or "" if the line is no whole row.
     [[nodiscard]] std::string row_of(const Line& line) const;
 
@@ -38,7 +43,11 @@ private:
     std::deque<Line> ahead_;
     Words labels_;
     RowShape shape_;
-    Words remarks_;  ///< the first lines that are no rows
+    std::map<std::string, std::string> latest_lines_;  ///< of those other labels
+    std::int64_t lines_ = 0;
+    std::int64_t grouped_lines_ = 0;  ///< like "3,800"
+    std::int64_t plain_lines_ = 0;    ///< like "950"
+    Words remarks_;                   ///< the first lines that are no rows
     bool is_stamped_ = false;
     std::optional<CsvTable> sample_;
 };

@@ -1,5 +1,7 @@
 #include "bench/calibrate/stray_readings.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <span>
 
@@ -76,6 +78,35 @@ void drop_if_rare(LightTrace& trace, double most_part, const std::function<bool(
     trace.samples = std::move(kept);
 }
 
+/// Whether `level` is written as `whole` is, less one character.
+bool lacks_a_digit_of(double level, double whole) {
+    const std::string part = fmt::format("{}", level);
+    std::string text = fmt::format("{}", whole);
+    return text.erase(std::ranges::mismatch(text, part).in1 - text.begin(), 1) == part && level != whole;
+}
+
+/// A serial line can spoil as many readings as a dimmer darkens. But only its spikes are often a neighbour
+/// less one digit.
+void drop_lost_digits(LightTrace& trace, double margin) {
+    constexpr std::size_t reach = 4;
+    constexpr double least_telling_part = 0.15;  // of the spikes; noise changes the last digits of the others
+    constexpr double most_spoilt_part = 0.25;
+    const std::span<const LightSample> samples = trace.samples;
+    std::vector<bool> spikes(samples.size());
+    double telling = 0;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        const auto near = around(samples, i, reach);
+        const auto is_whole = [&](const LightSample& each) {
+            return lacks_a_digit_of(samples[i].mean, each.mean);
+        };
+        spikes[i] = std::abs(samples[i].mean - inner_range(near, 0.5).first) > margin &&
+                    jumps_near(samples, i, reach);
+        if (spikes[i] && std::ranges::any_of(near, is_whole)) ++telling;
+    }
+    if (telling > least_telling_part * static_cast<double>(std::ranges::count(spikes, true)))
+        drop_if_rare(trace, most_spoilt_part, [&](std::size_t i) { return spikes[i]; });
+}
+
 }  // namespace
 
 void drop_stray_readings(LightTrace& trace) {
@@ -97,6 +128,8 @@ void drop_stray_readings(LightTrace& trace) {
 
     const std::vector<bool> stuck = stuck_runs(samples, usual_spread);
     drop_if_rare(trace, most_stray_part, [&](std::size_t i) { return stuck[i]; });
+
+    drop_lost_digits(trace, most_spreads * usual_spread);
 
     const BlockRanges blocks(samples, block);
     drop_if_rare(trace, most_stray_part, [&](std::size_t i) {

@@ -360,6 +360,44 @@ TEST_CASE("thousands separators are read in a heading's rate, and named in the r
     std::string log = "Time (ms)\tlight\n";
     for (int row = 0; row < 100; ++row) log += fmt::format("{}\t{}\n", 4 * row, row < 50 ? "3,800" : "950");
     check_says(verdict_of(log).refusal, {"thousands separators", "column 2"});
+    for (const bool starts_bright : {false, true}) {
+        log = "sampled at 250 Hz\n";
+        for (int row = 0; row < 3000; ++row) log += (row < 1500) == starts_bright ? "3,800\n" : "950\n";
+        check_says(verdict_of(log).refusal, {"thousands separators"});
+    }
+}
+
+TEST_CASE("labels may take turns, one to a line") {
+    const Scratch scratch;
+    const std::vector<long> codes = light_codes({}, 3);
+    std::string in_turn = "sampled at 250 Hz\n";
+    std::string teleplot;
+    for (std::size_t i = 0; i < codes.size(); ++i) {
+        in_turn += fmt::format("light:{}\n{}", codes[i], i % 10 == 0 ? "temp:23\n" : "");
+        teleplot += fmt::format(">air:23\n>millis:{}\n", 4 * i);
+        if (i % 700 != 0) teleplot += fmt::format(">light:{}\n", codes[i]);
+    }
+    for (const std::string& log : {in_turn, teleplot}) {
+        const Verdict verdict = verdict_of(log);
+        CHECK_MESSAGE(verdict.worst_grey < 3, verdict.refusal);
+    }
+}
+
+TEST_CASE("at random: a log in which 3 or 6 % of the readings have lost a digit gives true greys") {
+    const Scratch scratch;
+    for (unsigned seed = 0; seed < seeds(4); ++seed) {
+        std::mt19937 random(seed);
+        const BenchPanel truth = any_panel(random);
+        std::string log = "sampled at 250 Hz\n";
+        for (const long code : light_codes(truth, between(random, 0, 19))) {
+            std::string digits = std::to_string(code);
+            if (random() % 100 < 3 + seed % 2 * 3) digits.erase(random() % digits.size(), 1);
+            log += digits + "\n";
+        }
+        const Verdict verdict = verdict_of(log, truth);
+        INFO("seed ", seed, ": ", verdict.refusal, verdict.warnings);
+        CHECK(verdict.worst_grey < 3);
+    }
 }
 
 TEST_CASE("a flash of two fields is no stray reading") {
