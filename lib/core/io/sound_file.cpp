@@ -21,6 +21,13 @@ bool is_unknown_length(sf_count_t bytes) {
            std::ranges::any_of(std::array<sf_count_t, 3>{0x7F000000, 0x80000000, 0xFFFFFFFF}, is_just_below);
 }
 
+/// Of one sample in each channel, as it is stored; 0 if that varies.
+sf_count_t frame_bytes(const SF_INFO& info, int plain_bits) {
+    const int coding = info.format & SF_FORMAT_SUBMASK;
+    return sf_count_t{info.channels} *
+           (coding == SF_FORMAT_ULAW || coding == SF_FORMAT_ALAW ? 1 : plain_bits / 8);
+}
+
 /// FLAC counts its samples in the last 36 bits of these bytes (RFC 9639, 8.2). 0 means an unknown number.
 constexpr sf_count_t flac_count_at = 21;
 constexpr sf_count_t flac_count_bytes = 5;
@@ -38,8 +45,9 @@ SoundFile::SoundFile(InputFile file) : file_(std::move(file)) {
     const bool is_length_doubted = mark == "FORM" || mark == ".snd" || mark == "RIFX" || mark == "caff";
     if (!plain)
         open_by_header(is_length_doubted ? endless_bytes : file_.size_bytes().value_or(endless_bytes));
-    if (handle_ && is_length_doubted && bits() != 0) {
-        plain = {info_, position_, info_.frames * channels() * bits() / 8};  // it stands at the first sample
+    if (handle_ && is_length_doubted && frame_bytes(info_, bits()) != 0) {
+        plain = {info_, position_,
+                 info_.frames * frame_bytes(info_, bits())};  // it stands at the first sample
         const bool is_swapped = sf_command(handle_.get(), SFC_RAW_DATA_NEEDS_ENDSWAP, nullptr, 0) == SF_TRUE;
         plain->info.format = SF_FORMAT_RAW | (is_swapped ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE) |
                              (info_.format & SF_FORMAT_SUBMASK);
@@ -70,7 +78,7 @@ void SoundFile::open_plain(const PlainSamples& plain) {
     if (is_stated) doubted_end_ = origin_ + plain.stated_bytes;
     if (const auto size = file_.size_bytes()) end_ = std::max(origin_, end_before(*size));
     open();
-    if (handle_ && is_stated) stated_frames_ = plain.stated_bytes / (channels() * bits() / 8);
+    if (handle_ && is_stated) stated_frames_ = plain.stated_bytes / frame_bytes(info_, bits());
 }
 
 /// The byte at which the samples end, or `limit` if that comes first. Where samples follow the stated end,

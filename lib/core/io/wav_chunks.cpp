@@ -13,6 +13,8 @@ namespace {
 std::optional<SF_INFO> plain_wav_format(std::string chunk) {
     constexpr int integers = 1;
     constexpr int floats = 3;
+    constexpr int a_law = 6;
+    constexpr int mu_law = 7;
     constexpr int extensible = 0xFFFE;
     constexpr std::array by_bytes{SF_FORMAT_PCM_U8, SF_FORMAT_PCM_16, SF_FORMAT_PCM_24, SF_FORMAT_PCM_32};
     chunk.resize(26);
@@ -25,6 +27,8 @@ std::optional<SF_INFO> plain_wav_format(std::string chunk) {
     if (coding == integers && bytes >= 1 && bytes <= 4) info.format = by_bytes.at(bytes - 1);
     if (coding == floats && bytes == 4) info.format = SF_FORMAT_FLOAT;
     if (coding == floats && bytes == 8) info.format = SF_FORMAT_DOUBLE;
+    if (coding == a_law && bytes == 1) info.format = SF_FORMAT_ALAW;
+    if (coding == mu_law && bytes == 1) info.format = SF_FORMAT_ULAW;
     if (info.format == 0 || field(12, 2) != info.channels * bytes) return std::nullopt;
     info.format |= SF_FORMAT_RAW | SF_ENDIAN_LITTLE;
     return info;

@@ -98,6 +98,7 @@ SampleSteps measure_steps(SampleWindow& samples, double first, double period) {
 }
 
 struct CompositeLock {
+    const Raster* raster = nullptr;
     SyncShape shape;
     double period = 0;
     double line_s = 0;       ///< by which times are counted
@@ -105,11 +106,21 @@ struct CompositeLock {
     double sync_length = 0;  ///< of vertical sync
     double field_lines = 0;  ///< 0 if they could not be counted
     bool is_interlaced = false;
-    double next_sync = 0;  ///< where the next field should start
+    std::optional<bool> was_top;  ///< of the last field
+    int turns = 0;                ///< from top to bottom or back, without a break
+    double next_sync = 0;         ///< where the next field should start
     bool is_lost = false;
 
-    [[nodiscard]] const Raster& raster() const {
-        return 4 * field_lines < raster_525.frame_lines + raster_625.frame_lines ? raster_525 : raster_625;
+    /// Video is interlaced while top and bottom fields take turns. A vertical sync that runs free drifts
+    /// through the lines, so they do that only for a while.
+    void follow_scanning(bool is_top, double late_lines) {
+        constexpr int turns_to_interlace = 12;  // chosen by hand; fields of 262.45 lines take 10
+        turns = was_top == is_top ? 0 : std::min(turns + 1, turns_to_interlace);
+        was_top = is_top;
+        const bool changes = is_interlaced ? turns == 0 : turns == turns_to_interlace && is_top;
+        if (!changes) return;
+        is_interlaced = !is_interlaced;
+        field_lines = std::clamp(field_lines + late_lines, least_field_lines, most_field_lines);
     }
 };
 
@@ -173,8 +184,7 @@ public:
     [[nodiscard]] std::string advice() const override {
         const LineLimits& limits = television_lines;
         return fmt::format(
-            "{}. Check the rate and the type, and give them as in --input-option rate=13.5M --input-option "
-            "type=s16. It must hold a whole frame, with lines at {:.1f} to {:.1f} kHz, pulses of {:g} to "
+            "{}. It must hold a whole frame, with lines at {:.1f} to {:.1f} kHz, pulses of {:g} to "
             "{:g} us, {} to {} lines in a field and 1 to {} in its sync; SECAM and the RF of a tape or a "
             "disc are not decoded",
             measured_, 1e-3 / limits.most_line_s, 1e-3 / limits.least_line_s, limits.least_pulse_s * 1e6,
@@ -235,7 +245,9 @@ private:
         CompositeLock lock =
             measure_fields(trace_.pulses({sign, run.depth}), run, static_cast<double>(samples.begin()));
         lock.shape = {sign, run.depth};
-        lock.line_s = line_s_to_count(run.period / rate_hz_, lock.raster().line_s);
+        const bool is_short = 4 * lock.field_lines < raster_525.frame_lines + raster_625.frame_lines;
+        lock.raster = is_short ? &raster_525 : &raster_625;
+        lock.line_s = line_s_to_count(run.period / rate_hz_, lock.raster->line_s);
         note_syncs(run, lock.field_lines);
         if (!is_television || !is_television_field(lock.field_lines)) return std::nullopt;
         const SampleSteps steps = measure_steps(samples, lock.next_sync + 100 * lock.period, lock.period);
@@ -253,7 +265,7 @@ private:
 
     /// Moves the lock on to the next field. Empty if the field is not whole.
     std::optional<FoundField> read_field(SampleWindow& samples, CompositeLock& lock) {
-        const Raster& raster = lock.raster();
+        const Raster& raster = *lock.raster;
         constexpr int lines_before_sync = 2;  // which equalising pulses may fill
         const int lines_to_end = std::min(raster.lines_to_picture + raster.field_rows,
                                           static_cast<int>(lock.field_lines) - lines_before_sync);
@@ -266,9 +278,8 @@ private:
             return std::abs(found.start - lock.next_sync);
         };
         const double sync = std::ranges::min(syncs, {}, lateness).true_start(lock.sync_length);
-        // Consoles change their number of lines, but half a line is a change of scanning.
-        const long half_lines_late = std::lround(2 * (sync - lock.next_sync) / lock.period);
-        if (std::abs(half_lines_late) > 2L * most_late_lines || half_lines_late % 2 != 0) return std::nullopt;
+        const double late_lines = std::round(2 * (sync - lock.next_sync) / lock.period) / 2;
+        if (std::abs(late_lines) > most_late_lines) return std::nullopt;
 
         const std::vector<SyncPulse> pulses = line_pulses(all_pulses, lock.pulse_lines * lock.period);
         const double earliest = sync + (raster.lines_to_picture - 0.25) * lock.period;
@@ -285,14 +296,18 @@ private:
             return std::nullopt;
         lock.period = lines->period;
         lock.shape.depth = lines->depth;
+        const bool is_top = first - earliest < lock.period / 2;
+        lock.follow_scanning(is_top, late_lines);
         lock.next_sync = sync + lock.field_lines * lock.period;
-        limit_white((trace_.bright_range() / lines->depth - 1) * raster.sync_depth);
-        return FoundField{{.raster = &raster,
-                           .lines = std::move(*lines),
-                           .sign = lock.shape.sign,
-                           .pulse_s = lock.pulse_lines * raster.line_s},
-                          sync,
-                          first - earliest < lock.period / 2};
+        const float range =
+            trace_.bright_range(lines->starts, lock.pulse_lines * lock.period, lock.shape.sign);
+        limit_white((range / lines->depth - 1) * raster.sync_depth);
+        TelevisionField field{.raster = &raster,
+                              .lines = std::move(*lines),
+                              .sign = lock.shape.sign,
+                              .pulse_s = lock.pulse_lines * raster.line_s};
+        field.porch_s = find_porch_s(samples, field);
+        return FoundField{std::move(field), sync, is_top};
     }
 
     std::optional<SampledFrame> read_frame(SampleWindow& samples, CompositeLock& lock) override {
@@ -312,13 +327,15 @@ private:
                 samples.input().name, measured_);
         }
         has_started_ = true;
-        SampledFrame frame = decoder_.decode(samples, fields, levels_);
+        // Where interlace ends within a frame, its later field stands for both.
+        SampledFrame frame =
+            decoder_.decode(samples, std::span(fields).last(lock.is_interlaced ? 2 : 1), levels_);
         const double lines = lock.field_lines * static_cast<double>(fields.size());
         frame.start = start;
         frame.samples = lines * lock.period;
         frame.seconds = lines * lock.line_s;
-        if (lock.line_s != lock.raster().line_s ||
-            std::abs(2 * lock.field_lines - lock.raster().frame_lines) > 1)
+        if (lock.line_s != lock.raster->line_s ||
+            std::abs(2 * lock.field_lines - lock.raster->frame_lines) > 1)
             frame.description +=
                 fmt::format(" in fields of {:g} lines at {:.2f} kHz", lock.field_lines, 1e-3 / lock.line_s);
         if (levels_.sync_weakness > 1) frame.description += ", with weak sync";

@@ -24,10 +24,6 @@ Phasor turned_by(double cycles) {
     return std::polar(1.0F, static_cast<float>(full_turn * (cycles - std::floor(cycles))));
 }
 
-double porch_centre_s(const TelevisionField& field) {
-    return std::max(burst_centre_s, field.pulse_s + pulse_edge_s + burst_s / 2);
-}
-
 /// For each line, the amplitude and the phase of a tone at `centre_s`, through a Hann window. For 0 Hz it
 /// is the mean level.
 std::vector<Phasor> measure_tones(SampleWindow& samples, const TelevisionField& field, double centre_s,
@@ -70,10 +66,8 @@ float usual_amplitude(const std::vector<Phasor>& tones) {
 /// Whether the bursts are nearer to `other_hz` than to `tone_hz`, by how far they turn along their length.
 bool is_nearer_to(double other_hz, SampleWindow& samples, const TelevisionField& field, double tone_hz) {
     constexpr double apart_s = 0.7e-6;
-    const auto early =
-        measure_tones(samples, field, porch_centre_s(field) - apart_s / 2, burst_s - apart_s, tone_hz);
-    const auto late =
-        measure_tones(samples, field, porch_centre_s(field) + apart_s / 2, burst_s - apart_s, tone_hz);
+    const auto early = measure_tones(samples, field, field.porch_s - apart_s / 2, burst_s - apart_s, tone_hz);
+    const auto late = measure_tones(samples, field, field.porch_s + apart_s / 2, burst_s - apart_s, tone_hz);
     Phasor turn = 0;
     for (std::size_t line = 0; line < early.size(); ++line) turn += late[line] * std::conj(early[line]);
     const double more_hz = std::arg(turn * turned_by(-tone_hz * apart_s)) / full_turn / apart_s;
@@ -153,13 +147,41 @@ void steady_phases(const LineRun& lines, Subcarrier& carrier) {
 
 }  // namespace
 
+double find_porch_s(SampleWindow& samples, const TelevisionField& field) {
+    constexpr double breezeway_s = 0.5e-6;  // which may lie between sync and the burst
+    // Chosen by hand, so that noise does not move the place.
+    constexpr float least_burst_ratio = 1.2F;
+    constexpr float least_light = 0.2F;  // of the depth of sync, on an eighth of the lines
+    const double early_s = field.pulse_s + pulse_edge_s + burst_s / 2;
+    if (early_s >= burst_centre_s) return early_s;
+    TelevisionField some = field;  // every eighth line is enough
+    some.lines.starts.clear();
+    for (std::size_t line = 0; line < field.lines.starts.size(); line += 8)
+        some.lines.starts.push_back(field.lines.starts[line]);
+    const auto tones = [&](double at_s, double hz) {
+        return measure_tones(samples, some, at_s, burst_s, hz);
+    };
+    const std::vector<Phasor> early = tones(early_s, 0);
+    const std::vector<Phasor> late = tones(burst_centre_s, 0);
+    std::size_t lit_lines = 0;
+    for (std::size_t line = 0; line < late.size(); ++line)
+        lit_lines += (late[line] - early[line]).real() > least_light * field.lines.depth ? 1 : 0;
+    if (lit_lines > late.size() / 8) return early_s;
+    const auto burst_at = [&](double at_s) {
+        return std::max(usual_amplitude(tones(at_s, colour_systems[0].subcarrier_hz)),
+                        usual_amplitude(tones(at_s, colour_systems[1].subcarrier_hz)));
+    };
+    const double best_s = std::ranges::max(early_s, early_s + breezeway_s, {}, burst_at);
+    return burst_at(best_s) > least_burst_ratio * burst_at(burst_centre_s) ? best_s : burst_centre_s;
+}
+
 PorchLevels measure_porch_levels(SampleWindow& samples, const TelevisionField& field) {
     const double centre_s = std::min(tip_centre_s, field.pulse_s / 2);
     const double length_s = std::clamp(field.pulse_s - 2 * pulse_edge_s, 1e-6, tip_s);
     PorchLevels levels;
     for (const Phasor tip : measure_tones(samples, field, centre_s, length_s, 0))
         levels.tips.push_back(tip.real());
-    for (const Phasor blanking : measure_tones(samples, field, porch_centre_s(field), burst_s, 0))
+    for (const Phasor blanking : measure_tones(samples, field, field.porch_s, burst_s, 0))
         levels.blankings.push_back(blanking.real());
     return levels;
 }
@@ -175,12 +197,12 @@ std::optional<Subcarrier> lock_subcarrier(SampleWindow& samples, const Televisio
                              is_nearer_to(crystal_hz, samples, field, system.subcarrier_hz);
     const double tone_hz = has_crystal ? crystal_hz : system.subcarrier_hz;
     Subcarrier carrier{.system = &system,
-                       .phases = measure_tones(samples, field, porch_centre_s(field), burst_s, tone_hz)};
+                       .phases = measure_tones(samples, field, field.porch_s, burst_s, tone_hz)};
     carrier.burst_amplitude = usual_amplitude(carrier.phases);
     if (carrier.burst_amplitude <= least_amplitude ||
         !count_cycles(carrier.phases, cycles_by_clock, tone_hz * field.raster->line_s, carrier))
         return std::nullopt;
-    const double late_cycles = (porch_centre_s(field) - burst_centre_s) * tone_hz;
+    const double late_cycles = (field.porch_s - burst_centre_s) * tone_hz;
     // NTSC's burst lies at 180 degrees from U, and PAL's at 135 towards the line's V.
     for (std::size_t line = 0; line < carrier.phases.size(); ++line)
         carrier.phases[line] *=

@@ -8,19 +8,23 @@
 
 namespace paneldrive {
 
+/// The middle of the burst, from the leading edge of sync.
+constexpr double burst_centre_s = 6.65e-6;
+
 /// The lines of one field's picture. A short field has fewer than its raster's rows.
 struct TelevisionField {
     const Raster* raster = nullptr;
     LineRun lines;
-    float sign = 1;           ///< -1 for inverted video
-    double pulse_s = 4.7e-6;  ///< of line sync, by the video's own clock
+    float sign = 1;                   ///< -1 for inverted video
+    double pulse_s = 4.7e-6;          ///< of line sync, by the video's own clock
+    double porch_s = burst_centre_s;  ///< where blanking and the burst are measured
 
     /// By the video's own clock.
     [[nodiscard]] double samples_in(double seconds) const { return seconds * lines.period / raster->line_s; }
 };
 
-/// The middle of the burst, from the leading edge of sync.
-constexpr double burst_centre_s = 6.65e-6;
+/// The standard's place for `porch_s`, unless the burst or the picture comes earlier, or sync ends later.
+double find_porch_s(SampleWindow& samples, const TelevisionField& field);
 
 /// For each line, with the video turned upright.
 struct PorchLevels {

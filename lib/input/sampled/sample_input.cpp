@@ -172,6 +172,7 @@ SampleInput samples_of_any_file(InputFile file, const SampledOptions& options, i
 
 SampleInput raw_samples(InputFile file, SampleType type, int channels) {
     SampleInput input{.name = file.name(), .type = type, .channels = channels, .is_stored = file.is_stored()};
+    input.is_raw = true;
     if (const auto size_bytes = file.size_bytes()) input.count = *size_bytes / (channels * bytes_of(type));
     input.read = [shared = std::make_shared<InputFile>(std::move(file))](std::span<std::byte> buffer) {
         return shared->read(buffer);
@@ -190,11 +191,9 @@ SampleInput open_samples(const SourceOptions& source, const SampledOptions& opti
     constexpr double least_rate_hz = 11.9e6;  // 12 MS/s from a slow clock
     if (input.rate_hz < least_rate_hz || input.rate_hz > limits::sample_rate_hz) {
         if (!input.foreign_format.empty()) fail("{} is {}", name, input.foreign_format);
-        fail(
-            "no video can be read from {} at {}; the rate must be from 12 to {} MS/s. Give the true "
-            "rate and type, as in --input-option rate=13.5M --input-option type=s16",
-            name, format_rate(std::llround(std::min(input.rate_hz, 1e18))),
-            limits::sample_rate_hz / 1'000'000);
+        fail("no video can be read from {} at {}; the rate must be from 12 to {} MS/s. {}", name,
+             format_rate(std::llround(std::min(input.rate_hz, 1e18))), limits::sample_rate_hz / 1'000'000,
+             input.remedy());
     }
     return input;
 }

@@ -22,8 +22,15 @@ struct SampleInput {
     double rate_hz = 0;
     std::optional<std::int64_t> count;  ///< in each channel, if the file tells it
     bool is_stored = false;             ///< as in InputFile
+    bool is_raw = false;                ///< so its type is not known for sure
     /// Fills the buffer unless the input ends first. Returns the number of bytes.
     std::function<std::size_t(std::span<std::byte>)> read;
+
+    /// For an error, in case the samples were read wrongly.
+    [[nodiscard]] std::string remedy() const {
+        return is_raw ? "Give the true rate and type, as in --input-option rate=13.5M --input-option type=s16"
+                      : "If that rate is wrong, give the true one, as in --input-option rate=13.5M";
+    }
 };
 
 /// All that is left of `file`, without a rate.

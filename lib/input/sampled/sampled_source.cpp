@@ -68,9 +68,10 @@ public:
                                         facts.foreign_format));
         }
         if (!found_) {
-            fail("found no video in {}{}, read as {} samples at {}. {}",
+            fail("found no video in {}{}, read{} at {}. {}{}",
                  has_ended_ ? "" : fmt::format("the first {} s of ", longest_search_s), facts.name,
-                 sample_type_spelling.name(facts.type), rate, decoder_->advice());
+                 facts.is_raw ? fmt::format(" as {} samples", sample_type_spelling.name(facts.type)) : "",
+                 rate, decoder_->advice(), options.kind == SampledKind::tbc ? "" : ". " + facts.remedy());
         }
         caller_.notice(fmt::format("{} is {}{}, sampled at {}", facts.name, found_->description,
                                    found_->is_widescreen ? ", 16:9" : "", rate));

@@ -10,6 +10,7 @@ namespace {
 constexpr double block_s = 72e-6;            ///< the longest line is 68 us
 constexpr float pulse_entry = 0.45F;         ///< of the depth, above the tip
 constexpr float pulse_exit = 0.6F;           ///< higher, so that noise does not split a pulse
+constexpr float least_lit_porch = 0.35F;     ///< of the depth, above blanking: the picture has begun early
 constexpr double most_spacing_error = 0.01;  ///< of a line that counts for the mean
 constexpr double most_clock_error = 0.005;
 constexpr double line_tolerance = 0.03;       ///< of a line, for the place of its pulse
@@ -89,13 +90,31 @@ void SyncTrace::read(SampleWindow& samples, double first, double last) {
     }
 }
 
-float SyncTrace::range_at_rank(double part) const {
+float SyncTrace::usual_range() const {
     std::vector<float> ranges;
     ranges.reserve(block_ranges_.size());
     for (const auto& [lowest, highest] : block_ranges_) ranges.push_back(highest - lowest);
-    const auto chosen = ranges.begin() + static_cast<int>(part * static_cast<double>(ranges.size()));
-    std::ranges::nth_element(ranges, chosen);
-    return *chosen;
+    return median_of(std::move(ranges));
+}
+
+float SyncTrace::bright_range(const std::vector<double>& starts, double pulse_width, float sign) const {
+    constexpr std::size_t area_lines = 16;
+    constexpr int area_levels = 4;  // each spans two steps
+    std::vector<float> ranges;
+    for (std::size_t top = 0; top + area_lines <= starts.size(); top += area_lines) {
+        std::vector<float> sums(steps_a_block_);  // from the middle of sync on
+        for (const double start : std::span(starts).subspan(top, area_lines)) {
+            const std::size_t tip = std::lround((start + pulse_width / 2 - first_) / step_);
+            for (std::size_t i = 0; i < sums.size() && tip + i < levels_.size(); ++i)
+                sums[i] += sign * (levels_[tip + i] - levels_[tip]);
+        }
+        float brightest = 0;
+        for (auto left = sums.begin(); left + area_levels < sums.end(); ++left)
+            brightest = std::max(brightest, *std::min_element(left, left + area_levels));
+        ranges.push_back(brightest / area_lines);
+    }
+    std::ranges::sort(ranges);
+    return ranges.at(ranges.size() * 9 / 10);
 }
 
 /// The pulse lies from step `begin` up to step `end`. Its own levels say where its edge is half way.
@@ -108,7 +127,11 @@ SyncPulse SyncTrace::measure(std::size_t begin, std::size_t end, float sign) con
     };
     const float tip = mean(begin + 1, std::clamp(end - 2, begin + 2, begin + 16));
     constexpr std::size_t steps_to_picture = 18;  // in composite video, however long the pulse is
-    const float after = mean(end + 2, std::clamp(begin + steps_to_picture, end + 4, end + 7));
+    const std::size_t latest_end = std::clamp(begin + steps_to_picture, end + 4, end + 7);
+    const float lit = std::lerp(tip, level(end + 2), 1 + least_lit_porch);
+    std::size_t porch_end = end + 3;
+    while (porch_end < latest_end && level(porch_end) < lit) ++porch_end;
+    const float after = mean(end + 2, porch_end);
     const float half = (tip + after) / 2;
     std::size_t below = begin;
     if (level(below) >= half) ++below;

@@ -34,13 +34,13 @@ public:
     void read(SampleWindow& samples, double first, double last);
     [[nodiscard]] double length() const { return static_cast<double>(levels_.size()) * step_; }
     /// The median, over the lines, of the distance from the lowest level to the highest.
-    [[nodiscard]] float usual_range() const { return range_at_rank(0.5); }
-    /// The same distance in the brightest tenth of the lines, of which test signals fill less.
-    [[nodiscard]] float bright_range() const { return range_at_rank(0.9); }
+    [[nodiscard]] float usual_range() const;
+    /// From the tip of sync to the brightest area, in the brightest tenth of the lines that have these
+    /// `starts`. An area is 16 lines high and five steps wide, so noise and overshoot hardly count.
+    [[nodiscard]] float bright_range(const std::vector<double>& starts, double pulse_width, float sign) const;
     [[nodiscard]] std::vector<SyncPulse> pulses(SyncShape shape) const;
 
 private:
-    [[nodiscard]] float range_at_rank(double part) const;
     [[nodiscard]] SyncPulse measure(std::size_t begin, std::size_t end, float sign) const;
 
     int channel_;

@@ -61,8 +61,7 @@ public:
 
     [[nodiscard]] std::string advice() const override {
         return measured_ +
-               ". Check the rate and the type, and give them as in --input-option rate=100M --input-option "
-               "type=u8. It must hold a whole frame near a mode of 400, 480, 576 or 600 rows at 50 to 85 Hz, "
+               ". It must hold a whole frame near a mode of 400, 480, 576 or 600 rows at 50 to 85 Hz, "
                "in the channels red, green, blue, horizontal sync and vertical sync";
     }
 

@@ -25,6 +25,8 @@ struct HomeVideo {
     bool is_pal = false;
     double first_line = -20;
     double fields = 3.1;
+    double burst_us = 5.4;  ///< its start
+    double white_us = 99;   ///< where the left bar starts, if that is before the picture
 
     [[nodiscard]] bool has_625_lines() const { return field_lines[0] >= 287.5; }
     [[nodiscard]] double standard_line_us() const { return has_625_lines() ? 64 : 286 / 4.5; }
@@ -85,11 +87,11 @@ VideoLevels home_samples(const HomeVideo& video) {
         const double x = is_tall ? (us - 10.4) / 52 : (us - 9.2) / 52.9;
         const double y = is_tall ? (at - start - phase - 21.9) / 288 : (at - start - phase - 18.9) / 240;
         double luma = 0;
-        std::complex<double> chroma = us > 5.4 && us < 7.8 ? burst : 0;
+        std::complex<double> chroma = us > video.burst_us && us < video.burst_us + 2.4 ? burst : 0;
         if (video.is_sync(at - start, end - at, phase)) {
             luma = -depth * video.sync_part;
             chroma = 0;
-        } else if (x >= 0 && x < 1 && y >= 0 && y < 1 && end - at > 3) {
+        } else if ((x >= 0 || us > video.white_us) && x < 1 && y >= 0 && y < 1 && end - at > 3) {
             const int bar = y < 0.5 ? static_cast<int>(8 * x) : 7 - static_cast<int>(8 * x);
             luma = lumas.at(bar);
             chroma = chromas.at(bar);
@@ -163,11 +165,69 @@ TEST_CASE("the composite video of real machines comes back") {
               .is_pal = true}},
              {"a flat vertical sync that fills the blanking", {.vertical = flat, .vertical_lines = 20}},
              {"short line pulses", {.pulse_us = 2.2}},
+             {"NTSC's burst right after a short pulse",
+              {.field_lines = {262}, .pulse_us = 3, .carrier_hz = ntsc_carrier_hz, .burst_us = 3.3}},
+             {"PAL's burst right after a short pulse",
+              {.pulse_us = 3, .carrier_hz = pal_carrier_hz, .is_pal = true, .burst_us = 3.6}},
+             {"a burst in its usual place after a short pulse",
+              {.pulse_us = 3, .carrier_hz = pal_carrier_hz, .is_pal = true}},
+             {"white that starts early", {.white_us = 7}},
              {"long line pulses", {.pulse_us = 7.6}},
              {"a start within a long vertical sync", {.vertical_lines = 10, .first_line = 4.3}}}) {
         const std::string which = name;
         INFO(which);
         check_home_bars(decode_home(video), video);
+    }
+}
+
+TEST_CASE("a vertical sync that runs free stays locked") {
+    const Scratch scratch;
+    using enum VerticalShape;
+    for (const auto& [lines, shape] :
+         {std::pair(262.25, flat), {262.25, serrated}, {312.6, one_pulse_a_line}}) {
+        const double which = lines;
+        INFO(which);
+        const DecodedVideo decoded = decode_home({.field_lines = {lines}, .vertical = shape, .fields = 7.1});
+        CHECK(decoded.warnings.empty());
+        CHECK(decoded.pictures.back().end_s * 1e6 / (7 * lines * 64) == doctest::Approx(1).epsilon(0.006));
+    }
+}
+
+TEST_CASE("a console that turns interlace off and on again stays locked") {
+    const Scratch scratch;
+    HomeVideo video{.field_lines = std::vector(20, 262.5), .vertical = VerticalShape::flat, .fields = 20.1};
+    video.field_lines[2] = video.field_lines[3] = 262;
+    const DecodedVideo decoded = decode_home(video);
+    CHECK(decoded.warnings.empty());
+    const auto is_field = [&](std::size_t i) {
+        return decoded.pictures.at(i).picture.y.first != decoded.pictures.at(i + 1).picture.y.first;
+    };
+    CHECK(is_field(0));
+    CHECK_FALSE(is_field(5));
+    CHECK(is_field(decoded.pictures.size() - 2));
+}
+
+TEST_CASE("noise, superwhite and overshoot do not pass for weak sync") {
+    const Scratch scratch;
+    for (const auto& [white, overshoot, noise] :
+         {std::tuple(1.0F, 0.0F, 0.15F), {1.1F, 0.0F, 0.1F}, {1.1F, 0.25F, 0.03F}}) {
+        const float which = noise;
+        INFO("noise ", which);
+        VideoLevels levels = home_samples({});
+        float slow = 0;
+        for (float& level : levels) {
+            if (level > 0.49F) level *= white;
+            slow += (level - slow) / 8;  // a time constant of 0.6 us
+            level += overshoot * (level - slow);
+        }
+        write_samples<std::int16_t>("home.s16", with_noise(levels, noise / 2));
+        const DecodedVideo decoded("home.s16", "composite", {"rate=13.5M"});
+        CHECK_FALSE(has(decoded.notices, "weak sync"));
+        double sum = 0;
+        for (int i = 0; i < 40 * 100; ++i)
+            sum += decoded.level(decoded.pictures.size() - 1, decoded.facts.width * 3 / 16 - 20 + i % 40,
+                                 20 + i / 40, 1);
+        CHECK(sum / (40 * 100) == doctest::Approx(255 * home_bar(1, false)[1]).epsilon(0.05));
     }
 }
 

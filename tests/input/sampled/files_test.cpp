@@ -166,6 +166,7 @@ TEST_CASE("an oscilloscope's CSV gives its rate, and the channel with the video 
     write_file("scope.txt", replace_all(text, ".", ","));
     const DecodedVideo decoded("scope.txt", "composite", {"type=u8"});
     check_flat_colour(decoded);
+    CHECK(decoded.warnings.size() == 1);
     check_says(decoded.notices, {"scope.txt (channel CH2 (mV)) is NTSC", "14.318"});
     check_says(join(decoded.warnings), {"type= has no effect"});
 }
@@ -183,6 +184,48 @@ TEST_CASE("a CSV without a rate, or with a bad cell, is refused with the cause")
     check_says(error_for(rows, {"rate=20M"}), {"no video", "channel 1"});
     check_says(error_for(rows, {"rate=20M", "channels=CH3"}), {"unknown channel"});
     check_says(error_for(rows + "0.1,oops\n" + rows, {"rate=20M", "channels=2"}), {"a.csv:2001", "oops"});
+}
+
+TEST_CASE("a CSV whose times jump far down gets a warning") {
+    const Scratch scratch;
+    std::string text = "Time (us),CH1 (V)\n";
+    for (int i = 0; i < std::ssize(flat_console()); ++i)
+        text +=
+            fmt::format("{:.2f},{:.3f}\n", 1e6 * i / four_fsc_hz + (i < 150'500 ? 0 : 20), flat_console()[i]);
+    write_file("a.csv", text);
+    const Words warnings = DecodedVideo("a.csv", "composite", {}).warnings;
+    REQUIRE(warnings.size() == 1);
+    check_says(warnings[0], {"uneven times", "row 151001"});
+}
+
+TEST_CASE("errors suggest a type only for raw samples") {
+    const Scratch scratch;
+    write_samples<std::int16_t>("a.s16", VideoLevels(5000));
+    must("sox -t s16 -r 14318182 a.s16 a.wav remix 1 1 1 1 1");
+    write_file("a.csv", "time,a,b,c,d,e\n0,1,1,1,1,1\n1e-8,0,0,0,0,0\n2e-8,1,1,1,1,1\n");
+    for (const std::string path : {"a.s16", "a.wav", "a.csv"}) {
+        for (const char* format : {"composite", "vga"}) {
+            for (const char* rate : {"rate=20M", "rate=1M"}) {
+                const std::string error = error_of([&] { DecodedVideo(path, format, {rate}); });
+                check_says(error, {"no video", "rate="});
+                CHECK(has(error, "type=") == (path == "a.s16"));
+            }
+        }
+    }
+}
+
+TEST_CASE("a sound file in mu-law or A-law gets a warning if it is cut short, and only then") {
+    const Scratch scratch;
+    write_samples<std::int16_t>("a.s16", flat_console());
+    for (const auto& [coding, name] :
+         {std::pair("mu-law", "a.wav"), {"a-law", "a.wav"}, {"mu-law", "a.au"}}) {
+        must(fmt::format("sox -t s16 -r 14318182 a.s16 -e {} {}", coding, name));
+        const DecodedVideo whole(name, "composite", {});
+        check_says(whole.notices, {"NTSC"});
+        CHECK(whole.warnings.empty());
+        must(fmt::format("truncate -s -4000 {}", name));
+        check_says(join(DecodedVideo(name, "composite", {}).warnings), {"cut short"});
+    }
 }
 
 TEST_CASE("a sigrok session, gzip and a sound file's second channel are read") {
