@@ -44,6 +44,8 @@ foreach(folder IN LISTS folders)
     endif()
 endforeach()
 target_include_directories(paneldrive_still SYSTEM PRIVATE ${heif_INCLUDE_DIRS})
+# Tracing the comparisons of every sample would take half of the fuzzer's time, and tell it nothing.
+target_compile_options(paneldrive_sampled PRIVATE "$<$<BOOL:${PANELDRIVE_FUZZ}>:-O2;-fno-sanitize-coverage=trace-cmp>")
 # Highway has each of these include itself, once for each vector unit.
 file(GLOB kernel_sources CONFIGURE_DEPENDS "*/*/*_kernel.cpp" "*/*/*_kernels.cpp")
 set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
