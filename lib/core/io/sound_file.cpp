@@ -135,8 +135,12 @@ std::size_t SoundFile::read_bytes(std::span<char> buffer) {
     buffer = buffer.first(std::max<sf_count_t>(0, end_before(at + std::ssize(buffer)) - at));
     std::size_t got = 0;
     if (!is_opening_ && at >= used_ && at < used_ + head_bytes_) {
-        std::vector<std::byte> skipped(at - used_);
-        file_.read(skipped);
+        std::vector<std::byte> skipped;
+        for (sf_count_t left = at - used_; left > 0; left -= std::ssize(skipped)) {
+            skipped.resize(std::min<sf_count_t>(left, 1 << 16));  // in pieces, since `at` may be nonsense
+            const std::size_t count = file_.read(skipped);
+            if (count < skipped.size()) break;
+        }
         got = file_.read(std::as_writable_bytes(buffer));
         used_ = at + static_cast<sf_count_t>(got);
     } else if (file_.size_bytes()) {
