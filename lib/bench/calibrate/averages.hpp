@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "core/base/statistics.hpp"
+#include "core/base/arithmetic.hpp"
 
 namespace paneldrive {
 

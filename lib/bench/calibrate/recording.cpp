@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bench/calibrate/light_log.hpp"
-#include "core/base/statistics.hpp"
+#include "core/base/arithmetic.hpp"
 #include "core/io/file_kind.hpp"
 #include "core/io/sound_file.hpp"
 #include "judge/capture/waveforms.hpp"

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "core/base/statistics.hpp"
+#include "core/base/arithmetic.hpp"
 #include "judge/glass/shift_register.hpp"
 
 namespace paneldrive {

@@ -6,14 +6,14 @@
 #include <new>
 #include <vector>
 
+#include "core/base/arithmetic.hpp"
+
 namespace paneldrive {
 
 constexpr std::size_t cache_line_bytes = 64;
 
-/// Rounds up to whole cache lines.
 constexpr std::size_t floats_in_whole_lines(std::size_t floats) {
-    constexpr std::size_t line = cache_line_bytes / sizeof(float);
-    return (floats + line - 1) / line * line;
+    return rounded_up(floats, cache_line_bytes / sizeof(float));
 }
 
 /// Asks for the memory at some distance from `place`, which need not exist. A picture that another thread has

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/base/arithmetic.hpp"
 #include "core/base/little_endian.hpp"
 #include "core/base/words.hpp"
 
@@ -69,7 +70,7 @@ std::optional<PlainSamples> find_wav_samples(const LookAtBytes& look) {
             const bool is_repeated = is_wave64 && look(at, 16) == start;  // as sox writes it to a pipe
             return PlainSamples{*info, is_repeated ? 2 * at : at, rf64_bytes.value_or(bytes)};
         }
-        at += (bytes + step_bytes - 1) / step_bytes * step_bytes;
+        at += rounded_up(bytes, step_bytes);
     }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/base/arithmetic.hpp"
 #include "core/record/record_reader_kernel.hpp"
 
 namespace paneldrive {
@@ -48,7 +49,7 @@ private:
         const std::size_t stride = layout_.record_bytes();
         const std::size_t count =
             read_records_(std::span(records_).first(PinBlock::capacity * stride)) / stride;
-        block.reset((count + batch - 1) / batch * batch, pins);
+        block.reset(rounded_up(count, batch), pins);
         codes_.clear();
         for (std::size_t i = 0; i < layout_.analog.size(); ++i) {
             const auto& index = analog_index_[i];

@@ -69,10 +69,10 @@ void DcBalancer::pass_equal_pair() {
 void DcBalancer::balance_pair(const DotField& first, const DotField& second, DotField& new_first,
                               DotField& new_second) {
     const DotGrid& grid = dots_->grid;
-    const std::size_t points = floats_in_whole_lines(grid.points);
+    const std::size_t row_floats = grid.row_floats();
     for (std::size_t index = planes_.size(); index < grid.planes.size(); ++index) {
         const AmplitudeSteps& steps = balance_->steps[index];
-        const std::size_t charges = grid.rows * points * steps.charges_per_dot();
+        const std::size_t charges = grid.rows * row_floats * steps.charges_per_dot();
         planes_.push_back({steps, meeting_points_of(dots_->curve(index), steps.most_volts),
                            AlignedVector<float>(charges),
                            std::vector<float>(balance_->first_pair > 0 ? charges : 0)});
@@ -98,28 +98,29 @@ void DcBalancer::balance_pair(const DotField& first, const DotField& second, Dot
             PlaneState& plane = planes_[index];
             kernels::balance_row(settings[index],
                                  {first.row(row, index).data(), second.row(row, index).data(),
-                                  &plane.charge_steps[row * points * plane.steps.charges_per_dot()],
+                                  &plane.charge_steps[row * row_floats * plane.steps.charges_per_dot()],
                                   new_first.row(row, index).data(), new_second.row(row, index).data()},
-                                 points);
+                                 row_floats);
         }
     }
 }
 
 double DcBalancer::worst_volt_fields() const {
-    const auto points = static_cast<std::size_t>(dots_->grid.points);
-    const std::size_t stride = floats_in_whole_lines(points);
+    const std::size_t row_floats = dots_->grid.row_floats();
     double worst = 0;
     for (const PlaneState& plane : planes_) {
         const auto gathered = [&](std::size_t i) {
             return std::abs(plane.earlier_steps[i] + plane.charge_steps[i]);
         };
         const std::size_t per_dot = plane.steps.charges_per_dot();
-        for (std::size_t dot = 0; dot < plane.earlier_steps.size() / per_dot / stride * points; ++dot) {
-            const std::size_t first = dot / points * stride * per_dot + dot % points;
-            float steps = gathered(first);
-            for (std::size_t bit = 1; bit < per_dot; ++bit)
-                steps += kernels::weight_tolerance * gathered(first + bit * stride);
-            worst = std::max(worst, steps * plane.steps.step_volts);
+        for (std::size_t row_start = 0; row_start < plane.earlier_steps.size();
+             row_start += per_dot * row_floats) {
+            for (int point = 0; point < dots_->grid.points; ++point) {
+                float steps = gathered(row_start + point);
+                for (std::size_t bit = 1; bit < per_dot; ++bit)
+                    steps += kernels::weight_tolerance * gathered(row_start + bit * row_floats + point);
+                worst = std::max(worst, steps * plane.steps.step_volts);
+            }
         }
     }
     return worst;

@@ -50,7 +50,8 @@ struct Differences {
     float* sums_volts = nullptr;
 };
 
-/// Adds each dot's difference, after rounding to the DAC's steps, to its sum.
+/// Adds each dot's difference, after rounding to the DAC's steps, to its sum. It takes exactly `count`
+/// dots, because what lies behind a row would pass for DC.
 void add_differences(const Differences& row, std::size_t count);
 
 }  // namespace paneldrive::kernels

@@ -79,7 +79,7 @@ Dither::Dither(const DotGrid& grid, std::size_t plane, double white_volts, doubl
     : white_volts_(static_cast<float>(white_volts)), black_volts_(static_cast<float>(black_volts)) {
     const std::vector<int> ranks = blue_noise_ranks(grid, plane);
     for (int row = 0; row < tile_rows; ++row) {
-        auto& offsets = offsets_volts_.emplace_back(floats_in_whole_lines(grid.points));
+        auto& offsets = offsets_volts_.emplace_back(grid.row_floats());
         for (int point = 0; point < grid.points; ++point) {
             const int rank =
                 ranks[row * tile_width + grid.dot_of(plane, point) / grid.dots_per_pixel % tile_width];

@@ -38,6 +38,8 @@ struct DotGrid {
     int raster_lines = 0;           ///< in pulse elimination, the lines of a source field...
     std::vector<int> source_lines;  ///< ...and the one that each picture row shows
 
+    /// What a row of a plane takes in memory: its points, and room up to the end of a cache line.
+    [[nodiscard]] std::size_t row_floats() const { return floats_in_whole_lines(points); }
     [[nodiscard]] int dot_of(std::size_t plane, int point) const {
         return planes[plane].first_dot + point * dots_per_point;
     }
@@ -55,24 +57,27 @@ void add_planes(DotGrid& grid, const Panel& panel, const Scan& scan, std::option
 /// Which dot of a group, counted in scan order, a video pin feeds.
 int place_in_scan(const Panel& panel, std::size_t pin, const Scan& scan);
 
-/// The amplitude, in volts from VVC, of every point of a grid. Each row has whole cache lines.
+/// The amplitude, in volts from VVC, of every point of a grid. The room behind a row holds any finite
+/// values.
 class DotField {
 public:
     explicit DotField(const DotGrid& grid)
         : planes_(grid.planes.size()),
           points_(grid.points),
-          volts_(grid.rows * planes_ * floats_in_whole_lines(points_)) {}
+          row_floats_(grid.row_floats()),
+          volts_(grid.rows * planes_ * row_floats_) {}
 
     [[nodiscard]] std::span<float> row(int row, std::size_t plane) {
-        return {&volts_[(row * planes_ + plane) * floats_in_whole_lines(points_)], points_};
+        return {&volts_[(row * planes_ + plane) * row_floats_], points_};
     }
     [[nodiscard]] std::span<const float> row(int row, std::size_t plane) const {
-        return {&volts_[(row * planes_ + plane) * floats_in_whole_lines(points_)], points_};
+        return {&volts_[(row * planes_ + plane) * row_floats_], points_};
     }
 
 private:
     std::size_t planes_;
     std::size_t points_;
+    std::size_t row_floats_;
     AlignedVector<float> volts_;
 };
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <span>
 
+#include "core/base/arithmetic.hpp"
 #include "drive/picture/filter.hpp"
 
 namespace paneldrive::kernels {
@@ -17,7 +18,7 @@ constexpr std::size_t rows_at_once = 16;
 constexpr std::size_t table_steps = 4096;
 
 constexpr std::size_t in_whole_blocks(std::size_t floats) {
-    return (floats + block_floats - 1) / block_floats * block_floats;
+    return rounded_up(floats, block_floats);
 }
 
 /// A weighted sum of consecutive rows.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/arithmetic.hpp"
 #include "drive/picture/filter_kernels.hpp"
 
 namespace paneldrive {
@@ -80,9 +81,8 @@ std::vector<std::array<Filter, 2>> filters_across(const DotGrid& grid, Extent ex
     std::vector<std::array<Filter, 2>> filters(grid.planes.size());
     for (std::size_t plane = 0; plane < grid.planes.size(); ++plane) {
         for (const int row : {0, 1}) {
-            constexpr std::size_t multiple = kernels::rows_at_once;
-            std::vector<FilterOutput> positions((grid.points + multiple - 1) / multiple * multiple,
-                                                {0, false});
+            std::vector<FilterOutput> positions(rounded_up(grid.points, kernels::rows_at_once),
+                                                {.lit = false});
             for (int point = 0; point < grid.points; ++point) {
                 const double x = grid.x_dots(row, plane, point);
                 positions[point] = {x / grid.dots, !grid.is_masked(x)};

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/base/arithmetic.hpp"
 #include "core/record/layout.hpp"
 
 namespace paneldrive::kernels {
@@ -15,7 +16,7 @@ namespace paneldrive::kernels {
 constexpr std::size_t level_block = 8;
 
 constexpr std::size_t whole_level_blocks(std::size_t count) {
-    return (count + level_block - 1) / level_block * level_block;
+    return rounded_up(count, level_block);
 }
 
 /// Every `channels`th sample, with full scale at -1 and 1. Floats have 32 bits; those that are not sane

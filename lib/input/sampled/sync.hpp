@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/base/statistics.hpp"
+#include "core/base/arithmetic.hpp"
 #include "input/sampled/resampler.hpp"
 
 namespace paneldrive {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/arithmetic.hpp"
 #include "core/base/error.hpp"
 #include "core/base/limits.hpp"
 
@@ -18,7 +19,7 @@ std::int64_t most_padding_samples(const StreamDesign& design) {
 /// restart is at least that grain, however many pairs are added.
 void require_possible_padding(const StreamDesign& design) {
     const std::int64_t grain = std::gcd(design.plan().pair_samples(), design.length_step);
-    const std::int64_t least = (design.least_padding_samples + grain - 1) / grain * grain;
+    const std::int64_t least = rounded_up(design.least_padding_samples, grain);
     if (least <= most_padding_samples(design)) return;
     fail(
         "no length suits this rig: its length_step and restart_ns need at least {} samples of padding, and a "
@@ -33,8 +34,8 @@ bool takes_disk_space(const OutputDesign& output) {
 }  // namespace
 
 std::optional<std::int64_t> padding_for(const StreamDesign& design, std::int64_t samples) {
-    const std::int64_t step = design.length_step;
-    const std::int64_t padding = (samples + design.least_padding_samples + step - 1) / step * step - samples;
+    const std::int64_t padding =
+        rounded_up(samples + design.least_padding_samples, design.length_step) - samples;
     return padding <= most_padding_samples(design) ? std::optional(padding) : std::nullopt;
 }
 

@@ -1,10 +1,17 @@
-// The middle of some measurements, and the straight line through them.
+// Whole multiples, the middle of some measurements, and the straight line through them.
 #pragma once
 
 #include <algorithm>
+#include <type_traits>
 #include <vector>
 
 namespace paneldrive {
+
+/// The least multiple of `step` that is `count` or more. Neither may be negative.
+template <typename Whole>
+constexpr Whole rounded_up(Whole count, std::type_identity_t<Whole> step) {
+    return (count + step - 1) / step * step;
+}
 
 /// The upper one of two in the middle, and 0 if there are no values.
 template <typename Number>
