@@ -28,13 +28,22 @@ endif()
 set(PANELDRIVE_TESTS "." CACHE STRING "Build only the test files whose paths match this regular expression")
 list(FILTER test_files INCLUDE REGEX "${PANELDRIVE_TESTS}")
 
+# The tests' shell commands find the program here. That of another processor needs its emulator.
+set(program_dir "${PROJECT_BINARY_DIR}")
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+    set(program_dir "${PROJECT_BINARY_DIR}/emulated")
+    list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
+    file(GENERATE OUTPUT "${program_dir}/paneldrive" FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
+         CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:paneldrive_cli>' \"$@\"\n")
+endif()
+
 file(GLOB support_files CONFIGURE_DEPENDS "support/*.cpp")
 add_library(paneldrive_test_support OBJECT ${support_files} fuzz/targets.cpp)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O0)
 target_include_directories(paneldrive_test_support PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_options(paneldrive_test_support PUBLIC -Og)
 target_compile_definitions(paneldrive_test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}"
-                           SANITIZED=$<BOOL:${sanitized}> DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+                           PROGRAM_DIR="${program_dir}" SANITIZED=$<BOOL:${sanitized}> DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(paneldrive_test_support PUBLIC paneldrive_core doctest::doctest)
 
 add_executable(paneldrive_tests ${test_files})

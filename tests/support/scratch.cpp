@@ -36,7 +36,7 @@ Outcome shell(const std::string& script) {
     posix_spawn_file_actions_adddup2(&actions, outputs[1], STDERR_FILENO);
     // A sanitizer's own exit status must not pass for the program's 1.
     std::vector<std::string> words{"bash", "-o", "pipefail", "-c",
-                                   "export PATH='" BUILD_DIR "':$PATH SOURCE='" SOURCE_DIR
+                                   "export PATH='" PROGRAM_DIR "':$PATH SOURCE='" SOURCE_DIR
                                    "' ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99\n" +
                                        script};
     std::vector<char*> arguments(words.size() + 1);
