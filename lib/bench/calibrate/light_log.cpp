@@ -89,13 +89,12 @@ double LightLog::choose_unit_s(double step) const {
 
 std::optional<TimedRow> LightLog::parse_row(const LogRows::Line& line, const Cells& cells) const {
     if (cells.empty()) return std::nullopt;
-    std::optional<double> time = uses_stamps_ ? line.stamp_s : static_cast<double>(lines_);
+    TimedRow row{lines_, uses_stamps_ ? line.stamp_s.value_or(NAN) : static_cast<double>(lines_)};
     if (table_.time) {
         const auto parsed = table_.time->parse(cells[table_.time->column()]);
-        time = parsed ? std::optional(parsed->since({})) : std::nullopt;
+        row.time = parsed ? parsed->since({}) : NAN;
     }
-    if (!time) return std::nullopt;
-    TimedRow row{lines_, *time};
+    if (std::isnan(row.time)) return std::nullopt;
     for (const auto& [name, column, unit_volts] : table_.channels) {
         const auto level = parse_quantity(cells[column], Dimension::volts, unit_volts);
         row.levels.push_back(side_of_range(cells[column]) != 0 ? HUGE_VAL : level.value_or(NAN));

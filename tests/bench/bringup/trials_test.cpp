@@ -218,7 +218,7 @@ BlindTrial random_blind_trial(unsigned seed) {
 
 TEST_CASE("blind trials with random values are won, in six looks if no answer is a guess") {
     const char* const asked = secure_getenv("PANELDRIVE_TRIALS");
-    const int trials = asked != nullptr ? std::stoi(asked) : 4;
+    const int trials = asked != nullptr ? std::stoi(asked) : 5;  // each panel, and one guess
     for (int seed = 0; seed < trials; ++seed) {
         CAPTURE(seed);
         win_blind_trial(random_blind_trial(seed));

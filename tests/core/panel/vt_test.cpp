@@ -10,9 +10,9 @@ namespace {
 const char* const clean_table = "Volts,T\n0.5,1\n1,0.98\n1.5,0.85\n2,0.4\n2.5,0.08\n3,0.02\n4,0.005\n";
 
 VtCurves table_curves(const std::string& text, std::string* said = nullptr) {
-    Caller messages;
-    if (said != nullptr) messages.notice = [=](const std::string& notice) { *said += notice; };
-    return read_vt_table(InputFile("vt.csv", text), load_panel("acx302ak"), messages);
+    Caller caller;
+    if (said != nullptr) caller.notice = [=](const std::string& notice) { *said += notice; };
+    return read_vt_table(InputFile("vt.csv", text), load_panel("acx302ak"), caller);
 }
 
 std::vector<double> traced(const VtCurve& curve) {

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "input/decode/shown.hpp"
+#include "input/frame/video_source.hpp"
 
 namespace paneldrive::test {
 namespace {
@@ -108,6 +109,29 @@ TEST_CASE("the container's sample aspect wins over the bitstream's") {
     CHECK(Shown("narrow.mp4").aspect() == doctest::Approx(1).epsilon(0.01));
     ffmpeg("-i narrow.mp4 -c copy -aspect 16:9 wide.mkv");
     CHECK(Shown("wide.mkv").aspect() == doctest::Approx(16.0 / 9).epsilon(0.01));
+}
+
+std::vector<double> aspects_of(const std::string& path) {
+    std::vector<double> aspects;
+    const auto source = open_video_source({.path = path}, {});
+    while (const auto timed = source->next()) aspects.push_back(timed->picture.aspect);
+    return aspects;
+}
+
+TEST_CASE("each frame of DV has its own shape, unless the container gives one to frames that agree") {
+    const Scratch scratch;
+    const std::string frames = "-f lavfi -i color=s=720x576:r=25:d=0.08 -pix_fmt yuv420p -aspect 4:3 a.dv ";
+    ffmpeg(frames + "-pix_fmt yuv420p -aspect 16:9 b.dv");
+    write_file("mixed.dv", read_file("a.dv") + read_file("b.dv"));
+    // FFmpeg 7 takes DV's time base for its rate, which MOV refuses.
+    ffmpeg("-i mixed.dv -c copy -r 25 mixed.avi -c copy -r 25 mixed.mov");
+    ffmpeg("-i a.dv -c copy -r 25 -aspect 16:9 wide.mov");
+    for (const char* name : {"mixed.dv", "mixed.avi", "mixed.mov"}) {
+        const std::vector<double> aspects = aspects_of(name);
+        CHECK(aspects.front() == doctest::Approx(4.0 / 3));
+        CHECK(aspects.back() == doctest::Approx(16.0 / 9));
+    }
+    CHECK(aspects_of("wide.mov").front() == doctest::Approx(16.0 / 9));
 }
 
 TEST_CASE("all eight EXIF orientations are shown upright") {

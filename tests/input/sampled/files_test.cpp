@@ -325,21 +325,5 @@ TEST_CASE("other containers and packings are refused by name, unless they decode
     check_says(error_of([] { DecodedVideo("b.mat5", "composite", {}); }), {"MATLAB"});
 }
 
-TEST_CASE("each frame of DV has its own shape, unless the container gives one to frames that agree") {
-    const Scratch scratch;
-    const std::string frames = "-f lavfi -i color=s=720x576:r=25:d=0.08 -pix_fmt yuv420p -aspect 4:3 a.dv ";
-    ffmpeg(frames + "-pix_fmt yuv420p -aspect 16:9 b.dv");
-    write_file("mixed.dv", read_file("a.dv") + read_file("b.dv"));
-    // FFmpeg 7 takes DV's time base for its rate, which MOV refuses.
-    ffmpeg("-i mixed.dv -c copy -r 25 mixed.avi -c copy -r 25 mixed.mov");
-    ffmpeg("-i a.dv -c copy -r 25 -aspect 16:9 wide.mov");
-    for (const char* name : {"mixed.dv", "mixed.avi", "mixed.mov"}) {
-        const DecodedVideo decoded(name, "", {});
-        CHECK(shape_of(decoded) == doctest::Approx(4.0 / 3));
-        CHECK(decoded.pictures.back().picture.aspect == doctest::Approx(16.0 / 9));
-    }
-    CHECK(shape_of(DecodedVideo("wide.mov", "", {})) == doctest::Approx(16.0 / 9));
-}
-
 }  // namespace
 }  // namespace paneldrive::test
