@@ -33,8 +33,9 @@ set(program_dir "${PROJECT_BINARY_DIR}")
 if(CMAKE_CROSSCOMPILING_EMULATOR)
     set(program_dir "${PROJECT_BINARY_DIR}/emulated")
     list(JOIN CMAKE_CROSSCOMPILING_EMULATOR "' '" emulator)
-    file(GENERATE OUTPUT "${program_dir}/paneldrive" FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
-         CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:paneldrive_cli>' \"$@\"\n")
+    file(GENERATE OUTPUT "${program_dir}/paneldrive"
+         CONTENT "#!/bin/sh\nexec '${emulator}' '$<TARGET_FILE:paneldrive_cli>' \"$@\"\n"
+         FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE)
 endif()
 
 file(GLOB support_files CONFIGURE_DEPENDS "support/*.cpp")
