@@ -41,7 +41,7 @@ HWY_INLINE Vector moved_second(Tag tag, const BalanceSettings& settings, const A
                                Vector kept) {
     const auto& [first, second, first_rest, second_rest] = pair;
     // Over less than this the V-T curve is straight enough to meet half way, which saves the slow gather.
-    // So it is over the single step of a coarse ladder.
+    // The same holds over one step of a coarse ladder.
     constexpr float straight_volts = 0.15F;
     const float straight_steps = std::max(straight_volts / settings.step_volts, Complementary ? 1.0F : 0.0F);
     const hn::RebindToSigned<Tag> ints;

@@ -129,8 +129,12 @@ void DotMaker::draw(const Drawing& drawing, DotField& dots) const {
                                      last_volts < curve.amplitude_at_light(0)
                                  ? &*own
                                  : nullptr;
-                    if (dither != nullptr)
+                    if (dither != nullptr) {
                         last_volts = dither->amplitude_at_light(curve.light_at_amplitude(last_volts));
+                    } else if (paint.unit != Paint::Unit::volts &&
+                               last_volts >= curve.amplitude_at_light(0)) {
+                        last_volts = settings_->darkest_volts(plane);
+                    }
                 }
                 last = paint;
                 auto volts = static_cast<float>(last_volts);

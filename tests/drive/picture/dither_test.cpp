@@ -143,6 +143,19 @@ TEST_CASE("auto leaves fine DACs exact, and patterns on a DAC with a code at VVC
     CHECK((bytes_of_run(8, "auto", true) != bytes_of_run(8, "on", true)));
 }
 
+TEST_CASE("a dithered pattern's black gets the first code that is dark enough, unless it is given in volts") {
+    const Scratch scratch;
+    constexpr double step_volts = 10.0 / 128;  // so the datasheet's 4 V are 51.2 steps
+    for (const auto& [name, steps] : {std::pair("black", 52), {"contrast-black", 51}}) {
+        StreamOptions options = coarse_options(*raster_of("acx306ak", "ntsc").sheet, 7);
+        options.dither = "on";
+        pattern(name, options);
+        const auto [least, most] = std::ranges::minmax(RawStream().dots(), {}, &Dot::amplitude);
+        CHECK(least.amplitude() == doctest::Approx(steps * step_volts));
+        CHECK(most.amplitude() == doctest::Approx(steps * step_volts));
+    }
+}
+
 TEST_CASE("with complementary codes, auto dithers the patterns of greys, and nothing that must be exact") {
     const Scratch scratch;
     const auto bytes_of = [](const char* name, const char* dither) {
