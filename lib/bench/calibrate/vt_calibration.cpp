@@ -120,6 +120,27 @@ void require_clean(const ColourReadings& colour, double full_swing) {
         name, noise_greys, most_noise_greys);
 }
 
+/// Two steps give the same light on the steep part of the curve only if the DAC gave them one code.
+void require_known_dac(const ColourReadings& colour) {
+    constexpr double least_gap_volts = 0.06;    // more than a step of 8 bits over 12 V
+    constexpr double flat_light_a_volt = 0.15;  // the datasheets' curves fall by 0.8 or more
+    std::vector<LightReading> steep = colour.readings;
+    std::erase_if(steep, [](const LightReading& each) { return each.light < 0.15 || each.light > 0.85; });
+    for (const LightReading& first : steep) {
+        for (const LightReading& later : steep) {
+            const double gap_volts = later.amplitude_volts - first.amplitude_volts;
+            const double most_change =
+                std::abs(later.light - first.light) + most_deviations * std::hypot(first.noise, later.noise);
+            if (gap_volts < least_gap_volts || most_change > flat_light_a_volt * gap_volts) continue;
+            fail(
+                "{} gives the same light at {:.2f} and {:.2f} V, so the DAC has coarse steps; give the --rig "
+                "that the stream was made with, such as --rig player, and the true dac_bits in a rig of your "
+                "own",
+                colour_spelling.name(colour.colour), first.amplitude_volts, later.amplitude_volts);
+        }
+    }
+}
+
 /// Throws if a reading is far from the curve.
 MeasuredCurve fit_colour(const ColourReadings& colour, const Panel& panel) {
     constexpr double most_greys = 4;
@@ -185,6 +206,7 @@ void fit_colours(const SweepLevels& levels, const PlayedSweep& played, Calibrati
     result.curves.clear();
     for (const ColourReadings& colour : colours) {
         require_clean(colour, sum);
+        require_known_dac(colour);
         refuse_corners(colour.readings, result.response.rise_shoulder,
                        played.only_colour ? WhiteRatio{} : ratio);
         result.curves.push_back(fit_colour(colour, *played.panel));

@@ -238,7 +238,16 @@ TEST_CASE(
     check_says(verdict.warnings, {"assumed to be linear", "half the light"});
     CHECK(load_panel("my.toml").measured_vt[1].empty());
     options.stream.rig.clear();
-    check_says(error_of([&] { calibrate(options, {}); }), {"away from a falling curve", "--rig"});
+    check_says(error_of([&] { calibrate(options, {}); }), {"coarse steps", "--rig"});
+}
+
+TEST_CASE("a recording of a fine DAC is refused as one of a coarse rig") {
+    const Scratch scratch;
+    CalibrateOptions options = calibrating("light.csv");
+    options.stream.rig = "player";
+    options.stream.type.clear();
+    check_says(verdict_of(light_csv(BenchSensor{}.record({}, colour_sweep())), {}, options).refusal,
+               {"away from a falling curve", "--rig"});
 }
 
 TEST_CASE("a sensor that saturates before the noise is refused on a monochrome panel too") {
@@ -276,6 +285,8 @@ TEST_CASE("the coarse steps of the rig player are not taken for a ceiling, and d
     for (const double ceiling : {0.4, 0.6, 0.85}) check_says(refusal(ceiling), {"saturates at white"});
     // With one colour, a ceiling that creeps shows in only some recordings, such as this one.
     check_says(refusal(0.5, 0.04, {.start_s = 17, .seed = 17}), {"saturates at white"});
+    options.stream.rig.clear();
+    check_says(refusal(2), {"coarse steps", "--rig player"});
 }
 
 TEST_CASE("a recording reads the same however it was saved") {
