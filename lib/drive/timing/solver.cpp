@@ -51,9 +51,10 @@ std::string nearest_rates(const Panel& panel, const Mode& mode, const Drive& dri
     }
     if (const auto above = std::find_if(split_at, rates.end(), works); above != rates.end())
         found.push_back(format_rate(*above));
-    if (found.empty() && !allowed_hz.empty())
-        return "No other rate of the rig helps; change the options, or choose another rig";
-    if (found.empty()) return "No other rate helps; change the options or the panel's values";
+    if (found.empty()) {
+        return fmt::format("No other rate {}helps; change the options or the panel's values",
+                           allowed_hz.empty() ? "" : "of the rig ");
+    }
     return (found.size() == 1 ? "The nearest rate that works is " : "The nearest rates that work are ") +
            join(found, " and ");
 }

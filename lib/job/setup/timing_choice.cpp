@@ -47,9 +47,6 @@ std::int64_t choose_rate_hz(const Job& job, const Mode& mode) {
         job.output.rate_hz ? *job.output.rate_hz : default_rate_hz(job.panel, mode, drive);
     if (!rig || rig->allows(wanted_hz)) return wanted_hz;
     const std::vector<std::int64_t> rates_hz = rig->rates_hz();
-    if (rates_hz.empty())
-        fail("the rig {} allows no sample rate; correct its rates, so that its instruments share one",
-             rig->name);
     constexpr std::size_t most_listed = 12;
     Words usable;
     for (const std::int64_t rate_hz : rates_hz) {
@@ -58,7 +55,14 @@ std::int64_t choose_rate_hz(const Job& job, const Mode& mode) {
         if (!job.output.rate_hz) return rate_hz;
         usable.push_back(format_rate(rate_hz));
     }
-    if (usable.empty()) solve_plan(job.panel, mode, drive, rates_hz.back(), rates_hz);  // throws the cause
+    if (usable.empty()) {
+        // This throws any cause that no rate cures.
+        const Plan without_rig = solve_plan(job.panel, mode, drive, default_rate_hz(job.panel, mode, drive));
+        fail(
+            "no rate of the rig {} meets the timing windows of the {} in {}, as {} would; leave out any "
+            "--phase or --video-delay, or choose another rig",
+            rig->name, job.panel.name, mode.name, format_rate(without_rig.rate_hz));
+    }
     fail("the rig {} cannot run at {}; of its rates, these work for this panel: {}{}", rig->name,
          format_rate(wanted_hz), join(usable),
          usable.size() == most_listed ? fmt::format(", and others up to {}", format_rate(rates_hz.back()))

@@ -82,8 +82,10 @@ bool needs_regular_file(std::string_view steps) {
     return uses_any(steps, {"file", "samples", "codes"});
 }
 
-bool can_play_once(std::string_view steps) {
-    return uses_any(steps, {"loop_or_once", "looped_file"});
+/// `first` fills in the steps. With --instrument, it may be one that lacks the words for the rig's own steps.
+bool can_play_once(std::string_view steps, const FileToLoad& first) {
+    const auto& [loop, once] = first.instrument->loop_or_once;
+    return uses_any(steps, {"looped_file"}) || (loop != once && uses_any(steps, {"loop_or_once"}));
 }
 
 std::string refuse_to_loop(std::string_view steps) {
@@ -121,7 +123,8 @@ std::string load_steps(const Rig& rig, std::span<const FileToLoad> files) {
     for (const FileToLoad& file : files) {
         const std::string& steps = file.instrument->load.at(file.format);
         if (any_pipe && needs_regular_file(steps)) return "";
-        if (!file.loops && !can_play_once(steps) && !can_play_once(rig.load)) would_loop_unsafely = true;
+        if (!file.loops && !can_play_once(steps, file) && !can_play_once(rig.load, files.front()))
+            would_loop_unsafely = true;
         parts.push_back(fill_in(steps, placeholder_values({&file, 1})));
     }
     const bool parts_are_lines = ("\n" + rig.load).find("\n{instruments}") != std::string::npos;

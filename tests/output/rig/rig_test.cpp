@@ -169,6 +169,30 @@ TEST_CASE("a piece that is unsafe in a loop is sent once") {
     check_says(shell(make + " --dc loop").err, {"\npaneldrive send s --loop\n"});
 }
 
+TEST_CASE("a rig's own steps are comments for an unsafe piece, if its instrument has no word to play once") {
+    const Scratch scratch;
+    write_file("two.toml", R"(format_version = 1
+name = "two"
+load = "play {loop_or_once} {instruments}"
+[[instrument]]
+name = "logic"
+logic_bits = 16
+load.raw = "{file}"
+loop_or_once = ["", "--once"]
+[[instrument]]
+name = "dac"
+type = "s16"
+range_volts = [0, 12]
+channel = [{ gain = 1 }, { gain = 1 }, { gain = 1 }, { gain = 1 }]
+load.raw = "{file}"
+)");
+    const std::string make =
+        "paneldrive convert $SOURCE/samples/clip.mp4 -y -p acx306ak --rig two.toml --start 0.2 --fields 2 -o "
+        "s.raw --instrument ";
+    check_says(shell(make + "logic").err, {"\nplay --once s.raw\n"});
+    check_says(shell(make + "dac").err, {"cannot play it once", "\n# play"});
+}
+
 TEST_CASE("every pass ends with the instrument's pause, once") {
     const Scratch scratch;
     const std::string make = "paneldrive pattern bars -q -p acx306ak --rig digital-discovery ";
@@ -235,16 +259,16 @@ TEST_CASE("what a rig cannot do is an error with the numbers, and nothing is wri
     check_says(refusal("gain = 10.0", "gain = 8.0"),
                {"rig.toml:20:", "RED needs 2 to 10 V", "0.75 to 8.742 V"});
     check_says(refusal("4_194_304", "500_000"), {"needs 1000000 samples", "holds 500000"});
-    check_says(refusal("25_000_000, 50_000_000", "1_000_000"),
-               {"cannot run at 1 MS/s", "choose another rig"});
-    check_says(refusal("50_000_000]", "50_000_000]\nmax_rate_hz = 1e6"), {"allows no sample rate"});
+    check_says(refusal("25_000_000, 50_000_000", "1_000_000"), {"no rate"});
     check_says(refusal("\"WIDE\"", "\"WIDW\""), {"rig.toml:34:", "did you mean 'WIDE'"});
     check_says(refusal("invert", "invret"), {"rig.toml:33:", "did you mean 'invert'"});
     check_says(refusal("bit = 9", "bit = 8"), {"rig.toml:36:", "another pin"});
     check_says(shell("paneldrive pattern bars -p acx302ak --rig fl2000 --rate 31M -o x.raw").err,
                {"cannot run at 31 MS/s", "30 MS/s"});
-    check_says(shell("paneldrive pattern bars -p acx302ak --rig player --phase delay -o x.dots").err,
-               {"which --phase delay needs", "No other rate of the rig"});
+    const std::string on_player = "paneldrive pattern bars -p acx302ak --rig player -o x.dots ";
+    check_says(shell(on_player + "--phase delay").err,
+               {"no rate of the rig player", "leave out any --phase"});
+    check_says(shell(on_player + "--set 'modes.ntsc.field_lines=[230]'").err, {"a field has 230"});
     CHECK(listing() == "rig.toml");
 }
 
