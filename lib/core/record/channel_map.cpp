@@ -91,9 +91,16 @@ ChannelMap::ChannelMap(const Panel& panel, const Words& entries) : panel_(&panel
         if (wire_of_pin(panel, sides[0]).pins().empty() && !wire_of_pin(panel, sides[1]).pins().empty())
             std::swap(sides[0], sides[1]);
         const Words pins = panel.signal_pins();
-        const Wire wire = wire_of_pin(panel, pins[choose_word(panel.name + " pin", sides[0], pins)]);
+        const std::string& pin = pins[choose_word(panel.name + " pin", sides[0], pins)];
+        const Wire wire = wire_of_pin(panel, pin);
         const bool invert = sides[1].starts_with('!');
         if (invert) inverted_ |= wire.logic_bit;
+        if (invert && wire.analog)
+            doubts_.push_back(fmt::format(
+                "--map inverts only logic pins, so {} is read as it is; invert it in the instrument", pin));
+        if (std::ranges::count(mapped_, wire, [](const auto& earlier) { return earlier.second; }) > 0)
+            doubts_.push_back(
+                fmt::format("--map names {} twice, which can spoil its verdict; give it one channel", pin));
         mapped_.emplace_back(sides[1].substr(invert ? 1 : 0), wire);
     }
 }
@@ -156,6 +163,7 @@ std::vector<Wire> ChannelMap::connect(const Words& names, const std::string& fil
         fail("{}: '{}' is not one bit of that bus; name one from {}[{}] to {}[{}] in --map", file_name,
              excerpt(entry.first), excerpt(path), bits.front(), excerpt(path), bits.back());
     }
+    for (const std::string& doubt : doubts_) caller.warning(doubt);
     Words choices;
     std::vector<Wire> wires = match(names, choices);
     if (!choices.empty()) {

@@ -33,6 +33,7 @@ struct Wire {
     [[nodiscard]] PinSet pins() const {
         return {logic_bit, static_cast<std::uint16_t>(analog ? 1U << *analog : 0U)};
     }
+    bool operator==(const Wire&) const = default;
 };
 
 Wire wire_of_pin(const Panel& panel, std::string_view pin);
@@ -62,6 +63,7 @@ private:
     const Panel* panel_;
     std::vector<std::pair<std::string, Wire>> mapped_;
     LogicWord inverted_ = 0;
+    Words doubts_;  ///< about the entries, of which connect() warns
 };
 
 }  // namespace paneldrive

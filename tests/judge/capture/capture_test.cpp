@@ -134,6 +134,15 @@ TEST_CASE("a CSV capture gives the same report however it was saved") {
                {"did you mean 'HCK1'"});
 }
 
+TEST_CASE("--map warns of an analog pin that is to be inverted, and of a pin that it names twice") {
+    const Scratch scratch;
+    must("paneldrive pattern grey -p lcx027akb -o - -f csv | sed -n '1,20000p' > c.csv");
+    const std::string checking = "paneldrive check c.csv -p lcx027akb -m ntsc --rate 11M --map ";
+    check_says(shell(checking + "'RED=!RED'").err, {"RED is read as it is"});
+    check_says(shell(checking + "HST=HST,HST=VCK").err, {"names HST twice"});
+    CHECK_FALSE(has(shell(checking + "'HST=!HST,RED=RED'").err, "warning: --map"));
+}
+
 TEST_CASE("times that lose a decimal at 10 ms are coarse from there on, and decide before") {
     const Scratch scratch;
     // 1.5 MHz at 50 MS/s. The half period that ends at edge `long_one` is 100 ns too long.
