@@ -60,12 +60,16 @@ int run_guided_bringup(const BringupArguments& arguments) {
     const bool describes_other_hardware =
         !stream.format.empty() || !stream.type.empty() || !stream.pins.empty();
     if (guided.simulate.empty() && stream.rig.empty() && !describes_other_hardware) {
-        stream.rig = has_player_board(guided.device) ? "player" : "ice40";
-        print(fmt::format(
-            "The cards play on the FPGA player, with --rig {}. For other hardware give --rig or -f, and for "
-            "none, --simulate.\n",
-            stream.rig == "player" ? "player"
-                                   : "ice40, because no analog board has reported its wire BOARD"));
+        const bool is_earlier = has_earlier_board(guided.device);
+        stream.rig = is_earlier ? "ice40" : "player";
+        print(
+            fmt::format("The cards play on the FPGA player, with --rig {}. For other hardware give --rig or "
+                        "-f, and for none, --simulate PANEL.\n",
+                        stream.rig));
+        if (is_earlier)
+            print(
+                "That rig is for the earlier analog board. With the board of analog.md, type quit, load this "
+                "release's bitstream, and tie the wire BOARD to ground.\n");
     }
     TypedLines lines;
     run_guided(guided, {print, [&](const StopCheck& stop) { return lines.read(stop); }},

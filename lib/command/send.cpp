@@ -346,10 +346,10 @@ SendSummary send_stream(const SendOptions& options, const Caller& caller,
     return PairSender(options, facts, caller, link, pace).send(input, wait);
 }
 
-bool has_player_board(const std::string& device) {
+bool has_earlier_board(const std::string& device) {
     try {
         const PlayerLink link(device, usual_queue_bytes);
-        return link.report() && link.report()->board == AnalogBoard::player;
+        return !link.report() || link.report()->board != AnalogBoard::player;
     } catch (const Error&) {
         return false;  // the first stream that is sent meets the same fault, and names it
     }

@@ -29,7 +29,7 @@ struct SendSummary {
 SendSummary send_stream(const SendOptions& options, const Caller& caller,
                         const PaceWatch::Progress& progress);
 
-/// Whether the FPGA reports the analog board of the rig `player`. False if it cannot be reached.
-bool has_player_board(const std::string& device);
+/// Whether a player is connected that does not report the analog board of the rig `player`.
+bool has_earlier_board(const std::string& device);
 
 }  // namespace paneldrive
