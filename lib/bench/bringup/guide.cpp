@@ -293,7 +293,7 @@ private:
         if (!asks_rows && !asks_order) return skip_to(GuideStep::confirm);
         const std::string of_rows = "in which numbered patch is the zigzag one unbroken line";
         const std::string of_order =
-            "in which lettered patch do the two colours touch, so that they look like one line";
+            "in which lettered patch are the two colours closest together, so that they look like one line";
         const std::string text = !asks_order  ? of_rows
                                  : !asks_rows ? of_order
                                               : of_rows + ", and " + of_order;
