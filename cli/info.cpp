@@ -12,6 +12,7 @@ namespace {
 
 struct InfoArguments {
     std::string panel;
+    std::string bare_panel;  ///< named without -p
     std::string mode;
     std::string rig;
     std::optional<std::int64_t> rate_hz;
@@ -20,7 +21,11 @@ struct InfoArguments {
     bool toml = false;
 };
 
-int run_info(const InfoArguments& arguments) {
+int run_info(InfoArguments arguments) {
+    if (!arguments.panel.empty() && !arguments.bare_panel.empty())
+        fail<UsageError>("info prints one panel; give either {} or {}", arguments.bare_panel,
+                         arguments.panel);
+    if (arguments.panel.empty()) arguments.panel = arguments.bare_panel;
     if (arguments.panel.empty() && arguments.rig.empty())
         fail<UsageError>("name a panel with -p ({}), a rig with --rig, or both", join(builtin_panel_names()));
     if (arguments.panel.empty()) {
@@ -54,21 +59,14 @@ int run_info(const InfoArguments& arguments) {
 
 Command info_command() {
     const auto arguments = std::make_shared<InfoArguments>();
-    // For the argument and for -p.
-    const auto panel_option = [&panel = arguments->panel](std::string names, std::string help) {
-        Option option = text_option(std::move(names), "PANEL", std::move(help), panel, builtin_panel_names());
-        option.take = [&panel, take = option.take](const std::string& text) {
-            if (!panel.empty()) fail<UsageError>("info prints one panel; give either {} or {}", panel, text);
-            take(text);
-        };
-        return option;
-    };
     return {"info",
             "Print a panel's pinout, supplies, timing, and its found and assumed values.",
             "[-p] PANEL [-m MODE] [OPTIONS]",
             {{"What to print",
-              {panel_option("name", "A built-in panel or a panel file."),
-               panel_option("-p,--panel", "The same, as the other commands take it."),
+              {text_option("name", "PANEL", "A built-in panel or a panel file.", arguments->bare_panel,
+                           builtin_panel_names()),
+               text_option("-p,--panel", "PANEL", "The same, as the other commands take it.",
+                           arguments->panel, builtin_panel_names()),
                text_option("-m,--mode", "MODE", "Print only this mode.", arguments->mode),
                rate_option("Print the timing at this sample rate. Default: the lowest that works.",
                            arguments->rate_hz),

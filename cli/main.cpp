@@ -46,7 +46,8 @@ void parse(const Command& command, Words arguments) {
         std::ranges::reverse(arguments);
         parser.parse(arguments);
     } catch (const CLI::ParseError& error) {
-        fail<UsageError>("{}; {}", error.what(), hint);
+        fail<UsageError>("{}; {}", replace_all(error.what(), ": 1 required  missing", " needs a value"),
+                         hint);
     }
     for (const std::string& extra : parser.remaining()) {
         if (extra == "--") continue;

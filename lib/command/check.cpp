@@ -49,10 +49,10 @@ void require_something_judged(const Report& report, const std::string& name) {
 void warn_of_rounding(const Report& report, const Caller& caller) {
     for (const Finding& row : report.findings) {
         if (row.result != Verdict::warning || is_dc(row)) continue;
-        caller.warning(
-            fmt::format("rounding to the DAC's codes puts {} ({}) {:.2g} V past its limit; a DAC with finer "
-                        "steps lessens that",
-                        row.symbol, row.what, -row.margin));
+        caller.warning(fmt::format(
+            "rounding to the DAC's codes puts {} ({}) {:.2g} V past its limit; use a DAC with finer "
+            "steps, or --set that level to one of its codes",
+            row.symbol, row.what, -row.margin));
     }
 }
 

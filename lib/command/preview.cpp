@@ -75,11 +75,13 @@ void require_fitting_output(const PreviewOptions& options, const Caller& caller)
 void require_picture_pins(const OpenedStream& opened) {
     const PanelInputs& inputs = opened.setting().inputs;
     const bool sees_video = (inputs.pins.analog & ((1U << inputs.panel->video_pins.size()) - 1)) != 0;
-    if (sees_video && inputs.sees_scans() && inputs.sees_rows()) return;
-    fail(
-        "{} lacks pins that a picture needs: HST, HCK1, VST, VCK and the video; `paneldrive plot` draws the "
-        "ones it has",
-        opened.name());
+    Words lacks;
+    if (!inputs.sees_scans()) lacks.emplace_back("HST with HCK1");
+    if (!inputs.sees_rows()) lacks.emplace_back("VST with VCK");
+    if (!sees_video) lacks.emplace_back("the video");
+    if (lacks.empty()) return;
+    fail("{} lacks pins that a picture needs: {}; `paneldrive plot` draws the ones it has", opened.name(),
+         join(lacks));
 }
 
 /// Converts a video on a thread of its own, and hands over the records without a file between.

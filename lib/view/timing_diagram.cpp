@@ -96,8 +96,8 @@ private:
             }
         }
         front_ += svg_text(plot_left - 8, label_y, "pin", pin);
-        front_ +=
-            fmt::format("<path d=\"{}\" class=\"trace\" stroke=\"{}\"/>\n", staircase_path(steps), colour);
+        front_ += fmt::format("<path d=\"{}\" class=\"trace\" fill=\"none\" stroke=\"{}\"/>\n",
+                              staircase_path(steps), colour);
     }
 
     void add_logic(Role role) {
@@ -215,7 +215,7 @@ std::string draw_diagram(const Diagram& diagram) {
 <svg xmlns="http://www.w3.org/2000/svg" width="{0:.0f}" height="{1:.0f}" viewBox="0 0 {0:.0f} {1:.0f}" font-family="sans-serif" font-size="12">
 <title>{2}</title>
 <style>
-path {{ fill: none }} text {{ fill: #1f2933 }}
+text {{ fill: #1f2933 }}
 .title {{ font-size: 16px; font-weight: bold }} .caption {{ font-size: 13px; font-weight: bold }}
 .pin {{ text-anchor: end }} .time {{ text-anchor: middle; font-size: 11px; fill: #52606d }} .scale {{ font-size: 10px; fill: #52606d }}
 .grid {{ stroke: #e4e7eb }} .centre {{ stroke: #9aa5b1; stroke-dasharray: 2 4 }} .guide {{ stroke: #b39ddb; stroke-dasharray: 3 3 }}

@@ -60,6 +60,8 @@ TEST_CASE("a newcomer's likely slips are answered with what was meant") {
     expect_refusal(convert_clip + "-o x.MP4", 2, {".raw", "paneldrive preview"});
     expect_refusal("paneldrive play clip.mp4", 2, {"--window", "paneldrive send -"});
     expect_refusal("paneldrive info acx302ak -p acx306ak", 2, {"one panel"});
+    expect_refusal("paneldrive info -p acx302ak --phase delay", 2, {"--phase"});
+    expect_refusal("paneldrive bringup -p acx302ak --guided --simulate", 2, {"--simulate needs a value"});
     CHECK(listing().empty());
     CHECK(must("paneldrive info acx302ak -m pal") == must("paneldrive info -p acx302ak -m pal"));
     must(convert_clip + "--fields 2 -f raw -o x.mp4");

@@ -50,7 +50,8 @@ bool Gauge::measure(double value, Tick at) {
         if (warns_only) first_violation.reset();  // a fault takes the place of the warning
         warns_only = rounded;
     }
-    require(inside, at, "{:.7g} {}{}", value, unit, rounded ? ", as the DAC rounds it" : "");
+    const int digits = std::abs(value) < 1e6 ? 7 : 10;  // so that a field's nanoseconds need no exponent
+    require(inside, at, "{:.{}g} {}{}", value, digits, unit, rounded ? ", as the DAC rounds it" : "");
     return inside;
 }
 
