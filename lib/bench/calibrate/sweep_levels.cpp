@@ -185,13 +185,15 @@ void require_dc_coupling(const FoundSweep& sweep) {
     }
     if (changes.empty()) return;
     std::ranges::sort(levels);
-    // Both ends are tried, because the sign of such a recording is easily mistaken.
-    const std::size_t quarter = levels.size() / 4;
-    const double overshoot =
-        std::min(levels[quarter] - levels.front(), levels.back() - levels[levels.size() - 1 - quarter]);
-    constexpr double most_overshoot = 0.08;  // of the whole swing
-    constexpr double changes_of_noise = 4;   // noise may add this many usual changes
-    if (overshoot > most_overshoot * (levels.back() - levels.front()) + changes_of_noise * median_of(changes))
+    // Whether the outermost of `parts` equal parts of the levels spreads over more than `most` of the swing.
+    const auto spreads = [&](std::size_t parts, double most) {
+        constexpr double changes_of_noise = 4;  // noise may add this many usual changes
+        // Both ends are tried, because the sign of such a recording is easily mistaken.
+        const std::size_t count = levels.size() / parts;
+        return std::min(levels[count] - levels.front(), levels.back() - levels[levels.size() - 1 - count]) >
+               most * (levels.back() - levels.front()) + changes_of_noise * median_of(changes);
+    };
+    if (spreads(4, 0.08) && spreads(8, 0.02))
         fail("it is AC-coupled: after each flash it swings far past black; {}", coupling_remedy);
 }
 

@@ -17,7 +17,8 @@ namespace {
 constexpr double advised_passes = 1.5;
 constexpr double least_part_of_white = 0.005;  // in a colour that the sensor sees
 
-class HalvesDisagree : public Error {
+/// Leaving out some of the readings could hide this fault, but would not cure it.
+class Contradiction : public Error {
 public:
     using Error::Error;
 };
@@ -97,7 +98,7 @@ void require_same_curve(const ColourReadings& earlier, const ColourReadings& lat
         if (most - least <=
             most_greys * grey + deviations * std::hypot(noise, earlier.dark_noise, later.dark_noise))
             continue;
-        fail<HalvesDisagree>(
+        fail<Contradiction>(
             "the two halves of its readings disagree by {:.0f} of 255 on {} at {:.2f} V, so the light "
             "did not hold still: the backlight drifts or flickers slowly, the sensor moved, or rows "
             "without times were lost; fix the sensor, let the panel warm up, and {}",
@@ -122,8 +123,8 @@ void require_clean(const ColourReadings& colour, double full_swing) {
 
 /// Two steps give the same light on the steep part of the curve only if the DAC gave them one code.
 void require_known_dac(const ColourReadings& colour) {
-    constexpr double least_gap_volts = 0.06;    // more than a step of 8 bits over 12 V
-    constexpr double flat_light_a_volt = 0.15;  // the datasheets' curves fall by 0.8 or more
+    constexpr double least_gap_volts = 0.1;     // two steps of 8 bits over 12 V, and more than drift can hide
+    constexpr double flat_light_a_volt = 0.15;  // there the datasheets' curves fall by about 0.5 or more
     std::vector<LightReading> steep = colour.readings;
     std::erase_if(steep, [](const LightReading& each) { return each.light < 0.15 || each.light > 0.85; });
     for (const LightReading& first : steep) {
@@ -132,7 +133,7 @@ void require_known_dac(const ColourReadings& colour) {
             const double most_change =
                 std::abs(later.light - first.light) + most_deviations * std::hypot(first.noise, later.noise);
             if (gap_volts < least_gap_volts || most_change > flat_light_a_volt * gap_volts) continue;
-            fail(
+            fail<Contradiction>(
                 "{} gives the same light at {:.2f} and {:.2f} V, so the DAC has coarse steps; give the --rig "
                 "that the stream was made with, such as --rig player, and the true dac_bits in a rig of your "
                 "own",
@@ -273,8 +274,7 @@ Calibration calibrate_sweep(FoundSweep sweep, const PlayedSweep& played) {
     try {
         measure(sweep.trace.start_s(), sweep.trace.end_s());
     } catch (const Error& error) {
-        // Fewer readings must not settle a disagreement.
-        if (dynamic_cast<const HalvesDisagree*>(&error) != nullptr &&
+        if (dynamic_cast<const Contradiction*>(&error) != nullptr &&
             !has_idle_steps(levels.whole, sweep.mark_height))
             throw;
         // The recorder may have run before the stream began, or after it ended.

@@ -264,6 +264,15 @@ TEST_CASE("a sensor that saturates before the noise is refused on a monochrome p
     check_says(refusal(0.04, 2), {"saturates at black", "offset"});
 }
 
+TEST_CASE("a shallow curve is not taken for AC coupling") {
+    const Scratch scratch;
+    const BenchPanel truth{BenchPanel::Shape::gaussian, 2.1, 1.6};
+    const BenchSensor sensor{.shares = {0, 1, 0}};
+    const LightVerdict verdict =
+        verdict_of(light_csv(sensor.record(truth, green_sweep())), truth, calibrating_green());
+    CHECK_MESSAGE(verdict.worst_grey < 3, verdict.refusal);
+}
+
 TEST_CASE("the coarse steps of the rig player are not taken for a ceiling, and do not hide a hard one") {
     const Scratch scratch;
     CalibrateOptions options = calibrating_green();
