@@ -51,7 +51,8 @@ void warn_of_rounding(const Report& report, const Caller& caller) {
         if (row.result != Verdict::warning || is_dc(row)) continue;
         caller.warning(fmt::format(
             "rounding to the DAC's codes puts {} ({}) {:.2g} V past its limit; use a DAC with finer "
-            "steps, or --set that level to one of its codes",
+            "steps, or move that level of the panel file, such as video.white_volts, to the next code inside "
+            "the limit",
             row.symbol, row.what, -row.margin));
     }
 }

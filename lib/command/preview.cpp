@@ -76,8 +76,10 @@ void require_picture_pins(const OpenedStream& opened) {
     const PanelInputs& inputs = opened.setting().inputs;
     const bool sees_video = (inputs.pins.analog & ((1U << inputs.panel->video_pins.size()) - 1)) != 0;
     Words lacks;
-    if (!inputs.sees_scans()) lacks.emplace_back("HST with HCK1");
-    if (!inputs.sees_rows()) lacks.emplace_back("VST with VCK");
+    for (const Role role :
+         {Role::hst, inputs.pins.has(Role::hck2) ? Role::hck2 : Role::hck1, Role::vst, Role::vck}) {
+        if (!inputs.pins.has(role)) lacks.push_back(inputs.panel->pin(role));
+    }
     if (!sees_video) lacks.emplace_back("the video");
     if (lacks.empty()) return;
     fail("{} lacks pins that a picture needs: {}; `paneldrive plot` draws the ones it has", opened.name(),

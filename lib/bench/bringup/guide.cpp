@@ -29,7 +29,7 @@ const std::vector<CardReading> card_readings{
      {GuideStep::rulers, GuideStep::delay},
      "read from the rulers and the bands, to the nearest band"},
     {shifted_rows_key, {GuideStep::patches}, "the patch with an unbroken line"},
-    {dot_order_key, {GuideStep::patches}, "the patch whose colours touch"}};
+    {dot_order_key, {GuideStep::patches}, "the patch whose colours are closest"}};
 
 unsigned bit_of_reading(const std::string& key) {
     return 1U << (std::ranges::find(card_readings, key, &CardReading::key) - card_readings.begin());

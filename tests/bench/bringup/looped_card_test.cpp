@@ -67,5 +67,13 @@ TEST_CASE("the cards take the rig player from the board, and then need a strap o
     CHECK(!read_file("usb.bytes").empty());
 }
 
+TEST_CASE("the cards name the earlier analog board only if a player is there without the wire BOARD") {
+    const Scratch scratch;
+    check_says(shell(on_player + cards_command + "< /dev/null").out, {"with --rig ice40.", "wire BOARD"});
+    const Outcome absent = shell(on_player + cards_command + "--device absent < /dev/null");
+    check_says(absent.out, {"with --rig player."});
+    check_says(absent.err, {"absent"});
+}
+
 }  // namespace
 }  // namespace paneldrive::test

@@ -259,15 +259,16 @@ TEST_CASE("what a rig cannot do is an error with the numbers, and nothing is wri
     check_says(refusal("gain = 10.0", "gain = 8.0"),
                {"rig.toml:20:", "RED needs 2 to 10 V", "0.75 to 8.742 V"});
     check_says(refusal("4_194_304", "500_000"), {"needs 1000000 samples", "holds 500000"});
-    check_says(refusal("25_000_000, 50_000_000", "1_000_000"), {"no rate"});
+    check_says(refusal("25_000_000, 50_000_000", "1_000_000"), {"no rate that suits"});
+    check_says(refusal("50_000_000]", "50_000_000]\nmax_rate_hz = 1e6"), {"no usable sample rate"});
     check_says(refusal("\"WIDE\"", "\"WIDW\""), {"rig.toml:34:", "did you mean 'WIDE'"});
     check_says(refusal("invert", "invret"), {"rig.toml:33:", "did you mean 'invert'"});
     check_says(refusal("bit = 9", "bit = 8"), {"rig.toml:36:", "another pin"});
     check_says(shell("paneldrive pattern bars -p acx302ak --rig fl2000 --rate 31M -o x.raw").err,
                {"cannot run at 31 MS/s", "30 MS/s"});
     const std::string on_player = "paneldrive pattern bars -p acx302ak --rig player -o x.dots ";
-    check_says(shell(on_player + "--phase delay").err,
-               {"no rate of the rig player", "leave out any --phase"});
+    check_says(shell(on_player + "--phase delay").err, {"the rig player has no rate that suits", "--rate"});
+    check_says(shell(on_player + "--phase delay --rate 16M").err, {"which --phase delay needs"});
     check_says(shell(on_player + "--set 'modes.ntsc.field_lines=[230]'").err, {"a field has 230"});
     CHECK(listing() == "rig.toml");
 }
