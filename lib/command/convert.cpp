@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "core/base/arithmetic.hpp"
 #include "core/base/error.hpp"
 #include "core/io/destination.hpp"
 #include "job/engine/video_sequence.hpp"
@@ -59,9 +60,10 @@ Summary convert_input(const std::string& input, Job job, const Caller& caller) {
     if (job.playback.live) cut.fields.reset();  // there the length limits the output, not the input
     video.set_cut(cut, design.run_up_fields());
     Summary summary = write_streams(job, design, run, caller);
-    if (cut.fields && !summary.stopped && summary.fields < *cut.fields) {
-        caller.notice(fmt::format("the video ends after {} of the {} fields; --loop repeats it",
-                                  summary.fields, *cut.fields));
+    if (cut.fields && job.playback.passes == 1 && !summary.stopped && summary.fields < *cut.fields) {
+        caller.notice(fmt::format(
+            "the video ends after {} of the {} fields; --loop {} repeats it for that long", summary.fields,
+            *cut.fields, rounded_up(*cut.fields, summary.fields) / summary.fields));
     }
     return summary;
 }

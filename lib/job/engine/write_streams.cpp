@@ -71,6 +71,11 @@ void run_stages(const Job& job, const StreamDesign& design, const RunInput& inpu
     };
     if (design.outputs.front().description.still) return write(*chosen);
     if (!design.balance) {
+        if (!job.output.sink && design.outputs.front().destination == Destination::pipe) {
+            caller.warning(
+                "with --dc off, video can leave DC that damages the panel, and a pipe plays it before it is "
+                "measured; leave out that option unless you play it only briefly");
+        }
         UnbalancedFields unbalanced(*chosen, design, caller.warning);
         write(unbalanced);
         return unbalanced.finish();

@@ -7,10 +7,11 @@
 namespace paneldrive {
 namespace {
 
-/// A piece that is balanced to join others can leave DC when it loops alone.
+/// Video that is not balanced can leave DC, and so can a piece that loops without those it is to join.
 bool may_loop(const Description& description) {
-    return description.risk.empty() &&
-           (description.still || description.dc_promise != DcPromise::ten_seconds);
+    const bool is_balanced_for_loop = description.dc != dc_mode_spelling.name(DcMode::off) &&
+                                      description.dc_promise != DcPromise::ten_seconds;
+    return description.risk.empty() && (description.still || is_balanced_for_loop);
 }
 
 }  // namespace

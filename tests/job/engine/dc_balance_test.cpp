@@ -167,6 +167,15 @@ TEST_CASE("balance counts a dithered black as the code that it gets, where the n
     CHECK(whole_mean_volts(history) <= 0.75 / 200);
 }
 
+TEST_CASE(
+    "--dc off warns before a pipe gets any video, and a short video names the loops that fill its length") {
+    const Scratch scratch;
+    const std::string make = "paneldrive convert $SOURCE/samples/clip.mp4 -p acx306ak -f dots ";
+    check_says(shell(make + "--dc off -o - | head -c 1").err, {"a pipe plays it before it is measured"});
+    // The clip has 30 fields.
+    check_says(shell(make + "--fields 100 -o s.dots").err, {"--loop 4 repeats it"});
+}
+
 TEST_CASE("--dc off warns once with the DC that the video leaves, and not if it leaves none") {
     const Scratch scratch;
     const auto said_of = [](const std::string& light, const StreamOptions& options, double seconds = 0.2) {

@@ -166,6 +166,7 @@ TEST_CASE("a piece that is unsafe in a loop is sent once") {
     const std::string make =
         "paneldrive convert $SOURCE/samples/clip.mp4 -y -p acx306ak --rig ice40 --start 0.2 --fields 2 -o s";
     check_says(shell(make).err, {"\npaneldrive send s\n"});
+    check_says(shell(make + " --dc off").err, {"\npaneldrive send s\n"});
     check_says(shell(make + " --dc loop").err, {"\npaneldrive send s --loop\n"});
 }
 
