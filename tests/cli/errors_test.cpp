@@ -58,6 +58,7 @@ TEST_CASE("a newcomer's likely slips are answered with what was meant") {
     expect_refusal(convert_clip + "--rate 24 -o x.raw", 1, {"did you mean 24M?", "cannot run at 24 S/s"});
     expect_refusal(convert_clip + "--rate 12.5 --rig player -o x.dots", 1, {"did you mean 12.5M?"});
     expect_refusal(convert_clip + "-o x.MP4", 2, {".raw", "paneldrive preview"});
+    CHECK_FALSE(has(shell(convert_clip + "--dc on -o x.raw").err, "did you mean 'off'"));
     expect_refusal("paneldrive play clip.mp4", 2, {"--window", "paneldrive send -"});
     expect_refusal("paneldrive info acx302ak -p acx306ak", 2, {"one panel"});
     expect_refusal("paneldrive info -p acx302ak --phase delay", 2, {"--phase"});

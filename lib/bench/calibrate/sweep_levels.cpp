@@ -193,7 +193,10 @@ void require_dc_coupling(const FoundSweep& sweep) {
         return std::min(levels[count] - levels.front(), levels.back() - levels[levels.size() - 1 - count]) >
                most * (levels.back() - levels.front()) + changes_of_noise * median_of(changes);
     };
-    if (spreads(4, 0.08) && spreads(8, 0.02))
+    constexpr double most_in_quarter = 0.08;
+    constexpr double most_in_eighth =
+        0.02;  // passes simulated shallow curves, whose quarter is not all black
+    if (spreads(4, most_in_quarter) && spreads(8, most_in_eighth))
         fail("it is AC-coupled: after each flash it swings far past black; {}", coupling_remedy);
 }
 

@@ -25,8 +25,8 @@ constexpr bool is_black_of_sweep(std::size_t step) {
     return step > vt_mark_steps && (step + 1 - vt_mark_steps) % vt_sweep_steps == 0;
 }
 
-/// A quarter of a pass is all but black, and an eighth even if the curve is shallow. Throws if the recording
-/// goes well past that level.
+/// At least an eighth of a pass is nearly black, and a quarter unless the curve is shallow. Throws if the
+/// recording goes well past that level.
 void require_dc_coupling(const FoundSweep& sweep);
 
 /// The mark's first step and the steps of the sweeps, wherever they lie between the two times. `fall_s` is

@@ -123,8 +123,8 @@ void require_clean(const ColourReadings& colour, double full_swing) {
 
 /// Two steps give the same light on the steep part of the curve only if the DAC gave them one code.
 void require_known_dac(const ColourReadings& colour) {
-    constexpr double least_gap_volts = 0.1;     // two steps of 8 bits over 12 V, and more than drift can hide
-    constexpr double flat_light_a_volt = 0.15;  // there the datasheets' curves fall by about 0.5 or more
+    constexpr double least_gap_volts = 0.1;     // over less, a drifting light could look like a flat step
+    constexpr double flat_light_a_volt = 0.15;  // the datasheets' steep parts fall by about 0.5 or more
     std::vector<LightReading> steep = colour.readings;
     std::erase_if(steep, [](const LightReading& each) { return each.light < 0.15 || each.light > 0.85; });
     for (const LightReading& first : steep) {

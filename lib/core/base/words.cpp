@@ -110,7 +110,7 @@ std::string nearest_word(std::string_view word, const Words& candidates) {
         const std::string lowered = to_lower(candidate);
         std::size_t distance = edit_distance(typed, lowered);
         if (typed.size() >= 3 && lowered.starts_with(typed)) distance = std::min<std::size_t>(distance, 2);
-        if (distance < best_distance && distance < std::max(typed.size(), lowered.size())) {
+        if (distance < best_distance && distance < typed.size()) {
             best = candidate;
             best_distance = distance;
         }

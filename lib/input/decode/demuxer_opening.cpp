@@ -29,7 +29,8 @@ const AVInputFormat* find_input_format(const std::string& name) {
     if (register_all != nullptr) reinterpret_cast<void (*)()>(register_all)();
     if (const AVInputFormat* format = av_find_input_format(name.c_str())) return format;
     fail<UsageError>(
-        "unknown --input-format '{}'; `ffmpeg -demuxers` lists the names{}", excerpt(name),
+        "unknown --input-format '{}'; give composite, vga, or a name from `ffmpeg -demuxers`{}",
+        excerpt(name),
         register_all != nullptr ? "" : fmt::format(". Capture devices need {}", av::device_library));
 }
 

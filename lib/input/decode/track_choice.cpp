@@ -72,7 +72,11 @@ AVStream* choose_track(const AVFormatContext& container, const TrackWish& wish, 
             "cover.png` and convert that",
             name);
     }
-    if (videos.empty()) fail("{} has no video, only sound or data; give a video or a picture", name);
+    if (videos.empty())
+        fail(
+            "{} has no video, only sound or data; give a video or a picture, or --input-format composite for "
+            "samples of a video signal",
+            name);
     if (wish.number) {
         if (*wish.number >= 1 && *wish.number <= std::ssize(videos)) return videos[*wish.number - 1];
         fail("{} has no video track {}; give --video-track {}", name, *wish.number,

@@ -240,6 +240,11 @@ private:
         if (!is_television || !is_television_field(lock.field_lines)) return std::nullopt;
         const auto code_step = measure_code_step(samples, lock.next_sync + 100 * lock.period, lock.period);
         levels_.code_step = code_step.value_or(0);
+        if (!code_step)
+            measured_ =
+                "Its samples seem to wrap around, so try the signed type in place of the unsigned one, or "
+                "the "
+                "reverse";
         return code_step ? std::optional(lock) : std::nullopt;
     }
 

@@ -87,9 +87,10 @@ void StreamOutputs::require_memory(std::int64_t samples) const {
             continue;
         fail(
             "the stream needs {} samples, but the instrument '{}' holds {}, which is {} fields at this rate; "
-            "shorten it with --fields, or lower --rate",
+            "shorten it with --fields{}",
             samples, design.instrument.name, *memory_samples,
-            *memory_samples / design.plan.pair_samples() * 2);
+            *memory_samples / design.plan.pair_samples() * 2,
+            job_->output.rate_hz ? ", or lower --rate" : "");
     }
 }
 

@@ -48,7 +48,8 @@ std::int64_t choose_rate_hz(const Job& job, const Mode& mode) {
     if (!rig || rig->allows(wanted_hz)) return wanted_hz;
     const std::vector<std::int64_t> rates_hz = rig->rates_hz();
     if (rates_hz.empty())
-        fail("the rig {} has no usable sample rate; correct its rates, or name one with --rate", rig->name);
+        fail("the rig {} has no usable sample rate; correct its rates_hz, min_rate_hz or max_rate_hz",
+             rig->name);
     constexpr std::size_t most_listed = 12;
     Words usable;
     for (const std::int64_t rate_hz : rates_hz) {
@@ -61,9 +62,9 @@ std::int64_t choose_rate_hz(const Job& job, const Mode& mode) {
         // This throws any cause that no rate cures.
         const Plan without_rig = solve_plan(job.panel, mode, drive, default_rate_hz(job.panel, mode, drive));
         fail(
-            "the rig {} has no rate that suits the {} in {}, which works at {} with these options; choose "
-            "another rig, or give --rate with one of this rig's rates to see what fails",
-            rig->name, job.panel.name, mode.name, format_rate(without_rig.rate_hz));
+            "the rig {} has no rate that suits the {} in {}. With these options the panel works at {}; "
+            "choose another rig, or give --rate {} to see what fails on this one",
+            rig->name, job.panel.name, mode.name, format_rate(without_rig.rate_hz), rates_hz.back());
     }
     fail("the rig {} cannot run at {}; of its rates, these work for this panel: {}{}", rig->name,
          format_rate(wanted_hz), join(usable),

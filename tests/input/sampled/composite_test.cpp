@@ -376,6 +376,7 @@ TEST_CASE("an input without composite video gets an error that points to the rat
           error_for(hacktv_card("secam", 16'000'000), {"rate=16M"})})
         check_says(error, {"no video", "rate", "type", "SECAM", "RF of a tape"});
     check_says(error_for(pal, {"rate=13.5M"}), {"13.18 kHz", "42.2 Hz and 312.5 lines"});
+    check_says(error_for(pal, {"rate=16M", "type=u16"}), {"wrap around", "signed"});
     check_says(error_for(pal, {}), {"raw samples", "rate=13.5M"});
     check_says(error_for(pal, {"rate=8M"}), {"from 12"});
     check_says(error_for(pal, {"rat=16M"}), {"did you mean", "rate"});
