@@ -61,9 +61,11 @@ Summary convert_input(const std::string& input, Job job, const Caller& caller) {
     video.set_cut(cut, design.run_up_fields());
     Summary summary = write_streams(job, design, run, caller);
     if (cut.fields && job.playback.passes == 1 && !summary.stopped && summary.fields < *cut.fields) {
-        caller.notice(fmt::format(
-            "the video ends after {} of the {} fields; --loop {} repeats it for that long", summary.fields,
-            *cut.fields, rounded_up(*cut.fields, summary.fields) / summary.fields));
+        const std::int64_t loops = rounded_up(*cut.fields, summary.fields) / summary.fields;
+        caller.notice(fmt::format("the video ends after {} of the {} fields{}", summary.fields, *cut.fields,
+                                  design.is_unbalanced_video
+                                      ? ""
+                                      : fmt::format("; --loop {} repeats it for at least that long", loops)));
     }
     return summary;
 }

@@ -241,10 +241,7 @@ private:
         const auto code_step = measure_code_step(samples, lock.next_sync + 100 * lock.period, lock.period);
         levels_.code_step = code_step.value_or(0);
         if (!code_step)
-            measured_ =
-                "Its samples seem to wrap around, so try the signed type in place of the unsigned one, or "
-                "the "
-                "reverse";
+            measured_ = "Its samples seem to wrap around, as when signed ones are taken for unsigned";
         return code_step ? std::optional(lock) : std::nullopt;
     }
 

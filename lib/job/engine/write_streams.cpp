@@ -71,7 +71,8 @@ void run_stages(const Job& job, const StreamDesign& design, const RunInput& inpu
     };
     if (design.outputs.front().description.still) return write(*chosen);
     if (!design.balance) {
-        if (!job.output.sink && design.outputs.front().destination == Destination::pipe) {
+        if (design.is_unbalanced_video && !job.output.sink &&
+            design.outputs.front().destination == Destination::pipe) {
             caller.warning(
                 "with --dc off, video can leave DC that damages the panel, and a pipe plays it before it is "
                 "measured; leave out that option unless you play it only briefly");

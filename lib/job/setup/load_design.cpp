@@ -7,11 +7,10 @@
 namespace paneldrive {
 namespace {
 
-/// Video that is not balanced can leave DC, and so can a piece that loops without those it is to join.
+/// A piece that is balanced to join others can leave DC when it loops alone.
 bool may_loop(const Description& description) {
-    const bool is_balanced_for_loop = description.dc != dc_mode_spelling.name(DcMode::off) &&
-                                      description.dc_promise != DcPromise::ten_seconds;
-    return description.risk.empty() && (description.still || is_balanced_for_loop);
+    return description.risk.empty() &&
+           (description.still || description.dc_promise != DcPromise::ten_seconds);
 }
 
 }  // namespace
@@ -32,7 +31,7 @@ std::string load_steps_for_panel(const Job& job, const StreamDesign& design, con
                          .is_named_pipe = output.is_named_pipe,
                          .rate_hz = output.plan.rate_hz,
                          .samples = samples,
-                         .loops = may_loop(output.description)});
+                         .loops = may_loop(output.description) && !design.is_unbalanced_video});
     }
     return load_steps(*job.output.rig, files);
 }

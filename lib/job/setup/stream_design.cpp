@@ -168,6 +168,8 @@ StreamDesign design_streams(const Job& job, const Mode& mode, const Content& con
     if (design.in_pairs) design.first_field = made_even(design.first_field);
     const DcPromise dc_promise = design_dc(job, mode, all_wired, design, caller);
     if (content.still) design.balance.reset();
+    design.is_unbalanced_video =
+        job.dc == DcMode::off && content.is_video && !content.still && !design.in_pairs;
     const Caller once = saying_once(caller);
     for (std::size_t index = 0; index < plans.size(); ++index) {
         const DrivenPanel& driven = job.driven_panels[index];

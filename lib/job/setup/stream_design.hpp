@@ -29,6 +29,7 @@ struct StreamDesign {
     std::int64_t least_padding_samples = 0;  ///< at the end of each pass
     std::int64_t first_field = 0;            ///< of the video, at which the stream begins
     bool in_pairs = false;                   ///< each picture of the video is shown for whole pairs of fields
+    bool is_unbalanced_video = false;        ///< with --dc off, and with pairs whose fields may differ
     std::optional<DcBalance> balance;        ///< empty if the fields are written as they are
     std::vector<AmplitudeSteps> unbalanced_steps;  ///< of each plane, with --dc off
 

@@ -48,7 +48,7 @@ std::int64_t choose_rate_hz(const Job& job, const Mode& mode) {
     if (!rig || rig->allows(wanted_hz)) return wanted_hz;
     const std::vector<std::int64_t> rates_hz = rig->rates_hz();
     if (rates_hz.empty())
-        fail("the rig {} has no usable sample rate; correct its rates_hz, min_rate_hz or max_rate_hz",
+        fail("the rig {} has no usable sample rate; correct the rates and their limits in its file",
              rig->name);
     constexpr std::size_t most_listed = 12;
     Words usable;

@@ -167,13 +167,21 @@ TEST_CASE("balance counts a dithered black as the code that it gets, where the n
     CHECK(whole_mean_volts(history) <= 0.75 / 200);
 }
 
-TEST_CASE(
-    "--dc off warns before a pipe gets any video, and a short video names the loops that fill its length") {
+TEST_CASE("--dc off warns before a pipe gets any video, unless its fields come in equal pairs") {
     const Scratch scratch;
-    const std::string make = "paneldrive convert $SOURCE/samples/clip.mp4 -p acx306ak -f dots ";
-    check_says(shell(make + "--dc off -o - | head -c 1").err, {"a pipe plays it before it is measured"});
-    // The clip has 30 fields.
-    check_says(shell(make + "--fields 100 -o s.dots").err, {"--loop 4 repeats it"});
+    ffmpeg("-f lavfi -i testsrc=s=64x48:r=25:d=0.08 -c:v ffv1 pairs.mkv");
+    const std::string piped = " -p acx306ak --dc off --fields 4 -f dots -o - | wc -c";
+    check_says(shell("paneldrive convert $SOURCE/samples/clip.mp4" + piped).err, {"a pipe plays it before"});
+    for (const std::string make : {"paneldrive convert pairs.mkv", "paneldrive pattern response"}) {
+        const std::string said = shell(make + piped).err;
+        CHECK_MESSAGE((has(said, "wrote 4 fields") && !has(said, "warning")), said);
+    }
+}
+
+TEST_CASE("a video of 30 fields names the loops that fill a longer length") {
+    const Scratch scratch;
+    check_says(shell("paneldrive convert $SOURCE/samples/clip.mp4 -p acx306ak --fields 100 -o s.dots").err,
+               {"--loop 4 repeats it"});
 }
 
 TEST_CASE("--dc off warns once with the DC that the video leaves, and not if it leaves none") {
